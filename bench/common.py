@@ -1,0 +1,43 @@
+"""What the benchmarks share."""
+
+import numpy as np
+
+from fastbranch import _settings
+from fastbranch._evaluation import statistics
+from fastbranch._instances import sources
+from fastbranch._instances.instance import matrix_of
+from fastbranch._solving import strategy
+from fastbranch._solving.jobs import Case, Job
+
+
+def instances(source, count, seed=0):
+    return sources.resolve(source, seed=seed).take(count, otherwise=count)
+
+
+def jobs(some_instances, rule, settings):
+    chosen = strategy.resolve(rule, _settings.resolve(settings))
+    return [Job(Case(instance), chosen) for instance in some_instances]
+
+
+def as_arrays(knapsack):
+    arrays = knapsack._problem.arrays()
+    return {
+        "profits": arrays["objective"].tolist(),
+        "weights": matrix_of(arrays).toarray().tolist(),
+        "capacities": arrays["rhs"].tolist(),
+    }
+
+
+def geometric_ratio(top, bottom):
+    """The ratio of plain geometric means, and its paired 95% interval. Zeros count as 1."""
+    top, bottom = (np.array(each, dtype=float)[:, None] for each in (top, bottom))
+    return statistics.geometric_ratio(*(np.where(x > 0, x, 1) for x in (top, bottom)), shift=1e-9)
+
+
+def ratio_of_sums(top, bottom):
+    return statistics.arithmetic_ratio(*(np.array(x, dtype=float)[:, None] for x in (top, bottom)))
+
+
+def spelt(ratio, digits=3):
+    value, (low, high) = ratio
+    return f"{value:.{digits}f} [{low:.{digits}f}, {high:.{digits}f}]"

@@ -1,0 +1,48 @@
+// One solve: what goes in and what comes out.
+#pragma once
+
+#include "batch/cap.h"
+#include "branching/rule.h"
+#include "scip/problem.h"
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace fastbranch {
+
+struct Job {
+    std::shared_ptr<const Problem> problem;
+    std::shared_ptr<const Rule> rule; // null: the parameters choose one of SCIP's
+    std::shared_ptr<const Parameters> parameters;
+    int seed = 0; // 0 is SCIP's default; others also permute the problem
+    std::optional<double> timeLimit;
+    std::shared_ptr<Cap> cap; // may be null
+    bool keepSolution = false;
+};
+
+struct Result {
+    std::string status;
+    std::string message;
+    std::optional<double> objective;
+    std::optional<double> dualBound;
+    std::optional<double> gap;
+    long long nodes = 0;
+    long long iterations = 0;
+    long long strongIterations = 0;
+    int restarts = 0;
+    double seconds = 0.0; // this thread's CPU time in SCIPsolve
+    double wallSeconds = 0.0;
+    long long scoringCalls = 0;
+    double scoringSeconds = 0.0;
+    std::vector<std::pair<std::string, double>> solution; // nonzeros
+};
+
+class Watchdog;
+
+// Never throws: a failure becomes the status "error".
+Result solve(const Job& job, Watchdog& watchdog) noexcept;
+
+} // namespace fastbranch

@@ -1,0 +1,120 @@
+#include "batch/pool.h"
+#include "bindings/bindings.h"
+
+#include <unistd.h>
+
+namespace fastbranch {
+namespace {
+
+using namespace py::literals;
+
+// Converted once, and shared by all jobs that use them.
+struct SharedParameters {
+    std::shared_ptr<const Parameters> values;
+};
+
+py::dict toDict(const Result& result) {
+    py::dict solution;
+    for (const auto& [name, value] : result.solution) {
+        solution[lenientText(name)] = value;
+    }
+    return py::dict("status"_a = result.status, "message"_a = lenientText(result.message),
+                    "objective"_a = result.objective, "dual_bound"_a = result.dualBound,
+                    "gap"_a = result.gap, "nodes"_a = result.nodes,
+                    "iterations"_a = result.iterations,
+                    "strong_iterations"_a = result.strongIterations, "restarts"_a = result.restarts,
+                    "seconds"_a = result.seconds, "wall_seconds"_a = result.wallSeconds,
+                    "scoring_calls"_a = result.scoringCalls,
+                    "scoring_seconds"_a = result.scoringSeconds, "solution"_a = solution);
+}
+
+// Like py::gil_scoped_release, but safe in a daemon thread. When the interpreter has shut down,
+// Python ends such a thread by unwinding its stack, which would abort the process from here.
+class WithoutGil {
+public:
+    WithoutGil() : thread_(PyEval_SaveThread()) {}
+    ~WithoutGil() {
+        try {
+            PyEval_RestoreThread(thread_);
+        } catch (...) {
+            while (true) {
+                pause();
+            }
+        }
+    }
+    WithoutGil(const WithoutGil&) = delete;
+    WithoutGil& operator=(const WithoutGil&) = delete;
+
+private:
+    PyThreadState* thread_;
+};
+
+// A running batch. The GIL, held here, keeps callers of Pool::instance() from racing.
+class BatchHandle {
+public:
+    BatchHandle(std::vector<Job> jobs, std::size_t threads)
+        : pool_(&Pool::instance()), batch_(pool_->submit(std::move(jobs), threads)) {}
+
+    py::list take(double patience) {
+        if (!pool_->belongsToThisProcess()) {
+            throw std::runtime_error("this batch was started before the process forked");
+        }
+        const Finished finished = [&] {
+            const WithoutGil released;
+            return pool_->take(*batch_, std::chrono::duration<double>(patience));
+        }();
+        py::list results;
+        for (const auto& [position, result] : finished) {
+            results.append(py::make_tuple(position, toDict(result)));
+        }
+        return results;
+    }
+
+    // Keeps the GIL: it is brief, and may run while the interpreter shuts down.
+    void cancel() {
+        if (pool_->belongsToThisProcess()) {
+            pool_->cancel(*batch_);
+        }
+    }
+
+private:
+    Pool* pool_;
+    std::shared_ptr<Batch> batch_;
+};
+
+Job makeJob(std::shared_ptr<Problem> problem, std::shared_ptr<Rule> rule,
+            const SharedParameters& parameters, int seed, std::optional<double> timeLimit,
+            std::shared_ptr<Cap> cap, bool keepSolution) {
+    return {.problem = std::move(problem),
+            .rule = std::move(rule),
+            .parameters = parameters.values,
+            .seed = seed,
+            .timeLimit = timeLimit,
+            .cap = std::move(cap),
+            .keepSolution = keepSolution};
+}
+
+} // namespace
+
+void bindBatch(py::module_& module) {
+    py::class_<SharedParameters>(module, "Parameters").def(py::init([](Parameters values) {
+        return SharedParameters{std::make_shared<const Parameters>(std::move(values))};
+    }));
+    module.def("check_parameters", &checkParameters);
+    py::enum_<Cost>(module, "Cost")
+        .value("time", Cost::time)
+        .value("nodes", Cost::nodes)
+        .value("iterations", Cost::iterations);
+    py::class_<Cap, std::shared_ptr<Cap>>(module, "Cap")
+        .def(py::init<Cost, double, double, double>());
+    py::class_<Job>(module, "Job")
+        .def(py::init(&makeJob), "problem"_a.none(false), "rule"_a, "parameters"_a, "seed"_a,
+             "time_limit"_a, "cap"_a, "keep_solution"_a);
+    py::class_<BatchHandle>(module, "Batch")
+        .def(py::init<std::vector<Job>, std::size_t>())
+        .def("take", &BatchHandle::take)
+        .def("cancel", &BatchHandle::cancel);
+    module.def("shut_down", [] { Pool::instance().shutDown(); });
+}
+
+} // namespace fastbranch

@@ -1,0 +1,47 @@
+#include "bindings/bindings.h"
+#include "branching/plugin.h"
+#include "scip/error.h"
+
+namespace fastbranch {
+namespace {
+
+py::dict featureMeanings() {
+    py::dict meanings;
+    for (const Feature& feature : allFeatures()) {
+        meanings[py::str(feature.name)] = feature.meaning;
+    }
+    return meanings;
+}
+
+// What the attached rule sees at the current node; for a callback that runs before it.
+std::map<std::string_view, std::vector<double>> featureValues(const py::capsule& capsule) {
+    SCIP* scip = scipIn(capsule);
+    Brancher* brancher = attachedBrancher(scip);
+    if (brancher == nullptr || SCIPgetStage(scip) != SCIP_STAGE_SOLVING) {
+        throw ScipError(SCIP_ERROR, "no rule is branching on this model");
+    }
+    Scorer& scorer = brancher->scorer();
+    scorer.startNode();
+    scorer.finishScores();
+    std::map<std::string_view, std::vector<double>> table;
+    for (const Term& term : scorer.rule().terms) {
+        const auto values = scorer.values(*term.feature);
+        table[term.feature->name].assign(values.begin(), values.end());
+    }
+    return table;
+}
+
+} // namespace
+
+void bindBranching(py::module_& module) {
+    py::class_<Rule, std::shared_ptr<Rule>>(module, "Rule")
+        .def(py::init<const std::map<std::string, double>&, std::optional<int>,
+                      std::optional<int>>())
+        .def_property_readonly("strong_branches", &Rule::strongBranches)
+        .def("attach",
+             [](const Rule& rule, const py::capsule& scip) { attachRule(scipIn(scip), rule); });
+    module.def("feature_meanings", &featureMeanings);
+    module.def("feature_values", &featureValues);
+}
+
+} // namespace fastbranch

@@ -1,0 +1,74 @@
+#include "scip/problem.h"
+#include "bindings/bindings.h"
+
+#include <pybind11/numpy.h>
+
+namespace fastbranch {
+namespace {
+
+using namespace py::literals;
+
+template <typename T> using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+template <typename T> std::vector<T> toVector(const Array<T>& array) {
+    return {array.data(), array.data() + array.size()};
+}
+
+template <typename T> Array<T> toArray(const std::vector<T>& vector) {
+    return Array<T>(static_cast<py::ssize_t>(vector.size()), vector.data());
+}
+
+std::shared_ptr<Problem> fromArrays(bool maximize, double offset, const Array<double>& objective,
+                                    const Array<double>& lower, const Array<double>& upper,
+                                    const Array<int>& types, const Array<int>& starts,
+                                    const Array<int>& columns, const Array<double>& values,
+                                    const Array<double>& lhs, const Array<double>& rhs) {
+    return std::make_shared<Problem>(LinearProgram{.maximize = maximize,
+                                                   .offset = offset,
+                                                   .objective = toVector(objective),
+                                                   .lower = toVector(lower),
+                                                   .upper = toVector(upper),
+                                                   .types = toVector(types),
+                                                   .names = {},
+                                                   .creationOrder = {},
+                                                   .starts = toVector(starts),
+                                                   .columns = toVector(columns),
+                                                   .values = toVector(values),
+                                                   .lhs = toVector(lhs),
+                                                   .rhs = toVector(rhs)});
+}
+
+std::optional<py::dict> toArrays(const Problem& problem) {
+    const auto& program = problem.linear();
+    if (!program) {
+        return std::nullopt;
+    }
+    return py::dict("maximize"_a = program->maximize, "offset"_a = program->offset,
+                    "objective"_a = toArray(program->objective),
+                    "lower"_a = toArray(program->lower), "upper"_a = toArray(program->upper),
+                    "types"_a = toArray(program->types), "starts"_a = toArray(program->starts),
+                    "columns"_a = toArray(program->columns), "values"_a = toArray(program->values),
+                    "lhs"_a = toArray(program->lhs), "rhs"_a = toArray(program->rhs),
+                    "creation_order"_a = toArray(program->creationOrder));
+}
+
+// Keeps the GIL: some of SCIP's readers use global state.
+py::tuple read(const std::string& path, const std::string& format) {
+    const auto [problem, log] = Problem::read(path, format);
+    return py::make_tuple(problem, lenientText(log));
+}
+
+} // namespace
+
+void bindProblem(py::module_& module) {
+    py::class_<Problem, std::shared_ptr<Problem>>(module, "Problem")
+        .def(py::init(&fromArrays), "maximize"_a, "offset"_a, "objective"_a, "lower"_a, "upper"_a,
+             "types"_a, "starts"_a, "columns"_a, "values"_a, "lhs"_a, "rhs"_a)
+        .def_static("read", &read)
+        .def_static("copy_of",
+                    [](const py::capsule& scip) { return Problem::copyOf(scipIn(scip)); })
+        .def("write", &Problem::write)
+        .def("arrays", &toArrays);
+}
+
+} // namespace fastbranch

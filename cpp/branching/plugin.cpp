@@ -1,0 +1,57 @@
+#include "branching/plugin.h"
+
+#include "scip/error.h"
+
+#include <memory>
+
+namespace fastbranch {
+namespace {
+
+constexpr const char* pluginName = "fastbranch";
+constexpr int priority = 1'000'000; // above all of SCIP's rules
+
+Brancher* brancherOf(SCIP_BRANCHRULE* plugin) {
+    return reinterpret_cast<Brancher*>(SCIPbranchruleGetData(plugin));
+}
+
+SCIP_RETCODE onFree(SCIP* /*scip*/, SCIP_BRANCHRULE* plugin) {
+    delete brancherOf(plugin);
+    return SCIP_OKAY;
+}
+
+SCIP_RETCODE onRunStart(SCIP* /*scip*/, SCIP_BRANCHRULE* plugin) {
+    return guarded([&] { brancherOf(plugin)->scorer().startRun(); });
+}
+
+SCIP_RETCODE onFractionalLp(SCIP* /*scip*/, SCIP_BRANCHRULE* plugin, unsigned /*mayAddCons*/,
+                            SCIP_RESULT* result) {
+    return guarded([&] { *result = brancherOf(plugin)->branch(); });
+}
+
+} // namespace
+
+void attachRule(SCIP* scip, const Rule& rule) {
+    if (SCIPgetStage(scip) != SCIP_STAGE_INIT && SCIPgetStage(scip) != SCIP_STAGE_PROBLEM) {
+        throw ScipError(SCIP_ERROR, "a rule must be attached before the model is presolved or "
+                                    "optimised; call model.freeTransform() first");
+    }
+    if (Brancher* attached = attachedBrancher(scip)) {
+        *attached = Brancher(scip, rule);
+        return;
+    }
+    auto brancher = std::make_unique<Brancher>(scip, rule);
+    // No copy callback: the sub-SCIPs of heuristics keep SCIP's rules. So do external and pseudo
+    // candidates.
+    check(SCIPincludeBranchrule(scip, pluginName, "evolved weighted sum of branching features",
+                                priority, -1, 1.0, nullptr, onFree, nullptr, nullptr, onRunStart,
+                                nullptr, onFractionalLp, nullptr, nullptr,
+                                reinterpret_cast<SCIP_BRANCHRULEDATA*>(brancher.get())));
+    [[maybe_unused]] const Brancher* ownedByScip = brancher.release();
+}
+
+Brancher* attachedBrancher(SCIP* scip) {
+    SCIP_BRANCHRULE* plugin = SCIPfindBranchrule(scip, pluginName);
+    return plugin != nullptr ? brancherOf(plugin) : nullptr;
+}
+
+} // namespace fastbranch

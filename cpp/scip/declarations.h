@@ -1,0 +1,257 @@
+// The part of SCIP 10's C API that we use, as lists.
+//
+// api.h turns the lists into declarations. header_check.cpp compares them with
+// SCIP's own headers.
+#pragma once
+
+// clang-format off
+
+// X(enum, constant, value)
+#define FB_RETCODES(X) \
+    X(SCIP_RETCODE, SCIP_OKAY, 1) \
+    X(SCIP_RETCODE, SCIP_ERROR, 0) \
+    X(SCIP_RETCODE, SCIP_NOMEMORY, -1) \
+    X(SCIP_RETCODE, SCIP_PLUGINNOTFOUND, -11)
+#define FB_RESULTS(X) \
+    X(SCIP_RESULT, SCIP_DIDNOTRUN, 1) \
+    X(SCIP_RESULT, SCIP_CUTOFF, 7) \
+    X(SCIP_RESULT, SCIP_REDUCEDDOM, 10) \
+    X(SCIP_RESULT, SCIP_CONSADDED, 11) \
+    X(SCIP_RESULT, SCIP_BRANCHED, 13)
+#define FB_STATUSES(X) \
+    X(SCIP_STATUS, SCIP_STATUS_UNKNOWN, 0) \
+    X(SCIP_STATUS, SCIP_STATUS_OPTIMAL, 1) \
+    X(SCIP_STATUS, SCIP_STATUS_INFEASIBLE, 2) \
+    X(SCIP_STATUS, SCIP_STATUS_UNBOUNDED, 3) \
+    X(SCIP_STATUS, SCIP_STATUS_INFORUNBD, 4) \
+    X(SCIP_STATUS, SCIP_STATUS_USERINTERRUPT, 10) \
+    X(SCIP_STATUS, SCIP_STATUS_TERMINATE, 11) \
+    X(SCIP_STATUS, SCIP_STATUS_NODELIMIT, 20) \
+    X(SCIP_STATUS, SCIP_STATUS_TOTALNODELIMIT, 21) \
+    X(SCIP_STATUS, SCIP_STATUS_STALLNODELIMIT, 22) \
+    X(SCIP_STATUS, SCIP_STATUS_TIMELIMIT, 23) \
+    X(SCIP_STATUS, SCIP_STATUS_MEMLIMIT, 24) \
+    X(SCIP_STATUS, SCIP_STATUS_GAPLIMIT, 25) \
+    X(SCIP_STATUS, SCIP_STATUS_PRIMALLIMIT, 26) \
+    X(SCIP_STATUS, SCIP_STATUS_DUALLIMIT, 27) \
+    X(SCIP_STATUS, SCIP_STATUS_SOLLIMIT, 28) \
+    X(SCIP_STATUS, SCIP_STATUS_BESTSOLLIMIT, 29) \
+    X(SCIP_STATUS, SCIP_STATUS_RESTARTLIMIT, 30)
+#define FB_STAGES(X) \
+    X(SCIP_STAGE, SCIP_STAGE_INIT, 0) \
+    X(SCIP_STAGE, SCIP_STAGE_PROBLEM, 1) \
+    X(SCIP_STAGE, SCIP_STAGE_SOLVING, 9) \
+    X(SCIP_STAGE, SCIP_STAGE_SOLVED, 10)
+#define FB_PARAMTYPES(X) \
+    X(SCIP_PARAMTYPE, SCIP_PARAMTYPE_BOOL, 0) \
+    X(SCIP_PARAMTYPE, SCIP_PARAMTYPE_INT, 1) \
+    X(SCIP_PARAMTYPE, SCIP_PARAMTYPE_LONGINT, 2) \
+    X(SCIP_PARAMTYPE, SCIP_PARAMTYPE_REAL, 3) \
+    X(SCIP_PARAMTYPE, SCIP_PARAMTYPE_CHAR, 4) \
+    X(SCIP_PARAMTYPE, SCIP_PARAMTYPE_STRING, 5)
+#define FB_VARTYPES(X) \
+    X(SCIP_VARTYPE, SCIP_VARTYPE_BINARY, 0) \
+    X(SCIP_VARTYPE, SCIP_VARTYPE_INTEGER, 1) \
+    X(SCIP_VARTYPE, SCIP_VARTYPE_CONTINUOUS, 3)
+#define FB_OBJSENSES(X) \
+    X(SCIP_OBJSENSE, SCIP_OBJSENSE_MAXIMIZE, -1) \
+    X(SCIP_OBJSENSE, SCIP_OBJSENSE_MINIMIZE, 1)
+#define FB_BRANCHDIRS(X) \
+    X(SCIP_BRANCHDIR, SCIP_BRANCHDIR_DOWNWARDS, 0) \
+    X(SCIP_BRANCHDIR, SCIP_BRANCHDIR_UPWARDS, 1)
+#define FB_LPSOLSTATS(X) X(SCIP_LPSOLSTAT, SCIP_LPSOLSTAT_OPTIMAL, 1)
+#define FB_BASESTATS(X) X(SCIP_BASESTAT, SCIP_BASESTAT_BASIC, 1)
+#define FB_LOCKTYPES(X) X(SCIP_LOCKTYPE, SCIP_LOCKTYPE_MODEL, 0)
+
+// X(enum, list of its constants)
+#define FB_ENUMS(X) \
+    X(SCIP_RETCODE, FB_RETCODES) \
+    X(SCIP_RESULT, FB_RESULTS) \
+    X(SCIP_STATUS, FB_STATUSES) \
+    X(SCIP_STAGE, FB_STAGES) \
+    X(SCIP_PARAMTYPE, FB_PARAMTYPES) \
+    X(SCIP_VARTYPE, FB_VARTYPES) \
+    X(SCIP_OBJSENSE, FB_OBJSENSES) \
+    X(SCIP_BRANCHDIR, FB_BRANCHDIRS) \
+    X(SCIP_LPSOLSTAT, FB_LPSOLSTATS) \
+    X(SCIP_BASESTAT, FB_BASESTATS) \
+    X(SCIP_LOCKTYPE, FB_LOCKTYPES)
+
+// X(SCIP's macro, value)
+#define FB_EVENTTYPES(X) \
+    X(SCIP_EVENTTYPE_PRESOLVEROUND, 0x40000) \
+    X(SCIP_EVENTTYPE_NODEFOCUSED, 0x80000)
+
+#define FB_MESSAGE_CALLBACK void (*)(SCIP_MESSAGEHDLR*, FILE*, const char*)
+#define FB_BRANCHRULE_CALLBACK SCIP_RETCODE (*)(SCIP*, SCIP_BRANCHRULE*)
+#define FB_EVENTHDLR_CALLBACK SCIP_RETCODE (*)(SCIP*, SCIP_EVENTHDLR*)
+
+// X(result, name, parameters). SCIP_Bool is unsigned and SCIP_Longint is long long.
+#define FB_FUNCTIONS(X) \
+    /* The solver object */ \
+    X(SCIP_RETCODE, SCIPcreate, (SCIP**)) \
+    X(SCIP_RETCODE, SCIPfree, (SCIP**)) \
+    X(SCIP_RETCODE, SCIPincludeDefaultPlugins, (SCIP*)) \
+    X(SCIP_STAGE, SCIPgetStage, (SCIP*)) \
+    X(void, SCIPsetMessagehdlrQuiet, (SCIP*, unsigned)) \
+    X(void, SCIPmessageSetErrorPrinting, (void (*)(void*, FILE*, const char*), void*)) \
+    X(SCIP_RETCODE, SCIPmessagehdlrCreate, (SCIP_MESSAGEHDLR**, unsigned, const char*, unsigned, \
+        FB_MESSAGE_CALLBACK, FB_MESSAGE_CALLBACK, FB_MESSAGE_CALLBACK, \
+        SCIP_RETCODE (*)(SCIP_MESSAGEHDLR*), SCIP_MESSAGEHDLRDATA*)) \
+    X(SCIP_RETCODE, SCIPmessagehdlrRelease, (SCIP_MESSAGEHDLR**)) \
+    X(SCIP_MESSAGEHDLRDATA*, SCIPmessagehdlrGetData, (SCIP_MESSAGEHDLR*)) \
+    X(SCIP_RETCODE, SCIPsetMessagehdlr, (SCIP*, SCIP_MESSAGEHDLR*)) \
+    X(double, SCIPinfinity, (SCIP*)) \
+    X(int, SCIPgetNConshdlrs, (SCIP*)) \
+    X(int, SCIPgetNActivePricers, (SCIP*)) \
+    X(int, SCIPgetNActiveBenders, (SCIP*)) \
+    /* Parameters */ \
+    X(SCIP_PARAM*, SCIPgetParam, (SCIP*, const char*)) \
+    X(SCIP_PARAMTYPE, SCIPparamGetType, (SCIP_PARAM*)) \
+    X(SCIP_RETCODE, SCIPchgBoolParam, (SCIP*, SCIP_PARAM*, unsigned)) \
+    X(SCIP_RETCODE, SCIPchgIntParam, (SCIP*, SCIP_PARAM*, int)) \
+    X(SCIP_RETCODE, SCIPchgLongintParam, (SCIP*, SCIP_PARAM*, long long)) \
+    X(SCIP_RETCODE, SCIPchgRealParam, (SCIP*, SCIP_PARAM*, double)) \
+    X(SCIP_RETCODE, SCIPchgCharParam, (SCIP*, SCIP_PARAM*, char)) \
+    X(SCIP_RETCODE, SCIPchgStringParam, (SCIP*, SCIP_PARAM*, const char*)) \
+    /* Building, reading and copying a problem */ \
+    X(SCIP_RETCODE, SCIPcreateProbBasic, (SCIP*, const char*)) \
+    X(SCIP_RETCODE, SCIPreadProb, (SCIP*, const char*, const char*)) \
+    X(SCIP_RETCODE, SCIPwriteOrigProblem, (SCIP*, const char*, const char*, unsigned)) \
+    X(SCIP_RETCODE, SCIPsetObjsense, (SCIP*, SCIP_OBJSENSE)) \
+    X(SCIP_OBJSENSE, SCIPgetObjsense, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPaddOrigObjoffset, (SCIP*, double)) \
+    X(double, SCIPgetOrigObjoffset, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPsetObjlimit, (SCIP*, double)) \
+    X(double, SCIPgetObjlimit, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPcreateVarBasic, (SCIP*, SCIP_VAR**, const char*, double, double, double, SCIP_VARTYPE)) \
+    X(SCIP_RETCODE, SCIPaddVar, (SCIP*, SCIP_VAR*)) \
+    X(SCIP_RETCODE, SCIPreleaseVar, (SCIP*, SCIP_VAR**)) \
+    X(SCIP_RETCODE, SCIPcreateConsBasicLinear, (SCIP*, SCIP_CONS**, const char*, int, SCIP_VAR**, double*, double, double)) \
+    X(SCIP_RETCODE, SCIPsetConsDynamic, (SCIP*, SCIP_CONS*, unsigned)) \
+    X(SCIP_RETCODE, SCIPaddCons, (SCIP*, SCIP_CONS*)) \
+    X(SCIP_RETCODE, SCIPreleaseCons, (SCIP*, SCIP_CONS**)) \
+    X(SCIP_VAR**, SCIPgetOrigVars, (SCIP*)) \
+    X(int, SCIPgetNOrigVars, (SCIP*)) \
+    X(SCIP_CONS**, SCIPgetOrigConss, (SCIP*)) \
+    X(int, SCIPgetNOrigConss, (SCIP*)) \
+    X(BMS_BLKMEM*, SCIPblkmem, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPhashmapCreate, (SCIP_HASHMAP**, BMS_BLKMEM*, int)) \
+    X(void, SCIPhashmapFree, (SCIP_HASHMAP**)) \
+    X(SCIP_RETCODE, SCIPcopyOrigProb, (SCIP*, SCIP*, SCIP_HASHMAP*, SCIP_HASHMAP*, const char*)) \
+    X(SCIP_RETCODE, SCIPcopyOrigVars, (SCIP*, SCIP*, SCIP_HASHMAP*, SCIP_HASHMAP*, SCIP_VAR**, double*, int)) \
+    X(SCIP_RETCODE, SCIPcopyOrigConss, (SCIP*, SCIP*, SCIP_HASHMAP*, SCIP_HASHMAP*, unsigned, unsigned*)) \
+    X(void, SCIPsetSubscipDepth, (SCIP*, int)) \
+    /* Variables */ \
+    X(const char*, SCIPvarGetName, (SCIP_VAR*)) \
+    X(int, SCIPvarGetIndex, (SCIP_VAR*)) \
+    X(int, SCIPvarGetProbindex, (SCIP_VAR*)) \
+    X(SCIP_VARTYPE, SCIPvarGetType, (SCIP_VAR*)) \
+    X(unsigned, SCIPvarIsImpliedIntegral, (SCIP_VAR*)) \
+    X(unsigned, SCIPvarIsInitial, (SCIP_VAR*)) \
+    X(int, SCIPvarGetBranchPriority, (SCIP_VAR*)) \
+    X(double, SCIPvarGetObj, (SCIP_VAR*)) \
+    X(double, SCIPvarGetLbOriginal, (SCIP_VAR*)) \
+    X(double, SCIPvarGetUbOriginal, (SCIP_VAR*)) \
+    X(double, SCIPvarGetLbLocal, (SCIP_VAR*)) \
+    X(double, SCIPvarGetUbLocal, (SCIP_VAR*)) \
+    X(int, SCIPvarGetNLocksDownType, (SCIP_VAR*, SCIP_LOCKTYPE)) \
+    X(int, SCIPvarGetNLocksUpType, (SCIP_VAR*, SCIP_LOCKTYPE)) \
+    X(SCIP_COL*, SCIPvarGetCol, (SCIP_VAR*)) \
+    /* Constraints */ \
+    X(SCIP_CONS**, SCIPgetConss, (SCIP*)) \
+    X(int, SCIPgetNConss, (SCIP*)) \
+    X(SCIP_CONSHDLR*, SCIPconsGetHdlr, (SCIP_CONS*)) \
+    X(SCIP_CONSHDLR*, SCIPfindConshdlr, (SCIP*, const char*)) \
+    X(unsigned, SCIPconsIsInitial, (SCIP_CONS*)) \
+    X(unsigned, SCIPconsIsSeparated, (SCIP_CONS*)) \
+    X(unsigned, SCIPconsIsEnforced, (SCIP_CONS*)) \
+    X(unsigned, SCIPconsIsChecked, (SCIP_CONS*)) \
+    X(unsigned, SCIPconsIsPropagated, (SCIP_CONS*)) \
+    X(unsigned, SCIPconsIsModifiable, (SCIP_CONS*)) \
+    X(unsigned, SCIPconsIsDynamic, (SCIP_CONS*)) \
+    X(unsigned, SCIPconsIsRemovable, (SCIP_CONS*)) \
+    X(SCIP_ROW*, SCIPconsGetRow, (SCIP*, SCIP_CONS*)) \
+    X(int, SCIPgetNVarsLinear, (SCIP*, SCIP_CONS*)) \
+    X(SCIP_VAR**, SCIPgetVarsLinear, (SCIP*, SCIP_CONS*)) \
+    X(double*, SCIPgetValsLinear, (SCIP*, SCIP_CONS*)) \
+    X(double, SCIPgetLhsLinear, (SCIP*, SCIP_CONS*)) \
+    X(double, SCIPgetRhsLinear, (SCIP*, SCIP_CONS*)) \
+    /* The LP */ \
+    X(SCIP_LPSOLSTAT, SCIPgetLPSolstat, (SCIP*)) \
+    X(unsigned, SCIPallColsInLP, (SCIP*)) \
+    X(int, SCIPgetNLPRows, (SCIP*)) \
+    X(SCIP_VAR*, SCIPcolGetVar, (SCIP_COL*)) \
+    X(double, SCIPcolGetLb, (SCIP_COL*)) \
+    X(double, SCIPcolGetUb, (SCIP_COL*)) \
+    X(int, SCIPcolGetNLPNonz, (SCIP_COL*)) \
+    X(SCIP_ROW**, SCIPcolGetRows, (SCIP_COL*)) \
+    X(double*, SCIPcolGetVals, (SCIP_COL*)) \
+    X(int, SCIProwGetIndex, (SCIP_ROW*)) \
+    X(int, SCIProwGetLPPos, (SCIP_ROW*)) \
+    X(int, SCIProwGetNNonz, (SCIP_ROW*)) \
+    X(SCIP_COL**, SCIProwGetCols, (SCIP_ROW*)) \
+    X(double*, SCIProwGetVals, (SCIP_ROW*)) \
+    X(double, SCIProwGetLhs, (SCIP_ROW*)) \
+    X(double, SCIProwGetRhs, (SCIP_ROW*)) \
+    X(double, SCIProwGetConstant, (SCIP_ROW*)) \
+    X(double, SCIProwGetNorm, (SCIP_ROW*)) \
+    X(double, SCIProwGetDualsol, (SCIP_ROW*)) \
+    X(SCIP_BASESTAT, SCIProwGetBasisStatus, (SCIP_ROW*)) \
+    /* Branching */ \
+    X(SCIP_RETCODE, SCIPincludeBranchrule, (SCIP*, const char*, const char*, int, int, double, \
+        FB_BRANCHRULE_CALLBACK, FB_BRANCHRULE_CALLBACK, FB_BRANCHRULE_CALLBACK, \
+        FB_BRANCHRULE_CALLBACK, FB_BRANCHRULE_CALLBACK, FB_BRANCHRULE_CALLBACK, \
+        SCIP_RETCODE (*)(SCIP*, SCIP_BRANCHRULE*, unsigned, SCIP_RESULT*), \
+        SCIP_RETCODE (*)(SCIP*, SCIP_BRANCHRULE*, unsigned, SCIP_RESULT*), \
+        SCIP_RETCODE (*)(SCIP*, SCIP_BRANCHRULE*, unsigned, SCIP_RESULT*), SCIP_BRANCHRULEDATA*)) \
+    X(SCIP_BRANCHRULE*, SCIPfindBranchrule, (SCIP*, const char*)) \
+    X(SCIP_BRANCHRULEDATA*, SCIPbranchruleGetData, (SCIP_BRANCHRULE*)) \
+    X(SCIP_RETCODE, SCIPgetLPBranchCands, (SCIP*, SCIP_VAR***, double**, double**, int*, int*, int*)) \
+    X(SCIP_RETCODE, SCIPexecRelpscostBranching, (SCIP*, SCIP_VAR**, double*, double*, int, unsigned, SCIP_RESULT*)) \
+    X(SCIP_RETCODE, SCIPbranchVarVal, (SCIP*, SCIP_VAR*, double, SCIP_NODE**, SCIP_NODE**, SCIP_NODE**)) \
+    X(SCIP_RETCODE, SCIPupdateNodeLowerbound, (SCIP*, SCIP_NODE*, double)) \
+    X(int, SCIPgetDepth, (SCIP*)) \
+    X(long long, SCIPgetVarStrongbranchNode, (SCIP*, SCIP_VAR*)) \
+    X(SCIP_RETCODE, SCIPgetVarStrongbranchLast, (SCIP*, SCIP_VAR*, double*, double*, unsigned*, unsigned*, double*, double*)) \
+    X(double, SCIPgetVarPseudocostVal, (SCIP*, SCIP_VAR*, double)) \
+    X(double, SCIPgetVarPseudocostCurrentRun, (SCIP*, SCIP_VAR*, SCIP_BRANCHDIR)) \
+    X(double, SCIPgetVarPseudocostCountCurrentRun, (SCIP*, SCIP_VAR*, SCIP_BRANCHDIR)) \
+    X(double, SCIPgetAvgPseudocostCurrentRun, (SCIP*, double)) \
+    X(double, SCIPgetPseudocostCount, (SCIP*, SCIP_BRANCHDIR, unsigned)) \
+    X(double, SCIPgetVarConflictScore, (SCIP*, SCIP_VAR*)) \
+    X(double, SCIPgetVarConflictlengthScore, (SCIP*, SCIP_VAR*)) \
+    X(double, SCIPgetVarAvgInferenceScore, (SCIP*, SCIP_VAR*)) \
+    X(double, SCIPgetVarAvgCutoffScore, (SCIP*, SCIP_VAR*)) \
+    /* Events */ \
+    X(SCIP_RETCODE, SCIPincludeEventhdlr, (SCIP*, const char*, const char*, \
+        FB_EVENTHDLR_CALLBACK, FB_EVENTHDLR_CALLBACK, FB_EVENTHDLR_CALLBACK, \
+        FB_EVENTHDLR_CALLBACK, FB_EVENTHDLR_CALLBACK, FB_EVENTHDLR_CALLBACK, \
+        SCIP_RETCODE (*)(SCIP*, SCIP_EVENTHDLR*, SCIP_EVENTDATA**), \
+        SCIP_RETCODE (*)(SCIP*, SCIP_EVENTHDLR*, SCIP_EVENT*, SCIP_EVENTDATA*), SCIP_EVENTHDLRDATA*)) \
+    X(SCIP_EVENTHDLRDATA*, SCIPeventhdlrGetData, (SCIP_EVENTHDLR*)) \
+    X(SCIP_RETCODE, SCIPcatchEvent, (SCIP*, uint64_t, SCIP_EVENTHDLR*, SCIP_EVENTDATA*, int*)) \
+    /* Solving and its results */ \
+    X(SCIP_RETCODE, SCIPsolve, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPinterruptSolve, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPinterruptLP, (SCIP*, unsigned)) \
+    X(SCIP_STATUS, SCIPgetStatus, (SCIP*)) \
+    X(int, SCIPgetNRuns, (SCIP*)) \
+    X(long long, SCIPgetNNodes, (SCIP*)) \
+    X(long long, SCIPgetNTotalNodes, (SCIP*)) \
+    X(long long, SCIPgetNLPIterations, (SCIP*)) \
+    X(long long, SCIPgetNStrongbranchLPIterations, (SCIP*)) \
+    X(long long, SCIPgetNStrongbranchs, (SCIP*)) \
+    X(double, SCIPgetDualbound, (SCIP*)) \
+    X(double, SCIPgetGap, (SCIP*)) \
+    X(SCIP_SOL*, SCIPgetBestSol, (SCIP*)) \
+    X(double, SCIPgetSolOrigObj, (SCIP*, SCIP_SOL*)) \
+    X(double, SCIPgetSolVal, (SCIP*, SCIP_SOL*, SCIP_VAR*))
+
+// Resolved first, so that another major version is named before a symbol is missed.
+#define FB_VERSION_FUNCTIONS(X) \
+    X(int, SCIPmajorVersion, ()) \
+    X(int, SCIPminorVersion, ()) \
+    X(int, SCIPtechVersion, ())
+
+// clang-format on

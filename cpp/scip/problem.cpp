@@ -1,0 +1,122 @@
+#include "scip/problem.h"
+
+#include "scip/error.h"
+
+#include <cmath>
+
+namespace fastbranch {
+namespace {
+
+struct FreeHashmap {
+    void operator()(SCIP_HASHMAP* map) const noexcept { SCIPhashmapFree(&map); }
+};
+
+std::unique_ptr<SCIP_HASHMAP, FreeHashmap> createHashmap(SCIP* scip, int size) {
+    SCIP_HASHMAP* map = nullptr;
+    check(SCIPhashmapCreate(&map, SCIPblkmem(scip), size));
+    return std::unique_ptr<SCIP_HASHMAP, FreeHashmap>(map);
+}
+
+void copyOriginal(SCIP* source, SCIP* target) {
+    const auto variables = createHashmap(target, SCIPgetNOrigVars(source));
+    const auto constraints = createHashmap(target, SCIPgetNOrigConss(source));
+    check(SCIPcopyOrigProb(source, target, variables.get(), constraints.get(), "instance"));
+    // A copy counts as a sub-SCIP, in which several plugins hold back.
+    SCIPsetSubscipDepth(target, 0);
+    check(
+        SCIPcopyOrigVars(source, target, variables.get(), constraints.get(), nullptr, nullptr, 0));
+    unsigned complete = 0;
+    check(SCIPcopyOrigConss(source, target, variables.get(), constraints.get(), 0, &complete));
+    if (complete == 0) {
+        throw ScipError(SCIP_ERROR, "SCIP cannot copy all constraints of this model");
+    }
+    if (const double limit = SCIPgetObjlimit(source); std::abs(limit) < SCIPinfinity(source)) {
+        check(SCIPsetObjlimit(target, limit));
+    }
+}
+
+void append(SCIP_MESSAGEHDLR* handler, FILE* /*file*/, const char* message) {
+    constexpr std::size_t longestLog = 1U << 16U;
+    auto* log = reinterpret_cast<std::string*>(SCIPmessagehdlrGetData(handler));
+    if (message != nullptr && log->size() < longestLog) {
+        guarded([&] { log->append(message); });
+    }
+}
+
+void appendWarning(SCIP_MESSAGEHDLR* handler, FILE* file, const char* message) {
+    append(handler, file, "Warning: ");
+    append(handler, file, message);
+}
+
+void logTo(SCIP* scip, std::string& log) {
+    SCIP_MESSAGEHDLR* handler = nullptr;
+    check(SCIPmessagehdlrCreate(&handler, 0, nullptr, 0, appendWarning, nullptr, append, nullptr,
+                                reinterpret_cast<SCIP_MESSAGEHDLRDATA*>(&log)));
+    const SCIP_RETCODE installed = SCIPsetMessagehdlr(scip, handler);
+    check(SCIPmessagehdlrRelease(&handler));
+    check(installed);
+}
+
+} // namespace
+
+Problem::Problem(LinearProgram program) : linear_(std::move(program)) { linear_->validate(); }
+
+Problem::Problem(OwnedScip original) : linear_(LinearProgram::from(original.get())) {
+    if (!linear_) {
+        original_ = std::move(original);
+    }
+}
+
+std::pair<std::shared_ptr<Problem>, std::string> Problem::read(const std::string& path,
+                                                               const std::string& format) {
+    const ErrorCapture capture;
+    std::string log;
+    OwnedScip scip = createScip();
+    logTo(scip.get(), log);
+    const SCIP_RETCODE code = SCIPreadProb(scip.get(), path.c_str(), format.c_str());
+    SCIPsetMessagehdlrQuiet(scip.get(), 1); // the SCIP may outlive the log
+    if (code == SCIP_PLUGINNOTFOUND) {
+        throw ScipError(code, "this SCIP has no reader for ." + format + " files");
+    }
+    check(code);
+    if (SCIPgetStage(scip.get()) != SCIP_STAGE_PROBLEM) {
+        throw ScipError(SCIP_ERROR, "the file holds no problem");
+    }
+    return {std::make_shared<Problem>(std::move(scip)), log};
+}
+
+std::shared_ptr<Problem> Problem::copyOf(SCIP* source) {
+    const ErrorCapture capture;
+    if (SCIPgetStage(source) == SCIP_STAGE_INIT) {
+        throw ScipError(SCIP_ERROR, "the model holds no problem");
+    }
+    OwnedScip scip = createScip();
+    if (SCIPgetNConshdlrs(source) > SCIPgetNConshdlrs(scip.get()) ||
+        SCIPgetNActivePricers(source) > 0 || SCIPgetNActiveBenders(source) > 0) {
+        throw ScipError(SCIP_ERROR, "a model with its own constraint handler, pricer or Benders "
+                                    "decomposition cannot be solved without Python");
+    }
+    if (auto program = LinearProgram::from(source)) {
+        return std::make_shared<Problem>(std::move(*program));
+    }
+    copyOriginal(source, scip.get());
+    return std::make_shared<Problem>(std::move(scip));
+}
+
+void Problem::loadInto(SCIP* scip) const {
+    if (linear_) {
+        linear_->loadInto(scip);
+        return;
+    }
+    const std::scoped_lock lock(copying_); // copying writes to the source's buffers
+    copyOriginal(original_.get(), scip);
+}
+
+void Problem::write(const std::string& path, const std::string& format) const {
+    const ErrorCapture capture;
+    const OwnedScip scip = createScip();
+    loadInto(scip.get());
+    check(SCIPwriteOrigProblem(scip.get(), path.c_str(), format.c_str(), 0));
+}
+
+} // namespace fastbranch

@@ -1,0 +1,37 @@
+// A problem that was parsed once and that any thread can load into its own SCIP.
+#pragma once
+
+#include "scip/linear_program.h"
+#include "scip/solver.h"
+
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+
+namespace fastbranch {
+
+class Problem {
+public:
+    explicit Problem(LinearProgram program);
+    explicit Problem(OwnedScip original);
+
+    // `format` is an extension that one of SCIP's readers knows. Also returns what it printed.
+    static std::pair<std::shared_ptr<Problem>, std::string> read(const std::string& path,
+                                                                 const std::string& format);
+    // A snapshot of another SCIP's original problem.
+    static std::shared_ptr<Problem> copyOf(SCIP* source);
+
+    void loadInto(SCIP* scip) const;
+    void write(const std::string& path, const std::string& format) const;
+
+    [[nodiscard]] const std::optional<LinearProgram>& linear() const { return linear_; }
+
+private:
+    // Arrays are small and need no lock. Anything else stays in a SCIP of its own.
+    std::optional<LinearProgram> linear_;
+    OwnedScip original_;
+    mutable std::mutex copying_;
+};
+
+} // namespace fastbranch

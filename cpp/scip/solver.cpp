@@ -1,0 +1,55 @@
+#include "scip/solver.h"
+
+#include "scip/error.h"
+
+namespace fastbranch {
+
+OwnedScip createScip() {
+    SCIP* created = nullptr;
+    check(SCIPcreate(&created));
+    OwnedScip scip(created);
+    SCIPsetMessagehdlrQuiet(scip.get(), 1);
+    check(SCIPincludeDefaultPlugins(scip.get()));
+    setParameter(scip.get(), "misc/catchctrlc", 0LL);
+    return scip;
+}
+
+void setParameter(SCIP* scip, const char* name, const ParameterValue& value) {
+    SCIP_PARAM* parameter = SCIPgetParam(scip, name);
+    if (parameter == nullptr) {
+        throw ScipError(SCIP_ERROR, std::string("SCIP has no parameter ") + name);
+    }
+    switch (SCIPparamGetType(parameter)) {
+    case SCIP_PARAMTYPE_BOOL:
+        check(SCIPchgBoolParam(scip, parameter, std::get<long long>(value) != 0 ? 1 : 0));
+        break;
+    case SCIP_PARAMTYPE_INT:
+        if (!std::in_range<int>(std::get<long long>(value))) {
+            throw ScipError(SCIP_ERROR, std::string(name) + " must be a whole number below 2^31");
+        }
+        check(SCIPchgIntParam(scip, parameter, static_cast<int>(std::get<long long>(value))));
+        break;
+    case SCIP_PARAMTYPE_LONGINT:
+        check(SCIPchgLongintParam(scip, parameter, std::get<long long>(value)));
+        break;
+    case SCIP_PARAMTYPE_REAL:
+        check(SCIPchgRealParam(scip, parameter, std::get<double>(value)));
+        break;
+    case SCIP_PARAMTYPE_CHAR:
+        check(SCIPchgCharParam(scip, parameter, std::get<std::string>(value).at(0)));
+        break;
+    case SCIP_PARAMTYPE_STRING:
+        check(SCIPchgStringParam(scip, parameter, std::get<std::string>(value).c_str()));
+        break;
+    }
+}
+
+void checkParameters(const Parameters& parameters) {
+    const ErrorCapture capture;
+    const OwnedScip scip = createScip();
+    for (const auto& [name, value] : parameters) {
+        setParameter(scip.get(), name.c_str(), value);
+    }
+}
+
+} // namespace fastbranch

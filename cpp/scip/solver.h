@@ -1,0 +1,30 @@
+// An owned SCIP object and its parameters.
+#pragma once
+
+#include "scip/api.h"
+
+#include <memory>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+namespace fastbranch {
+
+struct FreeScip {
+    void operator()(SCIP* scip) const noexcept { SCIPfree(&scip); }
+};
+using OwnedScip = std::unique_ptr<SCIP, FreeScip>;
+
+// A silent SCIP with the default plugins, which leaves signals alone.
+OwnedScip createScip();
+
+using ParameterValue = std::variant<long long, double, std::string>;
+using Parameters = std::vector<std::pair<std::string, ParameterValue>>;
+
+void setParameter(SCIP* scip, const char* name, const ParameterValue& value);
+
+// Throws with SCIP's message if it refuses one of them.
+void checkParameters(const Parameters& parameters);
+
+} // namespace fastbranch

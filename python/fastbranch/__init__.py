@@ -1,0 +1,61 @@
+"""Evolves a SCIP branching rule for your own mixed-integer programs."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fastbranch._errors import DisagreementError as DisagreementError
+    from fastbranch._errors import InputError as InputError
+    from fastbranch._evaluation.evaluate import evaluate as evaluate
+    from fastbranch._explain import export as export
+    from fastbranch._explain import show as show
+    from fastbranch._instances.generate import generate as generate
+    from fastbranch._instances.instance import Instance as Instance
+    from fastbranch._report.report import report as report
+    from fastbranch._rule import Rule as Rule
+    from fastbranch._solving.solve import solve as solve
+    from fastbranch._training.config import TrainConfig as TrainConfig
+    from fastbranch._training.train import train as train
+
+__version__ = "0.1.0"
+
+# Imported on first use: `--help` needs none of them, and `Rule` neither scipy nor matplotlib.
+_HOMES = {
+    "DisagreementError": "_errors",
+    "InputError": "_errors",
+    "Instance": "_instances.instance",
+    "Rule": "_rule",
+    "TrainConfig": "_training.config",
+    "evaluate": "_evaluation.evaluate",
+    "export": "_explain",
+    "generate": "_instances.generate",
+    "report": "_report.report",
+    "show": "_explain",
+    "solve": "_solving.solve",
+    "train": "_training.train",
+}
+__all__ = [
+    "DisagreementError",
+    "InputError",
+    "Instance",
+    "Rule",
+    "TrainConfig",
+    "evaluate",
+    "export",
+    "generate",
+    "report",
+    "show",
+    "solve",
+    "train",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'fastbranch' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"fastbranch.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from fastbranch._cli.main import main
+
+main()

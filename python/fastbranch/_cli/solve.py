@@ -1,0 +1,67 @@
+"""`fastbranch solve`."""
+
+import dataclasses
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import fastbranch
+from fastbranch._cli import options
+from fastbranch._text import aligned, printable
+
+
+def solve(
+    sources: Annotated[list[str], Argument(metavar="SOURCE...", help=options.SOURCE)],
+    rule: Annotated[str, Option(help=options.RULE)] = "relpscost",
+    solution: Annotated[
+        Path | None, Option(help="Write the solution to this .sol file, or all into this folder.")
+    ] = None,
+    count: options.Count = None,
+    settings: options.Settings = None,
+    seed: options.Seed = 0,
+    threads: options.Threads = None,
+    time_limit: options.TimeLimit = None,
+    layout: options.Layout = None,
+    as_json: options.Json = False,
+) -> None:
+    """Solve instances with a rule."""
+    results = fastbranch.solve(
+        sources,
+        rule=rule,
+        solution=solution,
+        count=count,
+        settings=settings,
+        seed=seed,
+        threads=threads,
+        time_limit=time_limit,
+        layout=layout,
+        progress=True,
+    )
+    if as_json:
+        records = [dataclasses.asdict(result) for result in results]
+        for record in records:
+            del record["solution"]
+        print(json.dumps(records, indent=2))
+    else:
+        header = ["instance", "status", "objective", "gap", "nodes", "iterations", "seconds"]
+        rows = [
+            [
+                result.name,
+                result.status,
+                "-" if result.objective is None else f"{result.objective:.10g}",
+                "-" if result.gap is None or result.objective is None else f"{result.gap:.2%}",
+                f"{result.nodes:,}",
+                f"{result.iterations:,}",
+                f"{result.seconds:.2f}",
+            ]
+            for result in results
+        ]
+        print(aligned([header, *rows]))
+    failures = [result for result in results if result.message]
+    for failure in failures:
+        print(printable(f"error: {failure.name}: {failure.message}"), file=sys.stderr)
+    if failures:
+        raise Exit(1)

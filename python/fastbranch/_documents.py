@@ -1,0 +1,120 @@
+"""Validated, versioned documents: rule files, configuration, checkpoints."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from fastbranch._errors import InputError, unknown
+from fastbranch._files import read_text
+
+
+class Document(BaseModel):
+    """Refuses unknown keys, NaN and infinity with a one-line InputError."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    def __init__(self, /, **fields: Any) -> None:
+        try:
+            super().__init__(**fields)
+        except ValidationError as error:
+            raise InputError(_first_problem(error)) from None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, fields: Any) -> Any:
+        for key in fields if isinstance(fields, Mapping) else ():
+            if key not in cls.model_fields:
+                raise unknown("option", str(key), cls.model_fields)
+        return fields
+
+    @classmethod
+    def _from_json(cls, path: Path) -> Self:
+        """Reads a document that must state its format."""
+        text = read_text(path)
+        with naming(path):
+            try:
+                fields = json.loads(text, object_pairs_hook=_without_repeats)
+            except InputError:
+                raise
+            except (ValueError, RecursionError) as error:
+                raise InputError(f"not valid JSON: {error}") from None
+            if not isinstance(fields, dict) or "format" not in fields:
+                raise InputError('expected a JSON object with "format": 1')
+            return cls._from_fields(fields)
+
+    @classmethod
+    def _from_fields(cls, fields: Mapping[str, Any]) -> Self:
+        newest = cls.model_fields["format"].default
+        version = fields.get("format", newest)
+        if isinstance(version, int) and version > newest:
+            raise InputError(
+                f"format {version} is newer than this fastbranch reads ({newest}); upgrade it"
+            )
+        return cls(**fields)
+
+
+@contextmanager
+def naming(subject: object) -> Iterator[None]:
+    """Puts the file or instance in front of an InputError's message."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{subject}: {error}") from None
+
+
+def require_same(folder: Path, stored: Mapping[str, Any], given: Mapping[str, Any]) -> None:
+    """Refuses to go on with other work than a folder was started with."""
+    for key, was in stored.items():
+        now = given[key]
+        if isinstance(was, list) and all(isinstance(item, dict) for item in was):
+            difference = _list_difference(was, now)
+            if difference:
+                raise InputError(f"{folder} was started with other {key}: {difference}")
+        elif isinstance(was, dict) and was != now:
+            part = next(name for name in was | now if was.get(name) != now.get(name))
+            raise InputError(
+                f"{folder} was started with other {key}: "
+                f"{part} = {was.get(part, 'default')!r}, not {now.get(part, 'default')!r}"
+            )
+        elif was != now:
+            raise InputError(f"{folder} was started with {key} = {was!r}, not {now!r}")
+
+
+def _list_difference(was: list[dict[str, Any]], now: list[dict[str, Any]]) -> str | None:
+    """Of named things. Those with a fingerprint are known by it, and may be renamed."""
+    old, new = (
+        {item.get("fingerprint", repr(item)): item["name"] for item in items}
+        for items in (was, now)
+    )
+    for content, name in old.items():
+        if content not in new:
+            return f"{name!r} {'has changed' if name in new.values() else 'is missing'}"
+    for content, name in new.items():
+        if content not in old:
+            return f"{name!r} is new"
+    return None if list(old) == list(new) else "their order has changed"
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields:
+            raise InputError(f"{key!r} is given twice")
+        fields[key] = value
+    return fields
+
+
+def _first_problem(error: ValidationError) -> str:
+    problem = error.errors()[0]
+    place = ".".join(str(part) for part in problem["loc"])
+    if problem["type"] == "value_error":
+        message = str(problem["ctx"]["error"])
+    elif problem["type"] == "missing":
+        message = "is missing"
+    else:
+        message = f"{problem['msg'].replace('Input should', 'must')}, not {problem['input']!r:.60}"
+    return f"{place}: {message}" if place else message

@@ -1,0 +1,1 @@
+"""Evaluation: interleaved solves, and what they prove."""

@@ -1,0 +1,169 @@
+"""From measurements to means, ratios, intervals and tests."""
+
+import numpy as np
+
+from fastbranch import _settings
+from fastbranch._evaluation import statistics
+from fastbranch._evaluation.measurements import METRICS, Measurements
+from fastbranch._evaluation.outcome import Comparison, Evaluation, Ratio, Split, Summary
+from fastbranch._evaluation.plan import Plan
+from fastbranch._evaluation.verdict import speed_verdict
+from fastbranch._solving.jobs import bounded_gap, failed, finished, solved_at_root
+from fastbranch._text import counted
+
+
+def analyse(measured: Measurements) -> Evaluation:
+    """Needs at least one whole instance. Raises DisagreementError if answers differ."""
+    measured.require_agreement()
+    analysis = _Analysis(measured)
+    rules = range(1, 1 + len(measured.plan.rules))
+    return Evaluation(
+        instances=measured.instances,
+        seeds=measured.plan.seeds,
+        shifts=analysis.shifts,
+        baseline=analysis.summary(0),
+        rules=[analysis.comparison(column) for column in rules],
+        settings_alone=[analysis.summary(c) for c in range(rules.stop, len(measured.strategies))],
+        warnings=training_overlaps(measured.plan) + _caveats(measured),
+    )
+
+
+def training_overlaps(plan: Plan) -> list[str]:
+    overlaps = []
+    for strategy in (plan.baseline, *plan.rules):
+        seen = strategy.rule.training.get("seen") if strategy.rule else None
+        known = set(str(seen).split())
+        names = [entry.name for entry in plan.instances if entry.fingerprint in known]
+        if names:
+            overlaps.append(
+                f"{len(names)} of the {counted(len(plan.instances), 'test instance')} were used "
+                f"in training {strategy.name}, such as {names[0]}; that flatters it"
+            )
+    return overlaps
+
+
+def _caveats(measured: Measurements) -> list[str]:
+    caveats = []
+    if measured.instances < len(measured.plan.instances):
+        caveats.append(
+            f"unfinished: only {measured.instances} of {len(measured.plan.instances)} instances"
+        )
+    if all(solved_at_root(row.result) for row in measured.rows_of(0)):
+        caveats.append(
+            "the baseline solves every instance at the root: branching has nothing to gain"
+        )
+    for column in range(len(measured.strategies)):
+        failures = [row for row in measured.rows_of(column) if row.message]
+        caveats += [f"{row.rule} failed on {row.instance}: {row.message}" for row in failures[:3]]
+    return caveats
+
+
+class _Analysis:
+    def __init__(self, measured: Measurements) -> None:
+        self._measured = measured
+        self._samples = measured.samples
+        self._contenders = 1 + len(measured.plan.rules)
+        self.shifts = {
+            metric: statistics.suitable_shift(self._samples[metric][0], least)
+            for metric, least in METRICS.items()
+        }
+        self._p_values = {
+            metric: statistics.holm(
+                [
+                    statistics.wilcoxon(sample, samples[0], self.shifts[metric])
+                    for sample in samples[1 : self._contenders]
+                ]
+            )
+            for metric, samples in self._samples.items()
+        }
+
+    def summary(self, column: int) -> Summary:
+        strategy, rows = self._measured.strategies[column], self._measured.rows_of(column)
+        unsolved = [row for row in rows if not finished(row.result)]
+        lp_gaps = [
+            100 * abs(row.lp_bound - row.objective) / abs(row.lp_bound)
+            for row in unsolved
+            if row.lp_bound and row.objective is not None
+        ]
+        samples = {metric: self._samples[metric][column] for metric in METRICS}
+        return Summary(
+            name=strategy.name,
+            settings=_settings.describe(strategy.settings),
+            solves=len(rows),
+            solved=len(rows) - len(unsolved),
+            timeouts=sum(row.status == "timelimit" for row in rows),
+            errors=sum(failed(row.result) for row in rows),
+            wins=self._wins(column),
+            means={metric: sample.mean() for metric, sample in samples.items()},
+            geometric_means={
+                metric: statistics.shifted_geometric_mean(sample, self.shifts[metric])
+                for metric, sample in samples.items()
+            },
+            unsolved_gap=np.mean([bounded_gap(row.result) for row in unsolved])
+            if unsolved
+            else None,
+            unsolved_lp_percent=np.mean(lp_gaps) if lp_gaps else None,
+        )
+
+    def comparison(self, column: int) -> Comparison:
+        ratios = {metric: self._ratio(metric, column) for metric in METRICS}
+        p_values = {metric: self._p_values[metric][column - 1] for metric in METRICS}
+        speedup, interval = self._speedup(0, column)
+        summary = self.summary(column)
+        return Comparison(
+            **summary.model_dump(),
+            speedup=speedup,
+            speedup_ci=interval,
+            nodes_ratio=ratios["nodes"].geometric,
+            iterations_ratio=ratios["iterations"].geometric,
+            ratios=ratios,
+            p_values=p_values,
+            split=self._split(column),
+            verdict=speed_verdict(
+                summary.name,
+                self._measured.plan.baseline.name,
+                (speedup, interval, p_values["time"]),
+                counted(self._measured.instances, "instance"),
+            ),
+        )
+
+    def _wins(self, column: int) -> int:
+        """Instances that it solved with every seed, and faster than any other contender."""
+        if column >= self._contenders:
+            return 0
+        solved = self._measured.solved[:, : self._contenders].all(axis=2).T
+        times = [
+            statistics.log_means(sample, self.shifts["time"])
+            for sample in self._samples["time"][: self._contenders]
+        ]
+        ranked = np.where(solved, times, np.inf)
+        return int((ranked[column] < np.delete(ranked, column, axis=0).min(axis=0)).sum())
+
+    def _ratio(self, metric: str, column: int) -> Ratio:
+        pair = self._samples[metric][column], self._samples[metric][0]
+        geometric, geometric_ci = statistics.geometric_ratio(*pair, self.shifts[metric])
+        arithmetic, arithmetic_ci = statistics.arithmetic_ratio(*pair)
+        return Ratio(
+            geometric=geometric,
+            geometric_ci=geometric_ci,
+            arithmetic=arithmetic,
+            arithmetic_ci=arithmetic_ci,
+        )
+
+    def _speedup(self, over: int, column: int) -> tuple[float, statistics.Interval | None]:
+        times = self._samples["time"]
+        return statistics.geometric_ratio(times[over], times[column], self.shifts["time"])
+
+    def _split(self, column: int) -> Split | None:
+        strategies = self._measured.strategies
+        alone = self._measured.plan.settings_alone(strategies[column])
+        if alone is None:
+            return None
+        middle = [strategy.name for strategy in strategies].index(alone.name)
+        settings, branching = self._speedup(0, middle), self._speedup(middle, column)
+        return Split(
+            settings_speedup=settings[0],
+            settings_speedup_ci=settings[1],
+            branching_speedup=branching[0],
+            branching_speedup_ci=branching[1],
+        )

@@ -1,0 +1,100 @@
+"""Compares rules with a baseline."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from contextlib import nullcontext
+from pathlib import Path
+
+from fastbranch._command import command_line
+from fastbranch._errors import InputError
+from fastbranch._evaluation.analysis import analyse, training_overlaps
+from fastbranch._evaluation.outcome import Evaluation
+from fastbranch._evaluation.plan import InstanceEntry, Plan, environment
+from fastbranch._evaluation.run import measure
+from fastbranch._files import StrPath, exclusive
+from fastbranch._instances import sources
+from fastbranch._options import Options
+from fastbranch._progress import progress_display
+from fastbranch._report.page import write_evaluation_report
+from fastbranch._rule import Rule
+from fastbranch._settings import Settings, SettingsLike
+from fastbranch._solving import strategy
+from fastbranch._solving.solver import Solver
+from fastbranch._solving.strategy import RuleLike, Strategy
+
+
+def evaluate(
+    rules: RuleLike | Iterable[RuleLike],
+    *,
+    on: sources.SourceLike,
+    count: int | None = None,
+    baseline: RuleLike = "relpscost",
+    settings: SettingsLike | None = None,
+    seed: int = 0,
+    seeds: int = 1,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    layout: str | None = None,
+    out: StrPath | None = None,
+    progress: bool = False,
+) -> Evaluation:
+    """Solves the same instances with each rule and the baseline, interleaved.
+
+    With `out`, each solve is saved as it arrives, a second call goes on where the first stopped,
+    and a report is written. Raises DisagreementError if two rules give different answers.
+    """
+    options = Options(
+        count=count,
+        settings=settings,
+        seed=seed,
+        seeds=seeds,
+        threads=threads,
+        time_limit=time_limit,
+    )
+    given = [rules] if isinstance(rules, Rule | str | os.PathLike) else list(rules)
+    if not given:
+        raise InputError("name at least one rule")
+    first, *others = _strategies([baseline, *given], options.settings)
+    named = sources.listed(on)
+    taken = sources.resolve(named, layout=layout, seed=options.seed).take(
+        options.count, otherwise=100
+    )
+    instances = sources.distinct(taken)
+    solver = Solver(options.threads)
+    flags: dict[str, object]
+    flags = {"on": named, "count": count, "baseline": baseline, "settings": settings, "seed": seed}
+    flags |= {"seeds": seeds, "time_limit": time_limit, "layout": layout}
+    plan = Plan(
+        baseline=first,
+        rules=others,
+        instances=[InstanceEntry.of(instance) for instance in instances],
+        seed=options.seed,
+        seeds=options.seeds,
+        time_limit=options.time_limit,
+        command=command_line("evaluate", given, flags),
+        environment=environment(solver.threads),
+    )
+    for overlap in training_overlaps(plan):
+        warnings.warn(overlap, stacklevel=2)
+    folder = None if out is None else Path(out)
+    with exclusive(folder) if folder else nullcontext():
+        with progress_display(progress) as show:
+            measured = measure(plan, instances, solver, folder, show)
+        evaluation = analyse(measured)
+        if folder:
+            write_evaluation_report(folder, measured, evaluation)
+    return evaluation
+
+
+def _strategies(rules: list[RuleLike], settings: Settings | None) -> list[Strategy]:
+    """The first is the baseline, which gives way if a rule has its name."""
+    named: dict[str, Strategy] = {}
+    for number, rule in [*enumerate(rules[1:], start=1), (0, rules[0])]:
+        found = strategy.resolve(rule, settings, name=f"rule {number}" if number else "baseline")
+        name = found.name
+        while name in named:
+            name += f" ({number or 'baseline'})"
+        named[name] = found.model_copy(update={"name": name})
+    *others, first = named.values()
+    return [first, *others]

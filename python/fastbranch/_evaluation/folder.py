@@ -1,0 +1,33 @@
+"""An evaluation's folder: the plan, and a CSV file that grows by one row a solve."""
+
+from pathlib import Path
+
+from fastbranch._documents import require_same
+from fastbranch._errors import InputError
+from fastbranch._evaluation.plan import Plan
+from fastbranch._evaluation.rows import Row, read_rows, write_rows
+from fastbranch._files import write_atomically
+
+PLAN_FILE = "evaluation.json"
+ROWS_FILE = "solves.csv"
+
+
+def start_or_continue(folder: Path, plan: Plan) -> list[Row]:
+    """The rows that are already there."""
+    rows: list[Row] = []
+    if (folder / PLAN_FILE).exists():
+        stored, rows = load(folder)
+        incidental = {"command", "environment"}
+        require_same(folder, *(each.model_dump(exclude=incidental) for each in (stored, plan)))
+    else:
+        for name in (ROWS_FILE, "checkpoint.json", "report.html"):
+            if (folder / name).exists():
+                raise InputError(f"{folder}: already holds {name}; choose another --out")
+        write_atomically(folder / PLAN_FILE, plan.model_dump_json(indent=1))
+    write_rows(folder / ROWS_FILE, rows)  # without a torn last line
+    return rows
+
+
+def load(folder: Path) -> tuple[Plan, list[Row]]:
+    path = folder / ROWS_FILE
+    return Plan._from_json(folder / PLAN_FILE), read_rows(path) if path.exists() else []

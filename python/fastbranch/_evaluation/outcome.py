@@ -1,0 +1,67 @@
+"""What an evaluation found. These are the objects behind `evaluate --json`."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from fastbranch._evaluation.statistics import Interval
+
+
+class _Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Summary(_Frozen):
+    """One strategy's solves. The means are by metric."""
+
+    name: str
+    settings: str
+    solves: int
+    solved: int
+    timeouts: int
+    errors: int
+    wins: int
+    means: dict[str, float]
+    geometric_means: dict[str, float]
+    unsolved_gap: float | None
+    unsolved_lp_percent: float | None
+
+
+class Ratio(_Frozen):
+    """A rule's mean over the baseline's."""
+
+    geometric: float
+    geometric_ci: Interval | None
+    arithmetic: float
+    arithmetic_ci: Interval | None
+
+
+class Split(_Frozen):
+    """A speed-up as the product of two: the settings alone, and the branching rule on top."""
+
+    settings_speedup: float
+    settings_speedup_ci: Interval | None
+    branching_speedup: float
+    branching_speedup_ci: Interval | None
+
+
+class Comparison(Summary):
+    speedup: float
+    speedup_ci: Interval | None
+    nodes_ratio: float
+    iterations_ratio: float
+    ratios: dict[str, Ratio]
+    p_values: dict[str, float]
+    split: Split | None
+    verdict: str
+
+
+class Evaluation(_Frozen):
+    format: Literal[1] = 1
+    instances: int
+    seeds: int
+    shifts: dict[str, float]
+    baseline: Summary
+    rules: list[Comparison]
+    settings_alone: list[Summary]
+    warnings: list[str]

@@ -1,0 +1,86 @@
+"""What an evaluation solves: every strategy on every case."""
+
+import platform
+from collections.abc import Sequence
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+import fastbranch
+from fastbranch import _settings
+from fastbranch._documents import Document
+from fastbranch._errors import InputError
+from fastbranch._instances.instance import Instance
+from fastbranch._native import core
+from fastbranch._solving.jobs import Case, Job
+from fastbranch._solving.strategy import Strategy
+
+
+class InstanceEntry(Document):
+    name: str
+    fingerprint: str
+
+    @classmethod
+    def of(cls, instance: Instance) -> Self:
+        return cls(name=instance.name, fingerprint=instance._fingerprint)
+
+
+class Plan(Document):
+    """Case `k` is instance `k // seeds` under its seed number `k % seeds`."""
+
+    format: Literal[1] = 1
+    baseline: Strategy
+    rules: list[Strategy] = Field(min_length=1)
+    instances: list[InstanceEntry] = Field(default_factory=list)
+    seed: int = 0
+    seeds: int = Field(default=1, ge=1)
+    time_limit: float | None = None
+    command: str = ""
+    environment: dict[str, str] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> Self:
+        names = [strategy.name for strategy in (self.baseline, *self.rules)]
+        if len(set(names)) < len(names):
+            raise InputError("the rules' names must differ")
+        return self
+
+    @property
+    def strategies(self) -> list[Strategy]:
+        """The baseline, the rules, and what it takes to split their gains."""
+        alone = {
+            strategy.name: strategy for strategy in map(self.settings_alone, self.rules) if strategy
+        }
+        return [self.baseline, *self.rules, *alone.values()]
+
+    def settings_alone(self, rule: Strategy) -> Strategy | None:
+        """The baseline's branching under this rule's settings, if they differ from its own."""
+        changes = _settings.changes(rule.settings)
+        if changes == _settings.changes(self.baseline.settings):
+            return None
+        first = next(other for other in self.rules if _settings.changes(other.settings) == changes)
+        return Strategy(
+            name=f"{self.baseline.name} with the settings of {first.name}",
+            rule=self.baseline.rule,
+            scip_rule=self.baseline.scip_rule,
+            settings=first.settings,
+        )
+
+    def jobs(self, cases: Sequence[Case], first: int = 0) -> dict[tuple[int, int], Job]:
+        """By case and strategy. Each case starts with another strategy, so drift hits all alike."""
+        strategies = self.strategies
+        return {
+            (number, column): Job(case, strategies[column], self.time_limit)
+            for number, case in enumerate(cases, start=first)
+            for column in ((number + turn) % len(strategies) for turn in range(len(strategies)))
+        }
+
+
+def environment(threads: int) -> dict[str, str]:
+    return {
+        "fastbranch": fastbranch.__version__,
+        "SCIP": core.scip_version(),
+        "Python": platform.python_version(),
+        "system": f"{platform.system()} {platform.machine()}",
+        "threads": str(threads),
+    }

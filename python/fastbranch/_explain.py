@@ -1,0 +1,68 @@
+"""A rule in words, and its settings for plain SCIP."""
+
+from pathlib import Path
+
+from fastbranch import _settings
+from fastbranch._features import MEANINGS
+from fastbranch._files import StrPath, require_writable, write_atomically
+from fastbranch._rule import Rule, native_rule, normalised_weights
+from fastbranch._solving.strategy import SCIP_RULES, RuleLike, resolve
+from fastbranch._text import printable
+
+
+def show(rule: RuleLike) -> str:
+    """Explains a rule in words."""
+    strategy = resolve(rule, None)
+    if strategy.rule is None:
+        changes = _settings.as_set_file(SCIP_RULES[strategy.scip_rule])
+        return f"{strategy.name} is one of SCIP's own rules.\n{changes}".rstrip()
+    lines = [*_weights(strategy.rule), "", *_effort(strategy.rule)]
+    lines.append(f"SCIP settings: {_settings.describe(strategy.settings)}.")
+    lines += [f"  {key} = {value}" for key, value in strategy.settings.items()]
+    for key, label in (("command", "Made by: "), ("verdict", "")):
+        if key in strategy.rule.training:
+            lines += ["", f"{label}{strategy.rule.training[key]}"]
+    return "\n".join(map(printable, lines))
+
+
+def export(rule: RuleLike, out: StrPath) -> str:
+    """Writes a rule's settings as a .set file for plain SCIP. Returns what the file leaves out."""
+    strategy = resolve(rule, None)
+    require_writable(Path(out))
+    if strategy.rule is None:
+        settings, note = SCIP_RULES[strategy.scip_rule], "This file is the whole rule."
+    else:
+        settings = strategy.settings
+        note = (
+            "This file holds the rule's SCIP settings only. Its weights, strong branching and "
+            "first child need the fastbranch plugin; without it SCIP branches by relpscost."
+        )
+    write_atomically(Path(out), f"# {note}\n{_settings.as_set_file(settings)}")
+    return note
+
+
+def _weights(rule: Rule) -> list[str]:
+    weights = {name: weight for name, weight in normalised_weights(rule).items() if weight}
+    if not weights:
+        return ["All weights are zero: it branches on the most fractional variable."]
+    width = max(map(len, weights))
+    return ["It branches on the variable with the highest sum of (mean weight 1):"] + [
+        f"  {weight:+6.2f}  {name:{width}}  {'high' if weight > 0 else 'low'} {MEANINGS[name]}"
+        for name, weight in weights.items()
+    ]
+
+
+def _effort(rule: Rule) -> list[str]:
+    effort = rule.strong_branching
+    limits = [
+        phrase.format(value)
+        for phrase, value in (
+            ("on its {} best candidates", effort.candidates),
+            ("down to depth {}", effort.depth),
+            ("until a pseudocost has {:g} observations", effort.reliability),
+        )
+        if value is not None
+    ]
+    how = (", ".join(limits) or "as in relpscost") if native_rule(rule).strong_branches else "none"
+    child = "SCIP's choice" if rule.first_child == "auto" else rule.first_child
+    return [f"Strong branching: {how}.", f"First child: {child}."]

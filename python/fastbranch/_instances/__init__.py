@@ -1,0 +1,1 @@
+"""Instances: from arrays, models, files and generators."""

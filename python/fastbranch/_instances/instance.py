@@ -1,0 +1,134 @@
+"""One mixed-integer program, parsed and ready for any number of solves."""
+
+import hashlib
+import os
+import tempfile
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pyscipopt
+import scipy.sparse
+from numpy.typing import ArrayLike, NDArray
+
+from fastbranch._errors import InputError
+from fastbranch._native import core
+
+INFINITY = 1e20  # SCIP's
+BINARY, INTEGER, CONTINUOUS = 0, 1, 3  # SCIP_VARTYPE
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """A problem to solve or train on. Make one with `Instance.from_arrays`."""
+
+    name: str
+    _problem: core.Problem = field(repr=False)
+    _stated_optimum: float | None = field(default=None, repr=False)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        objective: ArrayLike,
+        matrix: Any,
+        *,
+        lhs: ArrayLike = -np.inf,
+        rhs: ArrayLike = np.inf,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        integer: ArrayLike = True,
+        maximize: bool = False,
+        name: str = "arrays",
+    ) -> Self:
+        """Optimises `objective @ x` with `lhs <= matrix @ x <= rhs` and `lower <= x <= upper`.
+
+        The matrix is dense or scipy.sparse. A scalar stands for all rows or all variables.
+        """
+        rows = _sparse(matrix)
+        height, width = rows.shape
+        costs = _vector("objective", objective, width)
+        if not (np.abs(costs) < INFINITY).all():
+            raise InputError("objective: values must be finite and below 1e20")
+        lows, highs = _vector("lower", lower, width), _vector("upper", upper, width)
+        kinds = np.where((lows >= 0) & (highs <= 1), BINARY, INTEGER)
+        problem = core.Problem(
+            maximize=bool(maximize),
+            offset=0.0,
+            objective=costs,
+            lower=lows,
+            upper=highs,
+            types=np.where(_vector("integer", integer, width) != 0, kinds, CONTINUOUS),
+            starts=rows.indptr,
+            columns=rows.indices,
+            values=rows.data,
+            lhs=_vector("lhs", lhs, height),
+            rhs=_vector("rhs", rhs, height),
+        )
+        return cls(name, problem)
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        """A hash of the content. For a linear program it ignores names and the file format."""
+        arrays = self._problem.arrays()
+        if arrays is None:
+            return hashlib.sha256(as_file(self, "cip")).hexdigest()[:16]
+        # SCIP's readers shuffle the variables as they learn their types.
+        order = arrays.pop("creation_order")
+        order = order if len(order) else np.arange(len(arrays["objective"]))
+        rows = matrix_of(arrays)[:, order]
+        rows.sort_indices()
+        arrays |= {key: arrays[key][order] for key in ("objective", "lower", "upper", "types")}
+        arrays |= {"columns": rows.indices, "values": rows.data}
+        arrays["types"] = arrays["types"] == CONTINUOUS
+        digest = hashlib.sha256()
+        for key in sorted(arrays):
+            numbers = np.clip(np.asarray(arrays[key], dtype="<f8"), -INFINITY, INFINITY)
+            digest.update(f"{key}{numbers.size}".encode() + (numbers + 0.0).tobytes())  # no -0.0
+        return digest.hexdigest()[:16]
+
+
+def from_model(model: pyscipopt.Model) -> Instance:
+    """A snapshot of the model's original problem."""
+    try:
+        problem = core.Problem.copy_of(model.to_ptr(False))
+    except (core.ScipError, ValueError) as error:
+        raise InputError(str(error)) from None
+    return Instance(model.getProbName(), problem)
+
+
+def matrix_of(arrays: dict[str, Any]) -> "scipy.sparse.csr_array[np.float64]":
+    shape = (len(arrays["lhs"]), len(arrays["objective"]))
+    return scipy.sparse.csr_array((arrays["values"], arrays["columns"], arrays["starts"]), shape)
+
+
+def as_file(instance: Instance, extension: str) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"instance.{extension}")
+        instance._problem.write(os.fsencode(path), extension)
+        return path.read_bytes()
+
+
+def _sparse(matrix: Any) -> "scipy.sparse.csr_array[np.float64]":
+    try:
+        rows = scipy.sparse.csr_array(matrix, dtype=np.float64, copy=True)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"matrix: {error}") from None
+    if rows.ndim != 2:
+        raise InputError(f"matrix: must have two dimensions, not the shape {rows.shape}")
+    rows.sum_duplicates()
+    rows.eliminate_zeros()
+    if not (np.abs(rows.data) < INFINITY).all():
+        raise InputError("matrix: values must be finite and below 1e20")
+    return rows
+
+
+def _vector(name: str, values: ArrayLike, length: int) -> NDArray[np.float64]:
+    try:
+        vector = np.broadcast_to(np.asarray(values, dtype=np.float64), (length,))
+    except (TypeError, ValueError):
+        raise InputError(f"{name}: expected one number or {length}, to fit the matrix") from None
+    if np.isnan(vector).any():
+        raise InputError(f"{name}: holds NaN")
+    return vector

@@ -1,0 +1,18 @@
+"""The extension module, bound to the SCIP that PySCIPOpt has loaded."""
+
+import atexit
+import os
+
+import pyscipopt.scip
+
+from fastbranch import _core as core
+
+try:
+    core.bind_scip(os.fsencode(pyscipopt.scip.__file__))
+except RuntimeError as error:
+    raise ImportError(str(error)) from None
+
+# No worker may be inside SCIP while the process unloads it.
+atexit.register(core.shut_down)
+
+__all__ = ["core"]

@@ -1,0 +1,30 @@
+"""The options that several commands share, validated in one place."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from fastbranch import _settings
+from fastbranch._documents import Document
+from fastbranch._settings import Settings
+
+Count = Annotated[int, Field(ge=1, le=10**9)]
+Seconds = Annotated[float, Field(gt=0)]
+Seed = Annotated[int, Field(ge=0, lt=2**30)]
+Threads = Annotated[int, Field(ge=1, le=4096)]
+
+
+def _resolved(settings: Any) -> Settings | None:
+    return None if settings is None else _settings.resolve(settings)
+
+
+ResolvedSettings = Annotated[Settings | None, BeforeValidator(_resolved)]
+
+
+class Options(Document):
+    count: Count | None = None
+    settings: ResolvedSettings = None
+    seed: Seed = 0
+    seeds: Count = 1
+    threads: Threads | None = None
+    time_limit: Seconds | None = None

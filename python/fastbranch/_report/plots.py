@@ -1,0 +1,99 @@
+"""The report's plots, as SVG. Names stay out of them; the page's captions say who is who."""
+
+import base64
+import io
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+from fastbranch._evaluation.measurements import Measurements
+from fastbranch._rule import Rule, normalised_weights
+
+if TYPE_CHECKING:
+    from fastbranch._training.checkpoint import Point
+
+# Okabe and Ito's palette, which stays distinct for colour-blind readers.
+_COLOURS = ("#666666", "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
+_LEAST_SECONDS = 1e-4
+
+
+def colour(column: int) -> str:
+    return _COLOURS[column % len(_COLOURS)]
+
+
+def learning_curve(curve: Sequence["Point"], label: str) -> str:
+    axes = _axes("solves", label)
+    axes.plot([p.solves for p in curve], [p.fitness for p in curve], ".-", color=colour(1), ms=3)
+    return _as_image(axes)
+
+
+def step_size(curve: Sequence["Point"]) -> str:
+    axes = _axes("solves", "σ")
+    axes.plot([p.solves for p in curve], [p.sigma for p in curve], ".-", color=colour(1), ms=3)
+    axes.set_ylim(bottom=0)
+    return _as_image(axes)
+
+
+def weights(rule: Rule) -> str:
+    values = dict(reversed(normalised_weights(rule).items()))
+    axes = _axes("weight", "", height=max(3.2, 0.8 + 0.19 * len(values)), left=0.32)
+    colours = [colour(1 if weight > 0 else 2) for weight in values.values()]
+    axes.barh(list(values), list(values.values()), color=colours, height=0.6)
+    axes.axvline(0, color=colour(0), linewidth=0.8)
+    return _as_image(axes)
+
+
+def scatter(measured: Measurements, column: int) -> str:
+    baseline, rule = _times(measured)[[0, column]]
+    axes = _axes("baseline's seconds", "rule's seconds")
+    span = [min(baseline.min(), rule.min()) / 1.3, max(baseline.max(), rule.max()) * 1.3]
+    axes.loglog(span, span, color=colour(0), linewidth=0.8)
+    axes.loglog(baseline, rule, ".", color=colour(column), alpha=0.6, markeredgewidth=0)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if span[1] < 100 * span[0] else (1,)))
+        axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axis.set_minor_formatter(NullFormatter())
+    return _as_image(axes)
+
+
+def performance_profile(measured: Measurements) -> str:
+    times = np.where(measured.solved.all(axis=2).T, _times(measured), np.inf)
+    fastest = times.min(axis=0)
+    factors = np.sort(times / np.where(np.isfinite(fastest), fastest, 1.0), axis=1)
+    widest = 1.1 * factors[np.isfinite(factors)].max(initial=2.0)
+    axes = _axes("within this factor of the fastest", "share of instances")
+    for column, row in enumerate(factors):
+        steps = np.array([1.0, *row[np.isfinite(row)], widest])
+        shares = np.searchsorted(row, steps, side="right") / len(row)
+        axes.step(steps, shares, where="post", color=colour(column))
+    axes.set_xscale("log", base=2)
+    axes.set(xlim=(1, widest), ylim=(0, 1.03))
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    return _as_image(axes)
+
+
+def _times(measured: Measurements) -> np.typing.NDArray[np.float64]:
+    """By strategy and instance."""
+    logs = np.log(np.maximum(measured.samples["time"], _LEAST_SECONDS))
+    return np.asarray(np.exp(logs.mean(axis=2)))
+
+
+def _axes(x_label: str, y_label: str, height: float = 3.2, left: float = 0.17) -> Axes:
+    bottom = 0.55 / height
+    axes = Figure(figsize=(4.6, height)).add_axes((left, bottom, 0.96 - left, 0.97 - bottom))
+    axes.set(xlabel=x_label, ylabel=y_label)
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes
+
+
+def _as_image(axes: Axes) -> str:
+    figure, file = axes.get_figure(root=True), io.BytesIO()
+    assert figure is not None
+    with rc_context({"svg.hashsalt": "fastbranch"}):  # the same run gives the same page
+        figure.savefig(file, format="svg", metadata={"Date": None, "Creator": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(file.getvalue()).decode()

@@ -1,0 +1,31 @@
+"""Writes the report of a folder again from what it stores."""
+
+from pathlib import Path
+
+from fastbranch._errors import InputError
+from fastbranch._evaluation import folder as evaluation_folder
+from fastbranch._evaluation.analysis import analyse
+from fastbranch._evaluation.measurements import Measurements
+from fastbranch._files import StrPath
+from fastbranch._report.page import PAGE_FILE, write_evaluation_report, write_training_report
+from fastbranch._training.checkpoint import CHECKPOINT_FILE, Checkpoint
+from fastbranch._training.final_test import analysed_test
+
+
+def report(folder: StrPath) -> Path:
+    """Writes report.html, tables.md and tables.tex for a training run or an evaluation.
+
+    The work in the folder need not be finished. Returns the page's path.
+    """
+    folder = Path(folder)
+    if (folder / CHECKPOINT_FILE).is_file():
+        state = Checkpoint._from_json(folder / CHECKPOINT_FILE)
+        write_training_report(folder, state, analysed_test(state))
+    elif (folder / evaluation_folder.PLAN_FILE).is_file():
+        measured = Measurements(*evaluation_folder.load(folder))
+        if not measured.instances:
+            raise InputError(f"{folder}: no instance has been solved by all rules yet")
+        write_evaluation_report(folder, measured, analyse(measured))
+    else:
+        raise InputError(f"{folder}: holds neither a training run nor an evaluation")
+    return folder / PAGE_FILE

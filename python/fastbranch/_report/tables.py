@@ -1,0 +1,161 @@
+"""An evaluation's tables, for the terminal, Markdown and LaTeX."""
+
+import re
+from dataclasses import dataclass
+
+from fastbranch._evaluation.outcome import Comparison, Evaluation, Summary
+from fastbranch._evaluation.statistics import Interval
+from fastbranch._text import aligned, counted, printable
+
+_COLUMNS = {
+    "time": "time (s)",
+    "nodes": "nodes",
+    "iterations": "iterations",
+    "strong_iterations": "strong it.",
+}
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    **{char: f"{{{char}}}" for char in "[]*"},  # after \\ they would be its argument
+    **{char: f"\\{char}" for char in "&%$#_{}"},
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    header: list[str]
+    rows: list[list[str]]
+
+    def as_text(self) -> str:
+        return f"{printable(self.caption)}\n{aligned([self.header, *self.rows])}"
+
+    def as_markdown(self) -> str:
+        def text(cell: str) -> str:
+            return re.sub(r"([\\`*_\[\]<>|&~$!#])", r"\\\1", printable(cell))
+
+        rule = [":--", *["--:"] * (len(self.header) - 1)]
+        lines = [map(text, self.header), rule, *(map(text, row) for row in self.rows)]
+        return "\n".join([text(self.caption), "", *(f"| {' | '.join(line)} |" for line in lines)])
+
+    def as_latex(self) -> str:
+        def text(cell: str) -> str:
+            return "".join(_LATEX.get(char, char) for char in printable(cell))
+
+        header, *rows = (" & ".join(map(text, row)) + r" \\" for row in [self.header, *self.rows])
+        columns = "l" + "r" * (len(self.header) - 1)
+        return "\n".join(
+            [
+                r"\begin{table}",
+                rf"\caption{{{text(self.caption)}}}",
+                rf"\begin{{tabular}}{{{columns}}}",
+                *(r"\hline", header, r"\hline", *rows, r"\hline"),
+                r"\end{tabular}",
+                r"\end{table}",
+            ]
+        )
+
+
+def tables(evaluation: Evaluation) -> list[Table]:
+    everyone = [evaluation.baseline, *evaluation.rules, *evaluation.settings_alone]
+    made = [
+        _ratios(evaluation),
+        _split(evaluation),
+        _geometric_means(evaluation, everyone),
+        _arithmetic_means(everyone),
+        _unsolved(everyone),
+    ]
+    return [table for table in made if table.rows]
+
+
+def _number(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def _with_interval(value: float, interval: Interval | None) -> str:
+    if value > 1e6:  # over a baseline of zero
+        return "-"
+    return f"{value:.2f}" + (f" [{interval[0]:.2f}, {interval[1]:.2f}]" if interval else "")
+
+
+def _ratios(evaluation: Evaluation) -> Table:
+    def row(rule: Comparison) -> list[str]:
+        cells = [rule.name, _with_interval(rule.speedup, rule.speedup_ci)]
+        cells.append(f"{rule.p_values['time']:.2g}")
+        for metric in ("nodes", "iterations"):
+            ratio = rule.ratios[metric]
+            cells.append(_with_interval(ratio.geometric, ratio.geometric_ci))
+            cells.append(f"{rule.p_values[metric]:.2g}")
+        return cells
+
+    seeds = f" with {evaluation.seeds} seeds each" if evaluation.seeds > 1 else ""
+    holm = ", Holm-corrected" if len(evaluation.rules) > 1 else ""
+    return Table(
+        f"Against {evaluation.baseline.name} on {counted(evaluation.instances, 'instance')}{seeds}"
+        f" (95% intervals; Wilcoxon's p{holm})",
+        ["rule", "speed-up", "p", "nodes ratio", "p", "iterations ratio", "p"],
+        [row(rule) for rule in evaluation.rules],
+    )
+
+
+def _split(evaluation: Evaluation) -> Table:
+    return Table(
+        "Where the speed-up comes from",
+        ["rule", "settings alone", "branching rule on top"],
+        [
+            [
+                rule.name,
+                _with_interval(rule.split.settings_speedup, rule.split.settings_speedup_ci),
+                _with_interval(rule.split.branching_speedup, rule.split.branching_speedup_ci),
+            ]
+            for rule in evaluation.rules
+            if rule.split
+        ],
+    )
+
+
+def _geometric_means(evaluation: Evaluation, everyone: list[Summary]) -> Table:
+    shifts = ", ".join(f"{evaluation.shifts[metric]:g}" for metric in _COLUMNS)
+    contenders = 1 + len(evaluation.rules)
+    return Table(
+        f"Shifted geometric means (shifts {shifts})",
+        ["rule", "settings", "solved", "wins", *_COLUMNS.values()],
+        [
+            [each.name, each.settings, f"{each.solved}/{each.solves}"]
+            + [str(each.wins) if position < contenders else "-"]
+            + [_number(each.geometric_means[metric]) for metric in _COLUMNS]
+            for position, each in enumerate(everyone)
+        ],
+    )
+
+
+def _arithmetic_means(everyone: list[Summary]) -> Table:
+    return Table(
+        "Arithmetic means",
+        ["rule", *_COLUMNS.values()],
+        [[each.name, *(_number(each.means[metric]) for metric in _COLUMNS)] for each in everyone],
+    )
+
+
+def _unsolved(everyone: list[Summary]) -> Table:
+    return Table(
+        "Unsolved instances (they count at the time limit)",
+        ["rule", "time-outs", "errors", "mean gap %", "mean %LP"],
+        [
+            [
+                each.name,
+                str(each.timeouts),
+                str(each.errors),
+                _number(100 * each.unsolved_gap),
+                _number(each.unsolved_lp_percent),
+            ]
+            for each in everyone
+            if each.unsolved_gap is not None
+        ],
+    )

@@ -1,0 +1,129 @@
+"""A branching rule, its file, and attaching it to a PySCIPOpt model."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+from weakref import WeakKeyDictionary
+
+import pyscipopt
+from pydantic import ConfigDict, Field, field_validator
+
+from fastbranch import _settings
+from fastbranch._documents import Document
+from fastbranch._errors import InputError, unknown
+from fastbranch._features import MEANINGS
+from fastbranch._files import StrPath, require_writable, write_atomically
+from fastbranch._native import core
+from fastbranch._settings import Settings
+
+_SHIPPED = Path(__file__).with_name("_rules")
+_CHILD_SELECTION = {"up": "u", "down": "d"}
+
+# For each model, the parameters that attach() changed: their values before and after.
+_changed: WeakKeyDictionary[pyscipopt.Model, tuple[Settings, Settings]] = WeakKeyDictionary()
+
+_Count = Annotated[int, Field(ge=0, lt=2**31, strict=True)]
+
+
+class StrongBranching(Document):
+    """Limits on strong branching. What is left out is as in SCIP's relpscost."""
+
+    model_config = ConfigDict(frozen=True)
+
+    candidates: _Count | None = None
+    depth: _Count | None = None
+    reliability: Annotated[float, Field(ge=0, le=1e6)] | None = None
+
+
+class Rule(Document):
+    """A weighted sum of branching features, with the SCIP settings that it was trained under."""
+
+    model_config = ConfigDict(frozen=True)
+
+    format: Literal[1] = 1
+    weights: dict[str, Annotated[float, Field(strict=True)]]
+    strong_branching: StrongBranching = StrongBranching()
+    first_child: Literal["auto", "up", "down"] = "auto"
+    settings: Settings = Field(default_factory=dict)
+    training: dict[str, Any] = Field(default_factory=dict, repr=False)
+
+    @field_validator("weights")
+    @classmethod
+    def _known_features(cls, weights: dict[str, float]) -> dict[str, float]:
+        for name in weights:
+            if name not in MEANINGS:
+                raise unknown("feature", name, MEANINGS)
+        return weights
+
+    @field_validator("settings", mode="before")
+    @classmethod
+    def _effort_settings(cls, given: Any) -> Settings:
+        if isinstance(given, str) and given not in _settings.NAMED:
+            raise unknown("settings", given, _settings.NAMED)
+        settings = _settings.resolve(given)
+        for key in filter(_settings.can_change_answer, settings):
+            raise InputError(f"{key} could change the answer, so a rule may not set it")
+        return settings
+
+    @classmethod
+    def load(cls, source: StrPath) -> Self:
+        """Reads a rule file, the rule of a run folder, or a shipped rule by its name."""
+        path = Path(source)
+        if not path.is_file():
+            if (path / "rule.json").is_file():
+                path /= "rule.json"
+            elif str(source) in shipped_names():
+                path = _SHIPPED / f"{source}.json"
+        return cls._from_json(path)
+
+    def save(self, path: StrPath) -> None:
+        """Writes the rule as JSON, atomically."""
+        require_writable(Path(path))
+        fields = {"format": self.format} | self.model_dump(exclude_defaults=True)
+        write_atomically(Path(path), json.dumps(fields, indent=2) + "\n")
+
+    def attach(self, model: pyscipopt.Model) -> None:
+        """Makes the model branch by this rule, and gives it the rule's settings.
+
+        Call it before `model.optimize()`. It replaces a rule that was attached before.
+        """
+        if not isinstance(model, pyscipopt.Model):
+            raise InputError(f"attach needs a pyscipopt.Model, not {type(model).__name__}")
+        try:
+            native_rule(self).attach(model.to_ptr(False))
+        except (core.ScipError, ValueError) as error:
+            raise InputError(str(error)) from None
+        before, after = _changed.pop(model, ({}, {}))
+        model.setParams({key: before[key] for key in after if model.getParam(key) == after[key]})
+        after = _settings.expand(self.settings) | branching_parameters(self)
+        _changed[model] = ({name: model.getParam(name) for name in after}, after)
+        model.setParams(after)
+
+
+def shipped_names() -> list[str]:
+    return sorted(path.stem for path in _SHIPPED.glob("*.json"))
+
+
+def native_rule(rule: Rule) -> core.Rule:
+    return core.Rule(rule.weights, rule.strong_branching.candidates, rule.strong_branching.depth)
+
+
+def branching_parameters(rule: Rule) -> Settings:
+    """The part of a rule that SCIP's own parameters carry out."""
+    parameters: Settings = {}
+    if (reliability := rule.strong_branching.reliability) is not None:
+        parameters["branching/relpscost/minreliable"] = min(reliability, 1.0)
+        parameters["branching/relpscost/maxreliable"] = reliability
+    if rule.first_child != "auto":
+        parameters["nodeselection/childsel"] = _CHILD_SELECTION[rule.first_child]
+    return parameters
+
+
+def normalised_weights(rule: Rule) -> dict[str, float]:
+    """Eq. 21: scaled so that their mean magnitude is 1, largest first."""
+    ranked = sorted(rule.weights.items(), key=lambda item: -abs(item[1]))
+    if not any(rule.weights.values()):
+        return dict(ranked)
+    scaled = {name: weight / abs(ranked[0][1]) for name, weight in ranked}  # against overflow
+    mean = sum(map(abs, scaled.values())) / len(scaled)
+    return {name: weight / mean for name, weight in scaled.items()}

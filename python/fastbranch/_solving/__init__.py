@@ -1,0 +1,1 @@
+"""Solving: jobs in, results out."""

@@ -1,0 +1,85 @@
+"""What goes into a solve, and what comes out."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+from fastbranch._instances.instance import Instance
+from fastbranch._solving.strategy import Strategy
+
+Cost = Literal["time", "nodes", "iterations"]
+
+_FINISHED = frozenset({"optimal", "infeasible", "unbounded", "inforunbd", "gaplimit"})
+
+
+@dataclass(frozen=True)
+class Case:
+    """An instance with a seed for SCIP. Seed 0 is SCIP's default; others also permute it."""
+
+    instance: Instance
+    seed: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Cap:
+    """Stops the jobs that share it at `ceiling`, or at `factor * best + slack` if that is less."""
+
+    cost: Cost
+    ceiling: float = math.inf
+    factor: float = 1.0
+    slack: float = math.inf
+
+
+@dataclass(frozen=True)
+class Job:
+    case: Case
+    strategy: Strategy
+    time_limit: float | None = None
+    cap: Cap | None = None
+    keep_solution: bool = False
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outcome of one solve. `seconds` is the CPU time of its thread."""
+
+    name: str
+    status: str
+    objective: float | None
+    dual_bound: float | None
+    gap: float | None
+    nodes: int
+    iterations: int
+    strong_iterations: int
+    restarts: int
+    seconds: float
+    wall_seconds: float
+    message: str = ""
+    solution: dict[str, float] = field(default_factory=dict, repr=False)
+
+
+def finished(result: Result) -> bool:
+    return result.status in _FINISHED
+
+
+def failed(result: Result) -> bool:
+    return result.status in ("error", "memlimit")
+
+
+def solved_at_root(result: Result) -> bool:
+    """Whether the branching rule had no say. Each restart has a root of its own."""
+    return finished(result) and result.nodes <= result.restarts + 1 and not result.strong_iterations
+
+
+def spent(result: Result, cost: Cost) -> float:
+    return result.seconds if cost == "time" else float(getattr(result, cost))
+
+
+def bounded_gap(result: Result) -> float:
+    """The gap over the larger bound: 0 when solved, 1 without a solution or a common sign."""
+    if finished(result):
+        return 0.0
+    if result.objective is None or result.dual_bound is None:
+        return 1.0
+    scale = max(abs(result.objective), abs(result.dual_bound), 1e-9)
+    return min(abs(result.objective - result.dual_bound) / scale, 1.0)

@@ -1,0 +1,88 @@
+"""Solves users' instances with one rule."""
+
+import dataclasses
+import os
+import re
+from pathlib import Path
+
+from fastbranch._errors import InputError
+from fastbranch._files import StrPath, make_folder, require_writable, write_atomically
+from fastbranch._instances import sources
+from fastbranch._instances.instance import Instance
+from fastbranch._options import Options
+from fastbranch._progress import progress_display
+from fastbranch._settings import SettingsLike
+from fastbranch._solving import strategy
+from fastbranch._solving.answers import admits
+from fastbranch._solving.jobs import Case, Job, Result
+from fastbranch._solving.solver import Solver
+
+
+def solve(
+    source: sources.SourceLike,
+    *,
+    rule: strategy.RuleLike = "relpscost",
+    count: int | None = None,
+    settings: SettingsLike | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    layout: str | None = None,
+    solution: StrPath | None = None,
+    progress: bool = False,
+) -> list[Result]:
+    """Solves each instance, in parallel. A failure is a result with the status "error".
+
+    `solution` is a .sol file for a single instance, or a folder for one file each.
+    """
+    options = Options(
+        count=count, settings=settings, seed=seed, threads=threads, time_limit=time_limit
+    )
+    chosen = strategy.resolve(rule, options.settings)
+    resolved = sources.resolve(source, layout=layout, seed=options.seed)
+    instances = resolved.take(options.count, otherwise=10)
+    paths = None if solution is None else _solution_paths(Path(os.fspath(solution)), instances)
+    jobs = [
+        Job(Case(instance, options.seed), chosen, options.time_limit, keep_solution=True)
+        for instance in instances
+    ]
+    results: dict[int, Result] = {}
+    with progress_display(progress) as show, Solver(options.threads).stream(jobs) as arrivals:
+        for position, result in arrivals:
+            results[position] = _checked(result, instances[position])
+            if paths and result.objective is not None:
+                write_atomically(paths[position], _as_sol_file(result))
+            if len(jobs) > 1:
+                show(len(results) / len(jobs), f"{len(results)} of {len(jobs)} solved")
+    return [results[position] for position in range(len(jobs))]
+
+
+def _checked(result: Result, instance: Instance) -> Result:
+    stated = instance._stated_optimum
+    if stated is None or admits(result, stated):
+        return result
+    found = result.status if result.objective is None else f"{result.objective:.10g}"
+    message = (
+        f"the file states the optimum {stated:.10g}, but SCIP finds {found}; "
+        "check the file and its --layout"
+    )
+    return dataclasses.replace(result, status="mismatch", message=message)
+
+
+def _solution_paths(target: Path, instances: list[Instance]) -> list[Path]:
+    if target.suffix.lower() == ".sol":
+        if len(instances) > 1:
+            raise InputError(f"{target}: there are {len(instances)} instances; name a folder")
+        require_writable(target)
+        return [target]
+    make_folder(target)
+    stems = [re.sub(r"[^\w.\- ]", "-", instance.name).lstrip(".") for instance in instances]
+    if len(set(stems)) < len(stems):
+        stems = [f"{position}-{stem}" for position, stem in enumerate(stems)]
+    return [target / f"{stem}.sol" for stem in stems]
+
+
+def _as_sol_file(result: Result) -> str:
+    lines = [f"objective value: {result.objective!r}"]
+    lines += [f"{name} {value!r}" for name, value in result.solution.items()]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,90 @@
+"""Runs jobs on the native thread pool."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from fastbranch._instances.model_files import original_name
+from fastbranch._native import core
+from fastbranch._solving.cores import usable_cores
+from fastbranch._solving.jobs import Cap, Job, Result
+
+_PATIENCE = 0.05  # seconds between chances for Python to handle a signal
+
+
+class Solver:
+    def __init__(self, threads: int | None = None) -> None:
+        self.threads = threads or usable_cores()
+
+    @contextmanager
+    def stream(
+        self, jobs: Sequence[Job], deadline: float = math.inf
+    ) -> Iterator[Iterator[tuple[int, Result]]]:
+        """Positions and results as they arrive, until the deadline on the monotonic clock.
+
+        Leaving the block stops the jobs that are left. A stopped job gives no result.
+        """
+        batch = core.Batch(native_jobs(jobs), self.threads)
+        try:
+            yield _arrivals(batch, jobs, deadline)
+        finally:
+            batch.cancel()
+
+    @contextmanager
+    def in_order(
+        self, jobs: Sequence[Job], deadline: float = math.inf
+    ) -> Iterator[Iterator[Result]]:
+        """Like `stream`, in the order of the jobs, which no timing can change."""
+        with self.stream(jobs, deadline) as arrivals:
+            yield _ordered(arrivals)
+
+    def solve(self, jobs: Sequence[Job]) -> list[Result]:
+        with self.in_order(jobs) as results:
+            return list(results)
+
+
+def native_jobs(jobs: Sequence[Job]) -> list[core.Job]:
+    caps: dict[Cap | None, core.Cap] = {
+        cap: core.Cap(getattr(core.Cost, cap.cost), cap.ceiling, cap.factor, cap.slack)
+        for cap in {job.cap for job in jobs}
+        if cap is not None
+    }
+    return [
+        core.Job(
+            job.case.instance._problem,
+            *job.strategy.native,
+            job.case.seed,
+            job.time_limit,
+            caps.get(job.cap),
+            job.keep_solution,
+        )
+        for job in jobs
+    ]
+
+
+def _arrivals(
+    batch: core.Batch, jobs: Sequence[Job], deadline: float
+) -> Iterator[tuple[int, Result]]:
+    waiting = len(jobs)
+    while waiting and time.monotonic() < deadline:
+        for position, record in batch.take(_PATIENCE):
+            waiting -= 1
+            yield position, _result(jobs[position], record)
+
+
+def _result(job: Job, record: dict[str, Any]) -> Result:
+    del record["scoring_calls"], record["scoring_seconds"]  # only benchmarks read these
+    record["solution"] = {original_name(name): value for name, value in record["solution"].items()}
+    return Result(name=job.case.instance.name, **record)
+
+
+def _ordered(arrivals: Iterator[tuple[int, Result]]) -> Iterator[Result]:
+    early: dict[int, Result] = {}
+    turn = 0
+    for position, result in arrivals:
+        early[position] = result
+        while turn in early:
+            yield early.pop(turn)
+            turn += 1

@@ -1,0 +1,58 @@
+"""A way to solve: one of our rules or one of SCIP's, under some settings."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+
+from pydantic import ConfigDict
+
+from fastbranch import _settings
+from fastbranch._documents import Document
+from fastbranch._errors import InputError, unknown
+from fastbranch._files import StrPath
+from fastbranch._native import core
+from fastbranch._rule import Rule, branching_parameters, native_rule, shipped_names
+from fastbranch._settings import Settings
+
+RuleLike = Rule | StrPath
+
+_SIDE_SCORES = ("conflict", "conflictlength", "inference", "cutoff", "gmiavgeff", "gmilasteff")
+
+SCIP_RULES: dict[str, Settings] = {
+    "relpscost": {},
+    "hib": {},
+    "rb": {f"branching/relpscost/{score}weight": 0.0 for score in (*_SIDE_SCORES, "nlscore")},
+    **{
+        name: {f"branching/{name}/priority": 1_000_000}
+        for name in ("pscost", "fullstrong", "mostinf", "random")
+    },
+}
+
+
+class Strategy(Document):
+    model_config = ConfigDict(frozen=True)
+
+    name: str
+    rule: Rule | None = None
+    scip_rule: str = "relpscost"  # branches where there is no rule of ours
+    settings: Settings
+
+    @cached_property
+    def native(self) -> tuple[core.Rule | None, core.Parameters]:
+        own = SCIP_RULES[self.scip_rule] if self.rule is None else branching_parameters(self.rule)
+        parameters = core.Parameters(list((_settings.expand(self.settings) | own).items()))
+        return (None if self.rule is None else native_rule(self.rule)), parameters
+
+
+def resolve(rule: RuleLike, settings: Settings | None, *, name: str = "rule") -> Strategy:
+    """A rule runs with its own settings unless others are given."""
+    if isinstance(rule, str) and rule in SCIP_RULES:
+        return Strategy(name=rule, scip_rule=rule, settings=settings or {})
+    if isinstance(rule, str | os.PathLike):
+        name = str(rule)
+        if name not in shipped_names() and name.isidentifier() and not Path(name).exists():
+            raise unknown("rule", name, [*SCIP_RULES, *shipped_names()])
+        rule = Rule.load(rule)
+    if not isinstance(rule, Rule):
+        raise InputError(f"a rule is a Rule, a file or a name, not {type(rule).__name__}")
+    return Strategy(name=name, rule=rule, settings=rule.settings if settings is None else settings)

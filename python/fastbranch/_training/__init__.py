@@ -1,0 +1,1 @@
+"""Training: the search for a rule, its checkpoints and its verdict."""

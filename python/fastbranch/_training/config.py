@@ -1,0 +1,117 @@
+"""Everything that a training run can be told, validated in one place."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from datetime import timedelta
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ConfigDict, Field, field_validator, model_validator
+
+from fastbranch import _features
+from fastbranch._documents import Document, naming
+from fastbranch._errors import InputError
+from fastbranch._files import StrPath, read_text
+from fastbranch._instances.sources import anchored, listed
+from fastbranch._options import Count, ResolvedSettings, Seconds, Seed, Threads
+
+_PAPER = {
+    "optimizer": "one-plus-one",
+    "metric": "iterations",
+    "tune": "rule",
+    "features": "EB3",
+    "start": "zero",
+    "sigma": 0.1,
+    "iterations": 1000,
+    "instances": 1000,
+    "racing": False,
+    "select": False,
+}
+_UNITS = {"h": 3600, "m": 60, "min": 60, "s": 1, "": 1}
+_DURATION = re.compile(r"([0-9]+(?:\.[0-9]+)?) *(h|min|m|s|$) *")
+
+
+class TrainConfig(Document):
+    """The options of `fastbranch train`. A preset fills in those that are not given."""
+
+    model_config = ConfigDict(frozen=True)
+
+    format: Literal[1] = 1
+    sources: list[str] = Field(default_factory=list)
+    preset: Literal["paper"] | None = None
+    budget: Seconds | None = None
+    solves: Annotated[int, Field(ge=50)] | None = None
+    iterations: Count | None = None
+    metric: Literal["time", "nodes", "iterations", "gap"] = "time"
+    tune: Literal["rule", "all"] = "all"
+    features: list[str] = Field(default_factory=lambda: _features.resolve("all"))
+    settings: ResolvedSettings = None
+    optimizer: Literal["one-plus-one", "cma"] = "cma"
+    start: Literal["relpscost", "zero"] = "relpscost"
+    sigma: Annotated[float, Field(gt=0, le=1e6)] = 0.3
+    sigma_min: Annotated[float, Field(ge=0)] = 1e-8
+    instances: Count | None = None
+    racing: bool = True
+    select: bool = True
+    seed: Seed = 0
+    time_limit: Seconds | None = None
+    layout: str | None = None
+    threads: Threads | None = None
+
+    @classmethod
+    def load(cls, path: StrPath) -> Self:
+        """Reads a TOML file. Paths in it are relative to the file."""
+        text, folder = read_text(Path(path)), Path(path).parent
+        with naming(path):
+            try:
+                fields = tomllib.loads(text)
+            except (ValueError, RecursionError) as error:
+                raise InputError(f"not valid TOML: {error}") from None
+            return cls._from_fields(_relative_to(folder, fields))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _apply_preset(cls, fields: Any) -> Any:
+        if isinstance(fields, Mapping) and fields.get("preset") == "paper":
+            return {**_PAPER, **fields}
+        return fields
+
+    @field_validator("sources", mode="before")
+    @classmethod
+    def _one_or_many(cls, sources: Any) -> Any:
+        return [sources] if isinstance(sources, str) else sources
+
+    @field_validator("features", mode="before")
+    @classmethod
+    def _feature_names(cls, features: Any) -> Any:
+        return _features.resolve(features) if isinstance(features, str | list | tuple) else features
+
+    @field_validator("budget", mode="before")
+    @classmethod
+    def _as_seconds(cls, budget: Any) -> Any:
+        if isinstance(budget, timedelta):
+            return budget.total_seconds()
+        if not isinstance(budget, str):
+            return budget
+        text = budget.strip().lower()
+        if not text or _DURATION.sub("", text):
+            raise InputError(f"expected a duration such as 90s, 10m or 1h30m, not {budget!r}")
+        return sum(float(number) * _UNITS[unit] for number, unit in _DURATION.findall(text))
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.budget is not None and self.solves is not None:
+            raise InputError("give either a budget or a number of solves, not both")
+        if self.start == "zero" and self.optimizer == "cma":
+            raise InputError("start = zero needs optimizer = one-plus-one; cma searches directions")
+        return self
+
+
+def _relative_to(folder: Path, fields: dict[str, Any]) -> dict[str, Any]:
+    settings, sources = fields.get("settings"), fields.get("sources")
+    if isinstance(settings, str) and Path(settings).suffix:
+        fields["settings"] = folder / settings
+    if isinstance(sources, str | list):
+        fields["sources"] = [anchored(str(source), folder) for source in listed(sources)]
+    return fields

@@ -1,0 +1,41 @@
+"""Picks the best of some rules, dropping each as soon as it is clearly behind."""
+
+import numpy as np
+
+from fastbranch._instances.generators import Purpose
+from fastbranch._rule import Rule
+from fastbranch._training.arena import Arena
+from fastbranch._training.checkpoint import Race
+from fastbranch._training.fitness import is_clearly_worse
+
+_Z = 2.3
+_LARGEST_ROUND = 24  # cases
+
+
+def new_race(rules: list[Rule]) -> Race:
+    return Race(rules=rules, alive=list(range(len(rules))), costs=[[] for _ in rules])
+
+
+def run_round(race: Race, arena: Arena, purpose: Purpose, until: float, most_cases: int) -> bool:
+    """Returns whether the race goes on."""
+    done = len(race.costs[race.alive[0]])
+    affordable = arena.affordable(until) / len(race.alive)
+    # Rounds grow, so that hopeless rules leave early and cheaply.
+    count = int(min(max(affordable / 3, 1), max(done, 1), _LARGEST_ROUND, most_cases - done))
+    if len(race.alive) < 2 or count < 1 or affordable < (1 if done else 0.3):
+        return False
+    cases = list(arena.draw(purpose, count).values())
+    costs = arena.compare([race.rules[k] for k in race.alive], cases, until)
+    if not len(costs):
+        return False
+    for k, column in zip(race.alive, costs.T, strict=True):
+        race.costs[k] += column.tolist()
+    leading = np.array(race.costs[leader(race)])
+    race.alive = [k for k in race.alive if not is_clearly_worse(race.costs[k] - leading, _Z)]
+    return True
+
+
+def leader(race: Race, tolerance: float = 0.0) -> int:
+    """The first rule whose mean log cost is within the tolerance of the lowest."""
+    means = {k: float(np.mean(race.costs[k] or [0.0])) for k in race.alive}
+    return next(k for k, mean in means.items() if mean <= min(means.values()) + tolerance)

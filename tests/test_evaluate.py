@@ -1,0 +1,147 @@
+"""Evaluations with the real SCIP, their folders and their reports."""
+
+import csv
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+import fastbranch
+from fastbranch import DisagreementError, InputError, Instance, Rule
+from fastbranch._evaluation import folder
+from fastbranch._evaluation.rows import read_rows
+from fastbranch._report.tables import tables
+from fastbranch._solving.solver import Solver
+from support import ENDLESS, QUICK_TRAINING, SMALL, instances, random_rule
+
+LEAN = {"on": SMALL, "count": 6, "settings": "lean"}
+
+
+def test_a_rule_against_a_copy_of_itself_is_exactly_even():
+    rule = random_rule("all", 0)
+    (copy,) = fastbranch.evaluate(rule, baseline=rule, seeds=2, **LEAN).rules
+    assert (copy.nodes_ratio, copy.iterations_ratio, copy.split) == (1, 1, None)
+    assert (copy.p_values["nodes"], copy.ratios["iterations"].geometric_ci) == (1, (1, 1))
+
+
+def test_random_is_shown_to_be_worse_than_relpscost():
+    found = fastbranch.evaluate(["random", "relpscost"], on="mkp:n=20", count=20, settings="lean")
+    assert [rule.name for rule in found.rules] == ["random", "relpscost"]
+    assert found.rules[0].ratios["nodes"].geometric_ci[0] > 1.2
+    assert found.rules[0].p_values["nodes"] < 0.01
+    assert found.rules[1].nodes_ratio == 1
+
+
+def test_a_rule_with_its_own_settings_has_its_gain_split():
+    rule = Rule(weights={"psc_score": 1}, settings="lean")
+    found = fastbranch.evaluate([rule, rule], on=SMALL, count=3)
+    (alone,), split = found.settings_alone, found.rules[0].split
+    reference = fastbranch.evaluate(rule, on=SMALL, count=3, settings="lean")
+    assert alone.means["nodes"] == reference.baseline.means["nodes"]
+    assert (found.baseline.settings, found.rules[0].settings) == ("default", "lean")
+    assert split.settings_speedup * split.branching_speedup == pytest.approx(found.rules[0].speedup)
+    assert reference.rules[0].split is None
+
+
+def test_solves_are_interleaved():
+    fastbranch.evaluate(["pscost", "rb"], out="out", threads=1, **LEAN)
+    order = [(row.case, row.strategy) for row in read_rows(Path("out/solves.csv"))]
+    assert order[:6] == [(0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (1, 0)]
+
+
+def test_an_interrupted_evaluation_goes_on_where_it_stopped():
+    whole = fastbranch.evaluate("pscost", out="out", **LEAN)
+    lines = Path("out/solves.csv").read_text().splitlines(keepends=True)
+    Path("out/solves.csv").write_text("".join(lines[:8]) + lines[8][:-4])
+    fastbranch.report("out")
+    assert "unfinished: only" in Path("out/report.html").read_text()
+    resumed = fastbranch.evaluate("pscost", out="out", **LEAN)
+    after = Path("out/solves.csv").read_text().splitlines(keepends=True)
+    assert (after[:8], len(after)) == (lines[:8], 13)
+    assert resumed.rules[0].nodes_ratio == whole.rules[0].nodes_ratio
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"count": 7}, "#6' is new"), ({"seed": 1}, "has changed"), ({"time_limit": 9}, "time_limit")],
+)
+def test_another_evaluation_may_not_use_the_folder(change, message):
+    fastbranch.evaluate("pscost", out="out", **LEAN)
+    before = Path("out/solves.csv").read_bytes()
+    with pytest.raises(InputError, match=message):
+        fastbranch.evaluate("pscost", out="out", **LEAN | change)
+    assert Path("out/solves.csv").read_bytes() == before
+
+
+def test_a_disagreement_stops_the_evaluation_and_stays_on_record(monkeypatch):
+    honest = Solver.stream
+
+    def lying(self, jobs):
+        other = type(jobs[1].case)(instances(SMALL, seed=9)[0])
+        return honest(self, [jobs[0], type(jobs[1])(other, jobs[1].strategy), *jobs[2:]])
+
+    monkeypatch.setattr(Solver, "stream", lying)
+    with pytest.raises(DisagreementError, match="rules disagree"):
+        fastbranch.evaluate("pscost", out="out", threads=1, **LEAN)
+    assert len(folder.load(Path("out"))[1]) == 2
+    with pytest.raises(DisagreementError):
+        fastbranch.report("out")
+
+
+def test_training_instances_are_recognised_by_content():
+    paths = fastbranch.generate(SMALL, count=3, out="files")
+    rule = fastbranch.train("files", solves=100, **QUICK_TRAINING).rule
+    shutil.copy(paths[1], "renamed.mps")
+    with pytest.warns(UserWarning, match="1 of the 2 test instances were used.*renamed.mps"):
+        found = fastbranch.evaluate(rule, on=["renamed.mps", f"{SMALL}#5"])
+    assert any("used in training" in warning for warning in found.warnings)
+
+
+def test_copies_of_an_instance_count_once():
+    with pytest.warns(UserWarning, match="left out 2 duplicates"):
+        assert (
+            fastbranch.evaluate("pscost", on=instances(SMALL, 2) * 2, settings="lean").instances
+            == 2
+        )
+
+
+def test_unsolved_instances_get_their_gap_and_lp_percent():
+    found = fastbranch.evaluate("pscost", on=ENDLESS, count=1, time_limit=1.5, out="out")
+    assert (found.rules[0].timeouts, found.rules[0].speedup) == (1, 1)
+    assert 0 < found.rules[0].unsolved_lp_percent <= 100
+    assert "mean %LP" in Path("out/report.html").read_text()
+
+
+def test_names_stay_text_everywhere():
+    name = '=cmd|<script>a_b&c%$"\x1b[2J\\input{x}'
+    Rule(weights={"ncon": 1}).save(name)
+    instance = Instance.from_arrays([1], [[1]], name="@SUM(A1);-1\n+2")
+    found = fastbranch.evaluate(name, on=instance, out="out")
+
+    page = Path("out/report.html").read_text()
+    assert "&lt;script&gt;" in page
+    assert "<script" not in page
+    assert (
+        r"=cmd\textbar{}\textless{}script\textgreater{}a\_b\&c\%\$"
+        in Path("out/tables.tex").read_text()
+    )
+    assert r"\input" not in Path("out/tables.tex").read_text()
+    assert r"=cmd\|\<script\>a\_b" in Path("out/tables.md").read_text()
+    assert "\x1b" not in "".join(table.as_text() for table in tables(found))
+    with Path("out/solves.csv").open() as file:
+        row = next(row for row in csv.DictReader(file) if row["strategy"] == "1")
+    assert (row["instance"], row["rule"][:5]) == ("'@SUM(A1);-1\\n+2", "'=cmd")
+    assert read_rows(Path("out/solves.csv"))[0].instance.startswith("@SUM")
+
+
+def test_a_training_report_is_self_contained_and_starts_with_the_verdict():
+    verdict = fastbranch.train(SMALL, out="run", solves=150, **QUICK_TRAINING).verdict
+    written = Path("run/report.html").read_text()
+    assert fastbranch.report("run").read_text() == written
+    body = written.partition("<body>")[2].replace("&#39;", "'")
+    parts = [verdict, "<table>", "Learning curve", "Step size", "Weights", "Each instance"]
+    parts += ["Performance profile", "fastbranch train mkp:n=14,m=3 --solves 150"]
+    positions = [body.index(part) for part in parts]
+    assert positions == sorted(positions)
+    assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', written)} == {"data:"}

@@ -1,0 +1,241 @@
+"""What training searches, how it judges, and what it says."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import fastbranch
+from fastbranch import InputError, Instance, Rule, TrainConfig, _settings
+from fastbranch._instances import sources
+from fastbranch._instances.generators import Purpose
+from fastbranch._training import fitness, switches
+from fastbranch._training.checkpoint import Checkpoint
+from fastbranch._training.one_plus_one import OnePlusOne
+from fastbranch._training.selection import finalists
+from fastbranch._training.space import SearchSpace
+from fastbranch._training.splits import Splits
+from support import ENDLESS, QUICK_TRAINING, SMALL, instances, model_of, result
+
+
+def checkpoint(folder="run"):
+    return Checkpoint._from_json(Path(folder, "checkpoint.json"))
+
+
+def test_the_paper_preset_is_the_papers_protocol_and_can_be_overridden():
+    paper = TrainConfig(preset="paper")
+    assert (paper.optimizer, paper.sigma, paper.iterations, paper.instances) == (
+        "one-plus-one",
+        0.1,
+        1000,
+        1000,
+    )
+    assert (paper.settings, paper.racing, paper.select, paper.budget) == (None, False, False, None)
+    space = SearchSpace({}, paper)
+    assert space.dimension == 17
+    assert space.rule(np.arange(17.0)) == Rule(
+        weights=dict(zip(paper.features, range(17), strict=True))
+    )
+    assert TrainConfig(preset="paper", sigma=2, start="relpscost").sigma == 2
+
+
+@pytest.mark.parametrize("metric", ["nodes", "iterations"])
+def test_stopping_children_early_changes_no_decision(metric):
+    options = {"preset": "paper", "features": "EB2", "settings": "lean", "metric": metric}
+    trained = fastbranch.train(SMALL, out="run", iterations=12, instances=6, solves=130, **options)
+    state = checkpoint()
+    space, splits = SearchSpace({}, state.config), Splits(sources.resolve(SMALL))
+    sample = [splits.case(Purpose.TRAINING, k).instance for k in state.search["sample"]]
+
+    def whole_sum(position):  # eq. 20
+        results = fastbranch.solve(sample, rule=space.rule(position))
+        return sum(getattr(each, metric) for each in results)
+
+    search = OnePlusOne.at(np.zeros(8), 0.1)
+    for iteration in range(12):
+        child = search.ask(np.random.default_rng([0, iteration]))
+        search.tell(child, whole_sum(child) <= whole_sum(search.parent))
+    assert list(trained.rule.weights.values()) == search.parent.tolist()
+    assert search.parent.any()
+    assert state.curve[-1].solves < 4 + 13 * 6
+
+
+def test_racing_draws_a_new_sample_when_the_parent_stalls():
+    options = {"optimizer": "one-plus-one", "instances": 3, "solves": 250, "out": "run"}
+    fastbranch.train(SMALL, **QUICK_TRAINING | options)
+    assert min(checkpoint().search["sample"]) > 4
+
+
+def test_training_finds_a_rule_with_fewer_iterations_within_its_solves():
+    options = QUICK_TRAINING | {"features": "all", "solves": 1500}
+    trained = fastbranch.train("mkp:n=16,m=3", **options)
+    assert trained.evaluation.rules[0].ratios["iterations"].geometric_ci[1] < 1
+    assert 1350 <= trained.rule.training["solves"] <= 1500
+    assert "unseen instances" in trained.verdict
+
+
+def test_tuning_everything_keeps_what_the_user_fixed():
+    fixed = {"separating/maxrounds": 2, "heuristics/*/freq": -1, "limits/gap": 1e-9}
+    trained = fastbranch.train(SMALL, solves=200, settings=fixed, out="run")
+    expanded = _settings.expand(trained.rule.settings)
+    assert (expanded["separating/maxrounds"], expanded["heuristics/rounding/freq"]) == (2, -1)
+    assert "limits/gap" not in expanded
+    assert checkpoint().races_run > 0
+
+
+def test_a_short_budget_of_time_ends_on_endless_instances():
+    trained = fastbranch.train(ENDLESS, budget="2s")
+    assert "not shown to be faster" in trained.verdict
+    assert "--metric gap" in trained.verdict
+    assert "Keep SCIP's default" in trained.verdict
+
+
+def test_training_by_gap_on_instances_that_never_finish():
+    settings = {"limits/nodes": 5, "separating/*/freq": -1, "presolving/maxrounds": 0}
+    settings |= switches.LARGE["heuristics"]["rounding"]
+    options = {"metric": "gap", "tune": "rule", "solves": 70, "settings": settings}
+    trained = fastbranch.train("mkp:n=60,m=4,amax=999", **options)
+    assert trained.evaluation.baseline.solved == 0
+    assert "In gap it is at" in trained.verdict
+
+
+def easy(seed):
+    return Instance.from_arrays([1, 1], [[1, 1]], lhs=seed % 1000, name=f"easy{seed}")
+
+
+def test_instances_solved_at_the_root_leave_nothing_to_gain():
+    with pytest.warns(UserWarning, match="cannot learn branching from .*solved at the root"):
+        trained = fastbranch.train(easy, **QUICK_TRAINING, solves=5000)
+    assert "branching has nothing to gain" in trained.verdict
+    assert "Keep SCIP's default" in trained.verdict
+    assert trained.rule.training["solves"] < 1000
+
+
+def test_useless_instances_are_named_and_the_others_used():
+    infeasible = Instance.from_arrays([1], [[1]], rhs=-1, name="impossible")
+    with pytest.warns(UserWarning, match="impossible: found infeasible at the root"):
+        trained = fastbranch.train([infeasible, *instances(SMALL, 2)], solves=200, **QUICK_TRAINING)
+    assert trained.rule.training["iterations"] > 3
+    assert "With only 3 instances, none was held out" in trained.verdict
+
+
+def test_enough_files_are_split_and_the_instance_is_the_unit():
+    fastbranch.generate(SMALL, count=16, out="files")
+    trained = fastbranch.train("files", out="run", solves=400, **QUICK_TRAINING)
+    state = checkpoint()
+    assert trained.evaluation.instances == 6
+    assert trained.evaluation.seeds > 1
+    assert not {entry.fingerprint for entry in state.test_plan.instances} & set(state.seen)
+
+
+@given(count=st.integers(1, 40), with_generator=st.booleans())
+def test_no_case_is_in_two_streams(count, with_generator):
+    splits = Splits(sources.resolve([*map(easy, range(count)), *[SMALL] * with_generator]))
+    streams = [
+        [splits.case(purpose, k) for k in range(50)]
+        for purpose in (Purpose.TRAINING, Purpose.VALIDATION, Purpose.TEST)
+    ]
+    assert len({(c.instance._fingerprint, c.seed) for cases in streams for c in cases}) == 150
+    contents = [{case.instance._fingerprint for case in cases} for cases in streams]
+    assert splits.by_seed_only == (sum(map(len, contents)) > len(set.union(*contents)))
+
+
+def test_a_users_generator_of_models():
+    def knapsack(seed):
+        return model_of(instances(SMALL, seed=seed)[0])
+
+    trained = fastbranch.train(knapsack, solves=100, **QUICK_TRAINING)
+    assert "<knapsack>" in trained.rule.training["command"]
+    assert trained.evaluation.instances > 1
+
+
+@pytest.mark.parametrize(
+    ("generator", "message"),
+    [
+        (lambda seed: easy(1), "the same instance for every seed"),
+        (lambda seed, numbers=iter(range(99)): easy(next(numbers)), "different instances for one"),  # noqa: B008
+        (lambda seed: None, "must return a pyscipopt.Model"),
+    ],
+)
+def test_bad_generators_are_refused(generator, message):
+    with pytest.raises(InputError, match=message):
+        fastbranch.train(generator, solves=100)
+
+
+@given(st.lists(st.integers(0, 10_000), min_size=2, max_size=8), st.data())
+def test_costs_do_not_depend_on_which_solves_the_cap_caught(iterations, data):
+    cap = fitness.cap_for("iterations", 0)
+    limit = cap.factor * min(iterations) + cap.slack
+    whole = [result(iterations=count) for count in iterations]
+    caught = [
+        result(status="capped", iterations=int(limit) + 1)
+        if each.iterations > limit and data.draw(st.booleans())
+        else each
+        for each in whole
+    ]
+    costs = fitness.log_costs(caught, cap)
+    assert list(costs) == list(fitness.log_costs(whole, cap))
+    over = np.array(iterations) > limit
+    assert costs.min() == pytest.approx(0)
+    assert (costs[over] > costs[~over].max()).all()
+
+
+def test_a_failed_solve_ranks_below_a_slow_one():
+    results = [result(seconds=1), result(seconds=3), result(status="error", seconds=0)]
+    assert list(fitness.log_costs(results, fitness.cap_for("time", 0)).argsort()) == [0, 1, 2]
+
+
+@given(st.integers(0, 1000), st.sampled_from(["time", "nodes"]))
+def test_every_position_is_a_valid_rule_and_counts_never_set_the_effort(seed, metric):
+    space = SearchSpace({}, TrainConfig(metric=metric))
+    rule = space.rule(np.random.default_rng(seed).normal(0, 2, space.dimension))
+    assert rule.weights["rel_score"] == 1  # the scale is not searched
+    assert metric == "time" or rule.strong_branching == Rule(weights={}).strong_branching
+
+
+def test_shorter_finalists_keep_their_strong_branching():
+    weights = {"ncon": 5, "cutoff": 4, "objective": -3, "inference": 2, "rel_up": 0.1}
+    short, whole, start = finalists(Rule(weights={"rel_score": 1}), Rule(weights=weights))
+    assert list(short.weights) == ["ncon", "cutoff", "objective", "rel_up"]
+    assert (list(whole.weights), start.weights) == (list(weights), {"rel_score": 1})
+
+
+def test_flags_win_over_toml_whose_paths_are_relative_to_it():
+    fastbranch.generate(SMALL, count=2, out="project/files")
+    fastbranch.export(Rule(weights={}, settings="lean"), "project/my.set")
+    Path("project/train.toml").write_text(
+        'sources = "files"\nsettings = "my.set"\nbudget = "1h"\nseed = 3\ntune = "rule"'
+    )
+    fastbranch.train(config="project/train.toml", solves=50, seed=4, out="run")
+    config = checkpoint().config
+    assert (config.budget, config.solves, config.seed, config.tune) == (None, 50, 4, "rule")
+    assert _settings.describe(json.loads(Path("run/rule.json").read_text())["settings"]) == "lean"
+
+
+@pytest.mark.parametrize(("text", "seconds"), [("90", 90), ("1h30m", 5400), ("2.5 min", 150)])
+def test_durations(text, seconds):
+    assert TrainConfig(budget=text).budget == seconds
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"budgett": "1m"}, "did you mean 'budget'"),
+        ({"budget": "soon"}, "a duration such as"),
+        ({"budget": "-5m"}, "a duration such as"),
+        ({"budget": "1m", "solves": 100}, "not both"),
+        ({"metric": "node"}, "metric: .*'nodes'"),
+        ({"features": "rel_score,ncons"}, "did you mean 'ncon'"),
+        ({"settings": "leen"}, "did you mean 'lean'"),
+        ({"threads": 0}, "threads: must be greater"),
+        ({"start": "zero"}, "needs optimizer"),
+        ({"resume": True, "out": None}, "give out"),
+    ],
+)
+def test_bad_options_are_refused_before_anything_is_written(options, message):
+    with pytest.raises(InputError, match=message):
+        fastbranch.train(SMALL, **{"out": "run"} | options)
+    assert not Path("run").exists()
