@@ -15,7 +15,7 @@ from fastbranch._evaluation.lp_bound import lp_bound
 from fastbranch._solving.answers import disagreement
 from fastbranch._solving.solver import Solver
 from fastbranch._training import switches
-from support import BARE, DATA, SMALL, arrays, counts, instances, job, random_rule, result
+from support import BARE, DATA, SMALL, arrays, counts, instances, job, model_of, random_rule, result
 
 FEATURE_SETS = list(_features.SETS)
 QUICK_FILES = ("egout", "flugpl", "lseu", "p0033", "other-writers/", "special/s", "special/g")
@@ -165,6 +165,18 @@ def test_every_switch_that_training_may_set_keeps_the_optimum():
         for settings in levels.values():
             (found,) = fastbranch.solve(instance, rule=random_rule("all", 0, settings=settings))
             assert found.objective == pytest.approx(optimum)
+
+
+def test_the_cheapest_switches_keep_the_optimum_under_a_cardinality_constraint():
+    settings = {
+        key: value for levels in switches.LARGE.values() for key, value in levels["none"].items()
+    }
+    for instance in instances("mkp:n=20,m=2,tau=0.3", 10):
+        model, twin = model_of(instance), model_of(instance)
+        model.addConsCardinality(model.getVars(), 3)
+        twin.addCons(sum(twin.getVars()) <= 3)
+        (found,) = fastbranch.solve(model, rule=Rule(weights={"rel_score": 1}, settings=settings))
+        assert found.objective == pytest.approx(fastbranch.solve(twin)[0].objective)
 
 
 def test_a_zero_objective_and_zero_weights_give_a_deterministic_tree():

@@ -122,9 +122,14 @@ def test_no_truncated_knapsack_is_taken_for_another(layout):
         ("a.lp", " \n", "empty"),
         ("a.mps", samples.MPS[:-30], "ENDATA.*truncated"),
         ("a.lp", samples.LP[:-30], "End.*truncated"),
-        ("a.lp", "hello\nEnd\n", "no 'Minimize'"),
+        ("a.lp", "hello\nEnd\n", "not start with 'Minimize'"),
+        ("a.lp", samples.LP.replace("make[1,c]", "end"), "line 3: .*rename that variable"),
+        ("a.mps", samples.MPS.replace("4.5", "4,5"), "line 13: write the number '4,5'"),
+        ("a.mps", samples.MPS.replace("2.0", "2.0D+01"), "line 10: write the number"),
+        ("a.mps", samples.MPS.replace("ENDATA", "QUADOBJ\n x\nENDATA"), "line 18: expected two"),
         ("a.lp", samples.LP.replace("<= 4.5", "<= four"), "Syntax error in line 5"),
         ("a.mps", samples.MPS.replace("ROWS", "ROSW"), "Syntax error in line 4"),
+        ("a.mps", samples.MPS.replace(" L  room", " room"), "line 6: expected a row's type"),
         ("a.mps.gz", gzip.compress(samples.MPS.encode())[:40], "gzip.*truncated"),
         ("a.mps", b"\x7fELF\x02\x01\x00\x00", "not a text file"),
         ("a.dat", "2000000000 2000000000 0\n1 2 3", "the limit is 100,000,000"),
@@ -141,9 +146,20 @@ def test_bad_files_are_refused_in_one_line(name, content, message, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_an_entry_that_scip_ignores_is_not_passed_over_in_silence():
+@pytest.mark.parametrize("before", ["RHS       ", "3.0   "])
+def test_an_entry_that_scip_ignores_is_not_passed_over_in_silence(before):
     with pytest.warns(UserWarning, match='"rom" ignored'):
-        instances(written("a.mps", samples.MPS.replace("RHS       room", "RHS       rom ")))
+        instances(written("a.mps", samples.MPS.replace(f"{before}room", f"{before}rom ")))
+
+
+@pytest.mark.parametrize("sense", ["Maximise", "MAXIMIZE:", "max:", "Maximum"])
+def test_objective_senses_that_scip_would_skip(sense):
+    assert optimum(written("a.lp", samples.LP.replace("Maximize", sense))) == samples.MODEL_OPTIMUM
+
+
+def test_deeply_indented_mps_rows():
+    text = samples.MPS.replace(" L  room", "    L room")
+    assert optimum(written("a.mps", text)) == samples.MODEL_OPTIMUM
 
 
 def test_pulps_sense_comment_is_obeyed():

@@ -59,6 +59,7 @@ def test_the_least_rule_file():
         ('{"format": 1, "weights": {}, "strong_branching": {"dept": 1}}', "did you mean 'depth'"),
         ('{"format": 1, "weights": {}, "settings": {"limits/gap": 0.5}}', "change the answer"),
         ('{"format": 1, "weights": {}, "settings": {"*/feastol": 0.001}}', "change the answer"),
+        ('{"format": 1, "weights": {}, "settings": {"timing/enabled": false}}', "or a limit"),
         ('{"format": 1, "weights": {"nc', "not valid JSON"),
     ],
 )
@@ -80,6 +81,7 @@ def test_bad_rule_files_are_refused_in_one_line(text, message):
         ("lp/pricing = z", "Invalid value <z>"),
         ('lp/pricing = ""', "one letter"),
         ("lp/pricing = devex", "one letter"),
+        ("numerics/infinity = 1e30", "must stay 1e20"),
         ("limits/time 5", "line 1: expected"),
     ],
 )

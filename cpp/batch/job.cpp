@@ -47,6 +47,7 @@ void configure(SCIP* scip, const Job& job) {
     // Whatever the settings say: SCIP's signal handler and CPU clock are process-wide.
     setParameter(scip, "misc/catchctrlc", 0LL);
     setParameter(scip, "timing/clocktype", 2LL);
+    setParameter(scip, "timing/enabled", 1LL); // or no time limit would hold
     if (job.timeLimit) {
         setParameter(scip, "limits/time", std::min(*job.timeLimit, SCIPinfinity(scip)));
     }

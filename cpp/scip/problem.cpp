@@ -73,6 +73,7 @@ std::pair<std::shared_ptr<Problem>, std::string> Problem::read(const std::string
     std::string log;
     OwnedScip scip = createScip();
     logTo(scip.get(), log);
+    setParameter(scip.get(), "display/verblevel", 5LL); // below it, ignored entries go unreported
     const SCIP_RETCODE code = SCIPreadProb(scip.get(), path.c_str(), format.c_str());
     SCIPsetMessagehdlrQuiet(scip.get(), 1); // the SCIP may outlive the log
     if (code == SCIP_PLUGINNOTFOUND) {

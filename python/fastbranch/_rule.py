@@ -62,7 +62,7 @@ class Rule(Document):
             raise unknown("settings", given, _settings.NAMED)
         settings = _settings.resolve(given)
         for key in filter(_settings.can_change_answer, settings):
-            raise InputError(f"{key} could change the answer, so a rule may not set it")
+            raise InputError(f"{key} could change the answer or a limit, so no rule may set it")
         return settings
 
     @classmethod

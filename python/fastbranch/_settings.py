@@ -32,7 +32,11 @@ NAMED: dict[str, Settings] = {
     "lean": _ROOT_CUTS | NO_CUTS | NO_HEURISTICS,
 }
 
-_ANSWER_CHANGING = re.compile(r"(limits|numerics|exact|reading)/|constraints/countsols/active")
+_NOT_EFFORT = re.compile(
+    r"(limits|numerics|exact|reading|timing|visual|write|certificate|benders|reoptimization)/"
+    r"|lp/check|constraints/countsols/active|misc/(catchctrlc|use\w+table)"
+    r"|constraints/.*(assumeconvex|tolfactor|feastol|eps$)"
+)
 _LINE = re.compile(r'([^\s=]+)\s*=\s*("[^"]*"|[^\s#"]+)\s*(?:fix\s*)?(?:#.*)?')
 
 
@@ -72,7 +76,7 @@ def describe(settings: Mapping[str, Value]) -> str:
 
 
 def can_change_answer(key: str) -> bool:
-    return any(_ANSWER_CHANGING.match(name) for name in _matching(key))
+    return any(_NOT_EFFORT.match(name) for name in _matching(key))
 
 
 def effort_only(settings: Settings) -> Settings:
@@ -116,6 +120,8 @@ def validate(settings: Mapping[str, object]) -> Settings:
         if len({type(defaults()[name]) for name in names}) > 1:
             raise InputError(f"{key} matches SCIP parameters of different types")
         typed[key] = _as_type_of(names[0], value)
+        if "numerics/infinity" in names and typed[key] != defaults()["numerics/infinity"]:
+            raise InputError("numerics/infinity must stay 1e20, with which instances are read")
     if typed:
         _ask_scip(tuple(expand(typed).items()))
     return typed

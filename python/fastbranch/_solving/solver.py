@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from fastbranch._instances.model_files import original_name
+from fastbranch._instances.lp_text import original_name
 from fastbranch._native import core
 from fastbranch._solving.cores import usable_cores
 from fastbranch._solving.jobs import Cap, Job, Result

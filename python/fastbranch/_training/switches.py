@@ -1,7 +1,6 @@
 """The choices beyond the weights that training may make.
 
-None of them is a tolerance or a limit, so none can change an answer. The first level of each is
-SCIP's default.
+None of them is a tolerance or a limit. The first level of each is SCIP's default.
 """
 
 from typing import Any
@@ -37,7 +36,14 @@ LARGE: dict[str, dict[str, Settings]] = {
     "presolve": {
         "default": {},
         "short": {"presolving/maxrounds": 2, "propagating/probing/maxprerounds": 0},
-        "none": {"presolving/maxrounds": 0},
+        # Not presolving/maxrounds = 0: without their presolving, SCIP 10.0 gets cardinality
+        # constraints on binaries wrong.
+        "none": {
+            "presolving/*/maxrounds": 0,
+            "propagating/*/maxprerounds": 0,
+            "constraints/linear/maxprerounds": 0,
+            "constraints/components/maxprerounds": 0,
+        },
     },
     "conflicts": {"default": {}, "none": {"conflict/enable": False}},
     "restarts": {"default": {}, "none": {"presolving/maxrestarts": 0}},
