@@ -80,20 +80,26 @@ def measure(out, label, contender, count):
 def main(out, names):
     out.mkdir(parents=True, exist_ok=True)
     baseline = measure(out, "relpscost", ("relpscost", LEAN), AT_THE_END)
+
+    def judge(name, seed, solves, contender, count):
+        pair = measure(out, f"{name}-{seed}-{solves}", contender, count), baseline[:count]
+        ratios = [
+            common.geometric_ratio(*(each[:, columns].sum(axis=1) for each in pair))
+            for columns in ([0], [0, 1], [2])
+        ]
+        print(name, seed, solves, count, *map(common.spelt, ratios), sep=" | ", flush=True)
+        return ratios[0][0]
+
     axes = Figure(figsize=(6.4, 3.6), layout="constrained").subplots()
     print("strategy seed solves instances | over relpscost: iterations | with strong | nodes")
+    down_first = fastbranch.Rule(weights={"rel_score": 1}, first_child="down")
+    judge("rel_score, down child first", 0, 0, (down_first, LEAN), AT_THE_END)
     for number, name in enumerate(names):
         for seed in SEEDS:
             curve = {0: 1.0}
             for solves, contender in contenders(out, name, seed).items():
                 count = AT_THE_END if solves == 10_000 else ON_THE_WAY
-                pair = measure(out, f"{name}-{seed}-{solves}", contender, count), baseline[:count]
-                ratios = [
-                    common.geometric_ratio(*(each[:, columns].sum(axis=1) for each in pair))
-                    for columns in ([0], [0, 1], [2])
-                ]
-                curve[solves] = ratios[0][0]
-                print(name, seed, solves, count, *map(common.spelt, ratios), sep=" | ", flush=True)
+                curve[solves] = judge(name, seed, solves, contender, count)
             label = LABELS[name] if seed == SEEDS[0] else None
             axes.plot(
                 *zip(*curve.items(), strict=True), ".-", color=f"C{number}", lw=1, label=label

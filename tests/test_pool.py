@@ -162,20 +162,30 @@ def test_many_batches_of_nonlinear_models_do_not_exhaust_scips_thread_numbers():
     assert found == pytest.approx([model.getObjVal()] * 70, rel=1e-5)
 
 
-def test_a_forked_child_solves_while_the_parents_pool_is_busy():
+def test_a_forked_child_solves_unless_solves_were_running():
     code = """
 import multiprocessing
 from support import *
 from fastbranch._solving.solver import Solver
 
-def objective(_):
-    return fastbranch.solve(SMALL, count=1)[0].objective
+def objective():
+    try:
+        return fastbranch.solve(SMALL, count=1)[0].objective
+    except RuntimeError as error:
+        return str(error)
 
+def in_child():
+    with multiprocessing.get_context("fork").Pool(1) as child:
+        return child.apply(objective)
+
+print(objective() == in_child())
 with Solver(1).stream([job(instances(ENDLESS)[0])]):
-    with multiprocessing.get_context("fork").Pool(2) as children:
-        print(children.map(objective, range(2)) == [objective(0)] * 2)
+    objective()  # does not wait for the long solve, which has begun by now
+    print(in_child())
 """
-    assert run_python(code) == "True\n"
+    worked, refused = run_python(code).splitlines()
+    assert worked == "True"
+    assert "forked while solves were running" in refused
 
 
 def test_the_interpreter_exits_with_solves_still_running():

@@ -116,6 +116,13 @@ def test_plain_scip_reads_exported_settings():
     assert model.getParam("heuristics/rounding/freq") == 2
 
 
+def test_export_does_not_overwrite_the_rule():
+    Rule(weights={"ncon": 1}).save("rule.json")
+    with pytest.raises(InputError, match=r"is no \.set file"):
+        fastbranch.export("rule.json", "rule.json")
+    assert Rule.load("rule.json").weights == {"ncon": 1}
+
+
 def test_the_feature_sets_are_the_papers():
     assert [len(_features.resolve(f"EB{k}")) for k in (1, 2, 3, 4)] == [5, 8, 17, 5]
     assert _features.resolve("eb4, ncon,rel_up") == [*_features.SETS["EB4"], "ncon"]

@@ -75,6 +75,7 @@ def test_training_finds_a_rule_with_fewer_iterations_within_its_solves():
     assert trained.evaluation.rules[0].ratios["iterations"].geometric_ci[1] < 1
     assert 1350 <= trained.rule.training["solves"] <= 1500
     assert "unseen instances" in trained.verdict
+    assert "locks_down" not in trained.rule.weights  # always 0 on a knapsack
 
 
 def test_tuning_everything_keeps_what_the_user_fixed():
@@ -196,11 +197,24 @@ def test_every_position_is_a_valid_rule_and_counts_never_set_the_effort(seed, me
     assert metric == "time" or rule.strong_branching == Rule(weights={}).strong_branching
 
 
-def test_shorter_finalists_keep_their_strong_branching():
-    weights = {"ncon": 5, "cutoff": 4, "objective": -3, "inference": 2, "rel_up": 0.1}
-    short, whole, start = finalists(Rule(weights={"rel_score": 1}), Rule(weights=weights))
-    assert list(short.weights) == ["ncon", "cutoff", "objective", "rel_up"]
-    assert (list(whole.weights), start.weights) == (list(weights), {"rel_score": 1})
+def test_finalists_keep_influential_features_and_their_strong_branching():
+    weights = {
+        "locks_down": 9,
+        "ncon": 5,
+        "cutoff": 4,
+        "objective": -3,
+        "inference": 2,
+        "rel_up": 0.1,
+    }
+    spreads = dict.fromkeys(weights, 1.0) | {"locks_down": 0.0, "ncon": 0.1}
+    short, whole, start = finalists(Rule(weights={"rel_score": 1}), Rule(weights=weights), spreads)
+    assert list(short.weights) == ["cutoff", "objective", "inference", "rel_up"]
+    assert (list(whole.weights), start.weights) == (list(weights)[1:], {"rel_score": 1})
+
+
+def test_one_lucky_case_decides_no_race():
+    assert not fitness.is_clearly_worse(np.array([1.3]), 2.3)
+    assert fitness.is_clearly_worse(np.array([1.3, 1.2, 1.3]), 2.3)
 
 
 def test_flags_win_over_toml_whose_paths_are_relative_to_it():

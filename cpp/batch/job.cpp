@@ -89,9 +89,10 @@ void recordSearch(SCIP* scip, Result& result) {
     result.restarts = std::max(SCIPgetNRuns(scip) - 1, 0);
     result.dualBound = finite(scip, SCIPgetDualbound(scip));
     result.gap = finite(scip, SCIPgetGap(scip));
-    if (const Brancher* brancher = attachedBrancher(scip)) {
+    if (Brancher* brancher = attachedBrancher(scip)) {
         result.scoringCalls = brancher->calls();
         result.scoringSeconds = brancher->scoringSeconds();
+        result.spreads = brancher->scorer().spreads();
     }
 }
 

@@ -37,7 +37,8 @@ struct Result {
     double wallSeconds = 0.0;
     long long scoringCalls = 0;
     double scoringSeconds = 0.0;
-    std::vector<std::pair<std::string, double>> solution; // nonzeros
+    std::vector<std::pair<std::string_view, double>> spreads; // see Scorer
+    std::vector<std::pair<std::string, double>> solution;     // nonzeros
 };
 
 class Watchdog;

@@ -33,12 +33,14 @@ void blockSignals() {
 
 } // namespace
 
-Pool::Pool() : process_(getpid()) {}
+Pool::Pool(const Pool* parents)
+    : process_(getpid()), forkedDuringSolve_(parents != nullptr && (parents->solving_ > 0 ||
+                                                                    parents->forkedDuringSolve_)) {}
 
 Pool& Pool::instance() {
-    static Pool* pool = nullptr; // never freed, and after a fork never touched again
+    static Pool* pool = nullptr; // never freed: after a fork its threads are gone
     if (pool == nullptr || !pool->belongsToThisProcess()) {
-        pool = new Pool();
+        pool = new Pool(pool);
     }
     return *pool;
 }
@@ -54,6 +56,10 @@ std::shared_ptr<Batch> Pool::submit(std::vector<Job> jobs, std::size_t threads) 
     batch->finished.reserve(batch->jobs.size());
 
     const std::scoped_lock lock(mutex_);
+    if (forkedDuringSolve_) {
+        throw std::runtime_error("cannot solve: this process was forked while solves were running; "
+                                 "use multiprocessing's 'spawn' start method");
+    }
     if (shutDown_) {
         throw std::runtime_error("cannot solve: the interpreter is shutting down");
     }
@@ -133,9 +139,11 @@ void Pool::work(std::size_t worker) {
             jobAvailable_.notify_all(); // the next job may suit a worker that this one did not
         }
 
+        ++solving_;
         lock.unlock();
         Result result = solve(batch->jobs[position], watchdog);
         lock.lock();
+        --solving_;
 
         std::erase(batch->running, &watchdog);
         if (!batch->cancelled) {

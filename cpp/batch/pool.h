@@ -5,6 +5,7 @@
 
 #include <sys/types.h>
 
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <cstddef>
@@ -48,13 +49,16 @@ public:
     [[nodiscard]] bool belongsToThisProcess() const;
 
 private:
-    Pool();
+    explicit Pool(const Pool* parents);
     void startWorker();
     [[noreturn]] void work(std::size_t worker);
     [[nodiscard]] std::shared_ptr<Batch> batchFor(std::size_t worker) const;
     void dropIdleBatches();
 
     pid_t process_;
+    // A solve that was running at a fork may hold a lock in the child for ever.
+    bool forkedDuringSolve_;
+    std::atomic<std::size_t> solving_ = 0;
     std::mutex mutex_;
     std::condition_variable jobAvailable_;
     std::condition_variable jobFinished_;

@@ -18,14 +18,14 @@ py::dict toDict(const Result& result) {
     for (const auto& [name, value] : result.solution) {
         solution[lenientText(name)] = value;
     }
-    return py::dict("status"_a = result.status, "message"_a = lenientText(result.message),
-                    "objective"_a = result.objective, "dual_bound"_a = result.dualBound,
-                    "gap"_a = result.gap, "nodes"_a = result.nodes,
-                    "iterations"_a = result.iterations,
-                    "strong_iterations"_a = result.strongIterations, "restarts"_a = result.restarts,
-                    "seconds"_a = result.seconds, "wall_seconds"_a = result.wallSeconds,
-                    "scoring_calls"_a = result.scoringCalls,
-                    "scoring_seconds"_a = result.scoringSeconds, "solution"_a = solution);
+    return py::dict(
+        "status"_a = result.status, "message"_a = lenientText(result.message),
+        "objective"_a = result.objective, "dual_bound"_a = result.dualBound, "gap"_a = result.gap,
+        "nodes"_a = result.nodes, "iterations"_a = result.iterations,
+        "strong_iterations"_a = result.strongIterations, "restarts"_a = result.restarts,
+        "seconds"_a = result.seconds, "wall_seconds"_a = result.wallSeconds,
+        "scoring_calls"_a = result.scoringCalls, "scoring_seconds"_a = result.scoringSeconds,
+        "solution"_a = solution, "_spreads"_a = result.spreads);
 }
 
 // Like py::gil_scoped_release, but safe in a daemon thread. When the interpreter has shut down,

@@ -21,10 +21,9 @@ PYBIND11_MODULE(_core, module) {
     using namespace fastbranch;
 
     static PyObject* const scipError = py::exception<ScipError>(module, "ScipError").ptr();
-    // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature
     py::register_local_exception_translator([](std::exception_ptr thrown) {
         try {
-            std::rethrow_exception(thrown);
+            std::rethrow_exception(std::move(thrown));
         } catch (const ScipError& error) {
             py::set_error(scipError, lenientText(error.what()));
         }

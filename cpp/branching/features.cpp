@@ -67,6 +67,7 @@ double isOpen(Context& context, SCIP_ROW* row, double /*entry*/) {
 }
 
 // The one list of features. Python reads names and meanings from here.
+// NOLINTBEGIN(modernize-use-designated-initializers): a table
 constexpr auto features = std::to_array<Feature>({
     {"rel_up", "gain in the up child", needs::reliableGains, reliable<up>},
     {"rel_down", "gain in the down child", needs::reliableGains, reliable<down>},
@@ -115,6 +116,7 @@ constexpr auto features = std::to_array<Feature>({
     {"open_neighbours", "number of unfixed neighbours in constraints not yet redundant",
      needs::modelColumns | needs::openRows, overColumn<neighboursIfOpen>},
 });
+// NOLINTEND(modernize-use-designated-initializers)
 
 } // namespace
 

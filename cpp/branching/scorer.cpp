@@ -14,7 +14,9 @@ constexpr double tieTolerance = 1e-12; // wider than the rounding of a score
 
 } // namespace
 
-Scorer::Scorer(SCIP* scip, Rule rule) : rule_(std::move(rule)) { context_.scip = scip; }
+Scorer::Scorer(SCIP* scip, Rule rule) : rule_(std::move(rule)), spreads_(rule_.terms.size()) {
+    context_.scip = scip;
+}
 
 void Scorer::startRun() {
     columnsBuilt_ = false;
@@ -52,11 +54,7 @@ void Scorer::startNode() {
         }
     }
     fixedScores_.assign(candidates_.size(), 0.0);
-    for (const Term& term : rule_.terms) {
-        if (!term.feature->changedByStrongBranching()) {
-            addTerm(term, fixedScores_);
-        }
-    }
+    addTerms(false, fixedScores_);
 }
 
 void Scorer::finishScores() {
@@ -66,11 +64,26 @@ void Scorer::finishScores() {
         }
     }
     scores_ = fixedScores_;
-    for (const Term& term : rule_.terms) {
-        if (term.feature->changedByStrongBranching()) {
-            addTerm(term, scores_);
+    addTerms(true, scores_);
+}
+
+void Scorer::addTerms(bool changedByStrongBranching, std::vector<double>& scores) {
+    for (std::size_t k = 0; k < rule_.terms.size(); ++k) {
+        if (rule_.terms[k].feature->changedByStrongBranching() == changedByStrongBranching) {
+            spreads_[k].sum += addTerm(rule_.terms[k], scores);
+            ++spreads_[k].count;
         }
     }
+}
+
+std::vector<std::pair<std::string_view, double>> Scorer::spreads() const {
+    std::vector<std::pair<std::string_view, double>> named;
+    named.reserve(spreads_.size());
+    for (std::size_t k = 0; k < spreads_.size(); ++k) {
+        named.emplace_back(rule_.terms[k].feature->name,
+                           spreads_[k].sum / std::max(spreads_[k].count, 1.0));
+    }
+    return named;
 }
 
 std::span<const double> Scorer::values(const Feature& feature) {
@@ -81,7 +94,8 @@ std::span<const double> Scorer::values(const Feature& feature) {
     return values_;
 }
 
-void Scorer::addTerm(const Term& term, std::vector<double>& scores) {
+// Returns the spread of g(t) among the candidates.
+double Scorer::addTerm(const Term& term, std::vector<double>& scores) {
     const auto raw = values(*term.feature);
     double mean = 0.0;
     for (const double value : raw) {
@@ -89,11 +103,17 @@ void Scorer::addTerm(const Term& term, std::vector<double>& scores) {
     }
     mean /= static_cast<double>(raw.size());
     if (!std::isnormal(mean)) {
-        return;
+        return 0.0;
     }
+    double lowest = 1.0;
+    double highest = -1.0;
     for (std::size_t k = 0; k < raw.size(); ++k) {
-        scores[k] += term.weight * raw[k] / (mean + std::abs(raw[k])); // t / (1 + |t|)
+        const double magnitude = mean + std::abs(raw[k]);
+        scores[k] += term.weight * raw[k] / magnitude; // t / (1 + |t|)
+        lowest = std::min(lowest, raw[k] / magnitude);
+        highest = std::max(highest, raw[k] / magnitude);
     }
+    return highest - lowest;
 }
 
 const Candidate& Scorer::best() const {

@@ -31,11 +31,14 @@ public:
 
     [[nodiscard]] const Rule& rule() const { return rule_; }
     [[nodiscard]] std::span<const Candidate> candidates() const { return candidates_; }
+    // For each term, how far its g(t) lay apart among the candidates, on average over the nodes.
+    [[nodiscard]] std::vector<std::pair<std::string_view, double>> spreads() const;
     PurePseudocosts& purePseudocosts() { return pure_; }
 
 private:
     void copyCandidates();
-    void addTerm(const Term& term, std::vector<double>& scores);
+    void addTerms(bool changedByStrongBranching, std::vector<double>& scores);
+    double addTerm(const Term& term, std::vector<double>& scores);
 
     Rule rule_;
     FeatureContext context_;
@@ -46,6 +49,12 @@ private:
     std::vector<double> fixedScores_;
     std::vector<double> scores_;
     std::vector<int> order_;
+
+    struct Spread {
+        double sum = 0.0;
+        double count = 0.0;
+    };
+    std::vector<Spread> spreads_; // by term
 };
 
 } // namespace fastbranch

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace fastbranch {
 namespace {
@@ -128,7 +129,7 @@ bool takeRows(LinearProgram& program, SCIP* scip) {
 
 void LinearProgram::validate() const {
     const std::size_t count = objective.size();
-    const auto isColumn = [&](int j) { return j >= 0 && static_cast<std::size_t>(j) < count; };
+    const auto isColumn = [&](int j) { return j >= 0 && std::cmp_less(j, count); };
     const auto isType = [](int type) {
         return type == SCIP_VARTYPE_BINARY || type == SCIP_VARTYPE_INTEGER ||
                type == SCIP_VARTYPE_CONTINUOUS;
@@ -137,7 +138,7 @@ void LinearProgram::validate() const {
                       std::ranges::all_of(types, isType) && rhs.size() == lhs.size() &&
                       starts.size() == lhs.size() + 1 && starts.front() == 0 &&
                       std::ranges::is_sorted(starts) && values.size() == columns.size() &&
-                      static_cast<std::size_t>(starts.back()) == columns.size() &&
+                      std::cmp_equal(starts.back(), columns.size()) &&
                       std::ranges::all_of(columns, isColumn);
     if (!fits) {
         throw std::invalid_argument("the arrays of the linear program do not fit together");

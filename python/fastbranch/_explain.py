@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from fastbranch import _settings
+from fastbranch._errors import InputError
 from fastbranch._features import MEANINGS
 from fastbranch._files import StrPath, require_writable, write_atomically
 from fastbranch._rule import Rule, native_rule, normalised_weights
@@ -29,6 +30,8 @@ def export(rule: RuleLike, out: StrPath) -> str:
     """Writes a rule's settings as a .set file for plain SCIP. Returns what the file leaves out."""
     strategy = resolve(rule, None)
     require_writable(Path(out))
+    if Path(out).exists() and Path(out).suffix.lower() != ".set":
+        raise InputError(f"{out}: exists and is no .set file; choose another name")
     if strategy.rule is None:
         settings, note = SCIP_RULES[strategy.scip_rule], "This file is the whole rule."
     else:
@@ -46,9 +49,8 @@ def _weights(rule: Rule) -> list[str]:
     if not weights:
         return ["All weights are zero: it branches on the most fractional variable."]
     width = max(map(len, weights))
-    return ["It branches on the variable with the highest sum of (mean weight 1):"] + [
-        f"  {weight:+6.2f}  {name:{width}}  {'high' if weight > 0 else 'low'} {MEANINGS[name]}"
-        for name, weight in weights.items()
+    return ["It branches on the variable with the highest weighted sum of:"] + [
+        f"  {weight:+6.2f}  {name:{width}}  {MEANINGS[name]}" for name, weight in weights.items()
     ]
 
 

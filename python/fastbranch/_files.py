@@ -76,13 +76,14 @@ def read_text(path: Path, *, any_code_page: bool = False) -> str:
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Leaves either the old file or the whole new one."""
-    draft = path.with_name(f".{path.name}.tmp")
+    target = path.resolve()  # a link stays a link
+    draft = target.with_name(f".{target.name}.tmp")
     try:
         with draft.open("wb") as file:
             file.write(content.encode(errors="replace") if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        draft.replace(target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
@@ -92,8 +93,8 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 
 def require_writable(path: Path) -> None:
     """Refuses a file name that could not be written, before the work that would fill it."""
-    if path.is_dir():
-        raise InputError(f"{path}: is a folder; give a file name")
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path}: is a folder or a device; give a file name")
     if not path.parent.is_dir():
         raise InputError(f"{path}: the folder {path.parent} does not exist")
 

@@ -1,6 +1,5 @@
 """`fastbranch solve`."""
 
-import dataclasses
 import json
 import sys
 from pathlib import Path
@@ -41,10 +40,9 @@ def solve(
         progress=True,
     )
     if as_json:
-        records = [dataclasses.asdict(result) for result in results]
-        for record in records:
-            del record["solution"]
-        print(json.dumps(records, indent=2))
+        from fastbranch._solving.jobs import as_record  # slow to import, and --help does without
+
+        print(json.dumps([as_record(result) for result in results], indent=2))
     else:
         header = ["instance", "status", "objective", "gap", "nodes", "iterations", "seconds"]
         rows = [

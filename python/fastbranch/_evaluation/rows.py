@@ -14,7 +14,7 @@ from fastbranch._documents import Document, naming
 from fastbranch._errors import InputError
 from fastbranch._evaluation.lp_bound import lp_bound
 from fastbranch._files import read_text, write_atomically
-from fastbranch._solving.jobs import Job, Result, finished
+from fastbranch._solving.jobs import Job, Result, as_record, finished
 from fastbranch._text import printable
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
@@ -47,8 +47,7 @@ class Row(Document):
 
 
 def make_row(key: tuple[int, int], job: Job, result: Result) -> Row:
-    fields = dataclasses.asdict(result)
-    del fields["solution"]
+    fields = as_record(result)
     has_gap = not finished(result) and result.objective is not None
     return Row(
         case=key[0],

@@ -1,8 +1,9 @@
 """What goes into a solve, and what comes out."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
 
 from fastbranch._instances.instance import Instance
 from fastbranch._solving.strategy import Strategy
@@ -56,6 +57,12 @@ class Result:
     wall_seconds: float
     message: str = ""
     solution: dict[str, float] = field(default_factory=dict, repr=False)
+    _spreads: Sequence[tuple[str, float]] = field(default=(), repr=False)  # of each feature
+
+
+def as_record(result: Result) -> dict[str, Any]:
+    """The fields that go into JSON and CSV."""
+    return {each.name: getattr(result, each.name) for each in fields(result) if each.repr}
 
 
 def finished(result: Result) -> bool:

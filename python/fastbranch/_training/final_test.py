@@ -20,6 +20,13 @@ _LARGEST_ROUND = 100
 _MOST_SEEDS = 10
 
 
+def most_test_cases(arena: Arena) -> int:
+    most = _MOST_CASES_IF_MOOT if arena.branching_is_moot else _MOST_CASES
+    if arena.splits.test_instances and not arena.splits.by_seed_only:
+        return min(most, arena.splits.test_instances * _MOST_SEEDS)
+    return most
+
+
 def extend_test(arena: Arena) -> bool:
     """Runs some more test cases. Returns whether there is room for more."""
     state = arena.state
@@ -31,12 +38,9 @@ def extend_test(arena: Arena) -> bool:
         environment=state.environment,
     )
     width, done = len(plan.strategies), len(plan.instances)
-    most = _MOST_CASES_IF_MOOT if arena.branching_is_moot else _MOST_CASES
-    if arena.splits.test_instances and not arena.splits.by_seed_only:
-        most = min(most, arena.splits.test_instances * _MOST_SEEDS)
     # Under a budget of time the deadline ends the test, so a generous guess does no harm.
     room = arena.budget.affordable(1.0, state.candidate_seconds / 2) / width
-    count = int(min(room, most - done, _LARGEST_ROUND))
+    count = int(min(room, most_test_cases(arena) - done, _LARGEST_ROUND))
     if count < 1:
         return False
     cases = list(arena.draw(Purpose.TEST, count).values())

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtr, stdtrit
 
 from fastbranch._solving.jobs import Cap, Cost, Result, bounded_gap, finished, spent
 
@@ -56,11 +57,12 @@ def log_gaps(results: Sequence[Result], time_limit: float) -> NDArray[np.float64
 
 
 def is_clearly_worse(differences: NDArray[np.float64], z: float) -> bool:
-    """Whether paired log differences are positive by more than `z` standard errors.
+    """Whether paired log differences are positive by a t-test as strict as `z` standard errors.
 
     A few differences say little about their spread, so a typical one is mixed in.
     """
-    count, typical_spread, weight = len(differences), 0.3, 2
+    count, typical_spread, weight = len(differences), 0.4, 2
     squares = float(((differences - differences.mean()) ** 2).sum())
-    spread = math.sqrt((squares + weight * typical_spread**2) / (count - 1 + weight))
-    return float(differences.mean()) > z * spread / math.sqrt(count)
+    freedom = count - 1 + weight
+    spread = math.sqrt((squares + weight * typical_spread**2) / freedom)
+    return bool(differences.mean() > stdtrit(freedom, ndtr(z)) * spread / math.sqrt(count))

@@ -16,12 +16,12 @@ def new_race(rules: list[Rule]) -> Race:
     return Race(rules=rules, alive=list(range(len(rules))), costs=[[] for _ in rules])
 
 
-def run_round(race: Race, arena: Arena, purpose: Purpose, until: float, most_cases: int) -> bool:
-    """Returns whether the race goes on."""
+def run_round(race: Race, arena: Arena, purpose: Purpose, until: float, length: range) -> bool:
+    """Returns whether the race goes on. No rule drops out before `length.start` cases."""
     done = len(race.costs[race.alive[0]])
     affordable = arena.affordable(until) / len(race.alive)
     # Rounds grow, so that hopeless rules leave early and cheaply.
-    count = int(min(max(affordable / 3, 1), max(done, 1), _LARGEST_ROUND, most_cases - done))
+    count = int(min(max(affordable / 3, 1), max(done, 1), _LARGEST_ROUND, length.stop - done))
     if len(race.alive) < 2 or count < 1 or affordable < (1 if done else 0.3):
         return False
     cases = list(arena.draw(purpose, count).values())
@@ -30,8 +30,9 @@ def run_round(race: Race, arena: Arena, purpose: Purpose, until: float, most_cas
         return False
     for k, column in zip(race.alive, costs.T, strict=True):
         race.costs[k] += column.tolist()
-    leading = np.array(race.costs[leader(race)])
-    race.alive = [k for k in race.alive if not is_clearly_worse(race.costs[k] - leading, _Z)]
+    if done + len(costs) >= length.start:
+        leading = np.array(race.costs[leader(race)])
+        race.alive = [k for k in race.alive if not is_clearly_worse(race.costs[k] - leading, _Z)]
     return True
 
 

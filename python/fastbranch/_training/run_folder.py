@@ -41,7 +41,7 @@ def rule_of(state: Checkpoint) -> Rule:
     """The best rule so far, with how it was made."""
     training = {
         "command": state.command,
-        "verdict": state.verdict or f"Untested: training stopped in its {state.stage} stage.",
+        "verdict": state.verdict or "Untested: the run has not finished.",
         "solves": state.solves,
         "iterations": len(state.curve),
         "seconds": round(state.seconds, 1),

@@ -10,9 +10,9 @@ from fastbranch._training import racing, switches
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Point, Stage
 from fastbranch._training.elitist_search import ElitistSearch
-from fastbranch._training.final_test import extend_test
+from fastbranch._training.final_test import extend_test, most_test_cases
 from fastbranch._training.population_search import PopulationSearch
-from fastbranch._training.selection import finalists
+from fastbranch._training.selection import finalists, measure_spreads
 from fastbranch._training.space import SearchSpace
 
 
@@ -33,11 +33,13 @@ SEARCHES: dict[str, Callable[[Arena, SearchSpace], Search]] = {
 _PROBE_CASES = 4
 _PROBE_ENDS = 0.15
 _RACES_END = {"all": (0.2, 0.3, 0.35), "rule": (0.15,)}  # shares of the budget
-_SWITCH_CASES = 64
+_SWITCH_CASES = range(2, 64)
 _SELECTION_SHARE = 0.08
-_SELECTION_CASES = 500
+_SELECTION_CASES = range(8, 500)
 _WORTH_A_CHANGE = 0.01  # in mean log cost: less does not pay for a longer rule or another switch
-_TEST_SOLVES = 60
+_WANTED_TEST_CASES = 30
+_TEST_SHARE = 0.08
+_LARGEST_TEST_SHARE = 0.3
 
 
 class Stages:
@@ -69,8 +71,16 @@ class Stages:
     @property
     def _test_starts(self) -> float:
         """Costly instances get a larger share, or the verdict would rest on a handful."""
-        share = self._arena.budget.share_of(_TEST_SOLVES, self._state.baseline_seconds)
-        return 1 - min(max(share, 0.08), 0.3)
+        least, most = (
+            self._arena.budget.share_of(2 * cases, self._state.baseline_seconds)
+            for cases in (_WANTED_TEST_CASES, most_test_cases(self._arena))
+        )
+        return 1 - min(max(least, min(most, _TEST_SHARE)), _LARGEST_TEST_SHARE)
+
+    @property
+    def _selection_starts(self) -> float:
+        most = self._arena.budget.share_of(4 * _SELECTION_CASES.stop, self._state.candidate_seconds)
+        return self._test_starts - self._config.select * min(most, _SELECTION_SHARE)
 
     def _probe(self) -> bool:
         """Finds out what a solve costs."""
@@ -104,7 +114,7 @@ class Stages:
         config, curve = self._config, self._state.curve
         if len(curve) == config.iterations or (curve and curve[-1].sigma <= config.sigma_min):
             return False
-        point = self._search.iterate(self._test_starts - config.select * _SELECTION_SHARE)
+        point = self._search.iterate(self._selection_starts)
         if point is None or self._arena.branching_is_moot:
             return False
         curve.append(point)
@@ -115,15 +125,18 @@ class Stages:
         state = self._state
         if not self._config.select:
             return False
-        start = switches.rule_for(state.switches, self._config)
-        if self._arena.branching_is_moot:
-            state.best = start
-        race = state.race = state.race or racing.new_race(finalists(start, state.best))
+        if state.race is None:
+            start = switches.rule_for(state.switches, self._config)
+            evolved = start if self._arena.branching_is_moot else state.best
+            spreads = measure_spreads(self._arena, evolved, self._test_starts)
+            state.race = racing.new_race(finalists(start, evolved, spreads))
+        race = state.race
         cases = _SELECTION_CASES
         if racing.run_round(race, self._arena, Purpose.VALIDATION, self._test_starts, cases):
             return True
-        judged = any(race.costs)
         whole = max(race.rules, key=lambda rule: len(rule.weights))
+        # A handful of chaotic trees says less about a rule than its training did.
+        judged = max(map(len, race.costs)) >= cases.start
         state.best = race.rules[racing.leader(race, _WORTH_A_CHANGE)] if judged else whole
         state.race = None
         return False
