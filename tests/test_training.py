@@ -63,6 +63,11 @@ def test_stopping_children_early_changes_no_decision(metric):
     assert state.curve[-1].solves < 4 + 13 * 6
 
 
+def test_a_budget_too_small_for_one_iteration_says_so():
+    trained = fastbranch.train(SMALL, preset="paper", settings="lean", solves=50)
+    assert "no room for the weights to evolve" in trained.verdict
+
+
 def test_racing_draws_a_new_sample_when_the_parent_stalls():
     options = {"optimizer": "one-plus-one", "instances": 3, "solves": 250, "out": "run"}
     fastbranch.train(SMALL, **QUICK_TRAINING | options)

@@ -105,10 +105,11 @@ def verdict(state: Checkpoint, splits: Splits, test: tuple[Measurements, Evaluat
     baseline_results = [row.result for row in measured.rows_of(0)]
     if all(map(solved_at_root, baseline_results)):
         sentences.append("SCIP solves these instances at the root: branching has nothing to gain.")
-        same_settings = rule.split is None
-        better = better and not same_settings
+        better = better and rule.split is not None  # only other settings can be faster then
     elif metric != "gap" and not any(map(finished, baseline_results)):
         sentences.append("The baseline finished none of them; try --metric gap.")
+    elif not state.curve:
+        sentences.append("The budget left no room for the weights to evolve.")
     if splits.by_seed_only:
         sentences.append(
             f"With only {counted(len(splits.instances), 'instance')}, none was held out: the test "
