@@ -5,10 +5,10 @@ import shlex
 from pathlib import Path
 
 import pytest
-from support import ROOT
 
 from fastbranch import Rule, TrainConfig
 from fastbranch._cli.main import run
+from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(sh|python|json|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL)

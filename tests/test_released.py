@@ -5,10 +5,10 @@ import shutil
 from pathlib import Path
 
 import pytest
-from support import ROOT
 
 import fastbranch
 from fastbranch import Rule, TrainConfig
+from support import ROOT
 
 
 @pytest.fixture(autouse=True)
