@@ -1,7 +1,5 @@
 """The plugin against relpscost."""
 
-
-
 import common
 from fastbranch import Rule
 from fastbranch._solving.solver import Solver

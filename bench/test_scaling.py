@@ -19,24 +19,26 @@ def in_a_new_process(function, *arguments):
         return process.submit(function, *arguments).result()
 
 
-def solve(count, seed=0):
-    """Returns the seconds, and the process's megabytes with instances and results still held."""
-    start = time.perf_counter()
+def solve(count, seed):
     instances = common.instances("mkp:n=8,m=2", count, seed)
     results = Solver().solve(common.jobs(instances, EVERYTHING, "lean"))
     assert sum(result.nodes > 1 for result in results) > count / 10
-    pages = int(Path("/proc/self/statm").read_text().split()[1])
-    return time.perf_counter() - start, pages * os.sysconf("SC_PAGE_SIZE") / 2**20
+    return instances, results
+
+
+def megabytes():
+    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
 
 
 def megabytes_after_each_thousand():
-    return [solve(1000, seed)[1] for seed in range(50)]
+    return [solve(1000, seed) and megabytes() for seed in range(50)]
 
 
 def cost_once_warm(count):
-    _, before = solve(50)
-    seconds, after = solve(count, seed=1)
-    return seconds, after - before
+    held = [solve(10, seed=0)]  # were it freed, the next batch would get that memory for nothing
+    start, before = time.perf_counter(), megabytes()
+    held.append(solve(count, seed=1))
+    return time.perf_counter() - start, megabytes() - before
 
 
 def test_memory_is_flat_over_50_000_solves(benchmark, publish):

@@ -85,11 +85,13 @@ def test_training_finds_a_rule_with_fewer_iterations_within_its_solves():
 
 def test_tuning_everything_keeps_what_the_user_fixed():
     fixed = {"separating/maxrounds": 2, "heuristics/*/freq": -1, "limits/gap": 1e-9}
+    fixed["limits/time"] = 77
     trained = fastbranch.train(SMALL, solves=200, settings=fixed, out="run")
     expanded = _settings.expand(trained.rule.settings)
     assert (expanded["separating/maxrounds"], expanded["heuristics/rounding/freq"]) == (2, -1)
     assert "limits/gap" not in expanded
     assert checkpoint().races_run > 0
+    assert checkpoint().test_plan.time_limit == 77
 
 
 def test_a_short_budget_of_time_ends_on_endless_instances():

@@ -138,7 +138,9 @@ class Arena:
         return fitness.log_costs(results, cap)
 
     def _default_time_limit(self) -> float | None:
-        """No single solve may eat a budget of time."""
+        """The one in the user's settings, or one that keeps a solve from eating the budget."""
+        if limit := (self.config.settings or {}).get("limits/time"):
+            return float(limit)
         seconds = self.budget.seconds
         if self.config.metric == "gap":
             return max(seconds / 200, 0.2) if seconds else 5.0
