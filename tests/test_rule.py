@@ -39,6 +39,11 @@ def test_equation_21_gives_a_mean_magnitude_of_one(weights):
     assert sum(map(abs, normalised.values())) == pytest.approx(len(weights))
 
 
+@pytest.mark.parametrize("name", ["mkp", "setcover", "cauction", "indset"])
+def test_shipped_rules_load_by_name_with_their_command(name):
+    assert Rule.load(name).training["command"].startswith(f"fastbranch train {name} ")
+
+
 def test_the_least_rule_file():
     Rule(weights={"rel_score": 1}).save("rule.json")
     assert json.loads(Path("rule.json").read_text()) == {"format": 1, "weights": {"rel_score": 1.0}}
