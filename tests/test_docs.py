@@ -8,6 +8,7 @@ import pytest
 
 from fastbranch import Rule, TrainConfig
 from fastbranch._cli.main import run
+from fastbranch._study.design import Design
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -30,7 +31,8 @@ def run_example(language, text):
             assert program != "fastbranch" or run(arguments) == 0, command
     else:
         Path("example").write_text(text)
-        {"json": Rule, "toml": TrainConfig}[language].load("example")
+        is_study = "sizes" in text
+        {"json": Rule, "toml": Design if is_study else TrainConfig}[language].load("example")
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

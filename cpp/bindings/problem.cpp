@@ -52,6 +52,37 @@ std::optional<py::dict> toArrays(const Problem& problem) {
                     "creation_order"_a = toArray(program->creationOrder));
 }
 
+// All of a linear program, so that a copy in another process builds the same tree.
+py::tuple pickled(const Problem& problem) {
+    const auto& program = problem.linear();
+    if (!program) {
+        throw py::type_error("only a linear problem can be pickled");
+    }
+    const std::vector<py::bytes> names(program->names.begin(), program->names.end());
+    return py::make_tuple(toArrays(problem), names, program->dynamicRows);
+}
+
+std::shared_ptr<Problem> unpickled(const py::tuple& state) {
+    const auto arrays = state[0].cast<py::dict>();
+    const auto reals = [&](const char* key) { return toVector(arrays[key].cast<Array<double>>()); };
+    const auto ints = [&](const char* key) { return toVector(arrays[key].cast<Array<int>>()); };
+    return std::make_shared<Problem>(
+        LinearProgram{.maximize = arrays["maximize"].cast<bool>(),
+                      .offset = arrays["offset"].cast<double>(),
+                      .objective = reals("objective"),
+                      .lower = reals("lower"),
+                      .upper = reals("upper"),
+                      .types = ints("types"),
+                      .names = state[1].cast<std::vector<std::string>>(),
+                      .creationOrder = ints("creation_order"),
+                      .starts = ints("starts"),
+                      .columns = ints("columns"),
+                      .values = reals("values"),
+                      .lhs = reals("lhs"),
+                      .rhs = reals("rhs"),
+                      .dynamicRows = state[2].cast<bool>()});
+}
+
 // Keeps the GIL: some of SCIP's readers use global state.
 py::tuple read(const std::string& path, const std::string& format) {
     const auto [problem, log] = Problem::read(path, format);
@@ -68,7 +99,10 @@ void bindProblem(py::module_& module) {
         .def_static("copy_of",
                     [](const py::capsule& scip) { return Problem::copyOf(scipIn(scip)); })
         .def("write", &Problem::write)
-        .def("arrays", &toArrays);
+        .def_property_readonly("is_linear",
+                               [](const Problem& problem) { return problem.linear().has_value(); })
+        .def("arrays", &toArrays)
+        .def(py::pickle(&pickled, &unpickled));
 }
 
 } // namespace fastbranch

@@ -11,13 +11,14 @@ if TYPE_CHECKING:
     from fastbranch._explain import show as show
     from fastbranch._instances.generate import generate as generate
     from fastbranch._instances.instance import Instance as Instance
-    from fastbranch._report.report import report as report
+    from fastbranch._reports import report as report
     from fastbranch._rule import Rule as Rule
     from fastbranch._solving.solve import solve as solve
+    from fastbranch._study.study import study as study
     from fastbranch._training.config import TrainConfig as TrainConfig
     from fastbranch._training.train import train as train
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Imported on first use: `--help` needs none of them, and `Rule` neither scipy nor matplotlib.
 _HOMES = {
@@ -29,9 +30,10 @@ _HOMES = {
     "evaluate": "_evaluation.evaluate",
     "export": "_explain",
     "generate": "_instances.generate",
-    "report": "_report.report",
+    "report": "_reports",
     "show": "_explain",
     "solve": "_solving.solve",
+    "study": "_study.study",
     "train": "_training.train",
 }
 __all__ = [
@@ -46,6 +48,7 @@ __all__ = [
     "report",
     "show",
     "solve",
+    "study",
     "train",
 ]
 

@@ -1,5 +1,6 @@
 """The options that several commands share, validated in one place."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
@@ -19,6 +20,13 @@ def _resolved(settings: Any) -> Settings | None:
 
 
 ResolvedSettings = Annotated[Settings | None, BeforeValidator(_resolved)]
+
+
+def anchor_settings(fields: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """A .set file that a configuration file names is relative to that file's folder."""
+    settings = fields.get("settings")
+    is_file = isinstance(settings, str) and Path(settings).suffix
+    return fields | {"settings": folder / str(settings)} if is_file else fields
 
 
 class Options(Document):

@@ -29,7 +29,7 @@ class _Estimate:
 
 
 @contextmanager
-def progress_display(enabled: bool) -> Iterator[ShowProgress]:
+def progress_display(enabled: bool, label: str = "") -> Iterator[ShowProgress]:
     console = Console(stderr=True)
     estimate = _Estimate()
     if enabled and (console.is_terminal or console.is_jupyter):
@@ -37,7 +37,7 @@ def progress_display(enabled: bool) -> Iterator[ShowProgress]:
         with Progress(BarColumn(), text, console=console, transient=True) as bar:
             task = bar.add_task("", total=1.0)
             yield lambda share, doing: bar.update(
-                task, completed=share, description=f"{estimate.describe(share)}  {doing}"
+                task, completed=share, description=f"{label}{estimate.describe(share)}  {doing}"
             )
         return
     next_line = 0.0
@@ -46,6 +46,6 @@ def progress_display(enabled: bool) -> Iterator[ShowProgress]:
         nonlocal next_line
         if enabled and time.monotonic() >= next_line:
             next_line = time.monotonic() + _LINE_INTERVAL
-            print(f"{estimate.describe(share)}  {doing}", file=sys.stderr, flush=True)
+            print(f"{label}{estimate.describe(share)}  {doing}", file=sys.stderr, flush=True)
 
     yield print_line

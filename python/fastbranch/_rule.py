@@ -13,6 +13,7 @@ from fastbranch._documents import Document
 from fastbranch._errors import InputError, unknown
 from fastbranch._features import MEANINGS
 from fastbranch._files import StrPath, require_writable, write_atomically
+from fastbranch._folders import RULE_FILE
 from fastbranch._native import core
 from fastbranch._settings import Settings
 
@@ -70,8 +71,8 @@ class Rule(Document):
         """Reads a rule file, the rule of a run folder, or a shipped rule by its name."""
         path = Path(source)
         if not path.is_file():
-            if (path / "rule.json").is_file():
-                path /= "rule.json"
+            if (path / RULE_FILE).is_file():
+                path /= RULE_FILE
             elif str(source) in shipped_names():
                 path = _SHIPPED / f"{source}.json"
         return cls._from_json(path)

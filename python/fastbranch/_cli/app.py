@@ -9,11 +9,12 @@ import fastbranch
 from fastbranch._cli import options
 from fastbranch._cli.evaluate import evaluate
 from fastbranch._cli.solve import solve
+from fastbranch._cli.study import study
 from fastbranch._cli.train import train
 from fastbranch._text import counted, printable
 
 app = Typer(add_completion=False, pretty_exceptions_enable=False)
-for command in (train, evaluate, solve):
+for command in (train, evaluate, solve, study):
     app.command()(command)
 
 _Rule = Annotated[str, Argument(metavar="RULE", help=options.RULE)]
@@ -64,7 +65,7 @@ def export(rule: _Rule, out: Annotated[Path, Option(help="The .set file to write
 
 @app.command()
 def report(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A training run or an evaluation.")],
+    folder: Annotated[Path, Argument(metavar="DIR", help="A training run, evaluation or study.")],
 ) -> None:
     """Write a folder's HTML report, and its tables as Markdown and LaTeX."""
     print(printable(str(fastbranch.report(folder))))

@@ -7,6 +7,7 @@ from typer import Argument, Exit, Option
 
 import fastbranch
 from fastbranch._cli import options
+from fastbranch._folders import PAGE_FILE
 from fastbranch._text import printable
 
 
@@ -22,6 +23,7 @@ def evaluate(
     seed: options.Seed = 0,
     seeds: Annotated[int, Option(help="Solve each instance under so many of SCIP's seeds.")] = 1,
     threads: options.Threads = None,
+    cluster: options.Cluster = None,
     time_limit: options.TimeLimit = None,
     layout: options.Layout = None,
     as_json: options.Json = False,
@@ -39,6 +41,7 @@ def evaluate(
         seed=seed,
         seeds=seeds,
         threads=threads,
+        cluster=cluster,
         time_limit=time_limit,
         layout=layout,
         progress=True,
@@ -48,7 +51,7 @@ def evaluate(
     else:
         lines = [rule.verdict for rule in evaluation.rules]
         lines += [f"Note: {warning}" for warning in evaluation.warnings]
-        lines += [f"Report: {out / 'report.html'}"] if out else []
+        lines += [f"Report: {out / PAGE_FILE}"] if out else []
         print(*map(printable, lines), sep="\n", end="\n\n")
         print(*(table.as_text() for table in tables(evaluation)), sep="\n\n")
     if any(each.errors for each in (evaluation.baseline, *evaluation.rules)):

@@ -16,6 +16,9 @@ Layout = Annotated[
 Count = Annotated[
     int | None, Option(help="So many instances of each family, and at most so many from files.")
 ]
+Cluster = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Solve on the workers of this Dask scheduler.")
+]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 
 SOURCE = "A file, folder, glob or family, such as mkp:set1 or indset:medium."

@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 import fastbranch
 from fastbranch._cli import options
+from fastbranch._folders import PAGE_FILE, RULE_FILE
 from fastbranch._text import printable
 
 _SEARCH = "The search"
@@ -37,6 +38,7 @@ def train(
     settings: options.Settings = None,
     seed: Annotated[int | None, Option(help="Seeds the instances and the search.")] = None,
     threads: options.Threads = None,
+    cluster: options.Cluster = None,
     time_limit: options.TimeLimit = None,
     layout: options.Layout = None,
     optimizer: Annotated[
@@ -71,10 +73,10 @@ def train(
     try:
         result = fastbranch.train(sources or None, progress=True, **flags)
     except KeyboardInterrupt:
-        if (out / "rule.json").exists():
-            kept = f"The best rule so far is {out / 'rule.json'}; go on with --resume --out {out}"
+        if (out / RULE_FILE).exists():
+            kept = f"The best rule so far is {out / RULE_FILE}; go on with --resume --out {out}"
             print(printable(kept), file=sys.stderr)
         raise
     print(printable(result.verdict))
-    print(printable(f"Rule: {out / 'rule.json'}"))
-    print(printable(f"Report: {out / 'report.html'}"))
+    print(printable(f"Rule: {out / RULE_FILE}"))
+    print(printable(f"Report: {out / PAGE_FILE}"))

@@ -20,7 +20,7 @@ from fastbranch._report.page import write_evaluation_report
 from fastbranch._rule import Rule
 from fastbranch._settings import Settings, SettingsLike
 from fastbranch._solving import strategy
-from fastbranch._solving.solver import Solver
+from fastbranch._solving.connect import ClusterLike, connected
 from fastbranch._solving.strategy import RuleLike, Strategy
 
 
@@ -37,6 +37,7 @@ def evaluate(
     time_limit: float | None = None,
     layout: str | None = None,
     out: StrPath | None = None,
+    cluster: "ClusterLike | None" = None,
     progress: bool = False,
 ) -> Evaluation:
     """Solves the same instances with each rule and the baseline, interleaved.
@@ -61,7 +62,6 @@ def evaluate(
         options.count, otherwise=100
     )
     instances = sources.distinct(taken)
-    solver = Solver(options.threads)
     flags: dict[str, object]
     flags = {"on": named, "count": count, "baseline": baseline, "settings": settings, "seed": seed}
     flags |= {"seeds": seeds, "time_limit": time_limit, "layout": layout}
@@ -73,12 +73,15 @@ def evaluate(
         seeds=options.seeds,
         time_limit=options.time_limit,
         command=command_line("evaluate", given, flags),
-        environment=environment(solver.threads),
     )
     for overlap in training_overlaps(plan):
         warnings.warn(overlap, stacklevel=2)
     folder = None if out is None else Path(out)
-    with exclusive(folder) if folder else nullcontext():
+    with (
+        connected(cluster, options.threads) as solver,
+        exclusive(folder) if folder else nullcontext(),
+    ):
+        plan.environment = environment(solver.threads)
         with progress_display(progress) as show:
             measured = measure(plan, instances, solver, folder, show)
         evaluation = analyse(measured)

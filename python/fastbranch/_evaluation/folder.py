@@ -3,13 +3,10 @@
 from pathlib import Path
 
 from fastbranch._documents import require_same
-from fastbranch._errors import InputError
 from fastbranch._evaluation.plan import Plan
 from fastbranch._evaluation.rows import Row, read_rows, write_rows
 from fastbranch._files import write_atomically
-
-PLAN_FILE = "evaluation.json"
-ROWS_FILE = "solves.csv"
+from fastbranch._folders import PLAN_FILE, ROWS_FILE, require_unused
 
 
 def start_or_continue(folder: Path, plan: Plan) -> list[Row]:
@@ -20,9 +17,7 @@ def start_or_continue(folder: Path, plan: Plan) -> list[Row]:
         incidental = {"command", "environment"}
         require_same(folder, *(each.model_dump(exclude=incidental) for each in (stored, plan)))
     else:
-        for name in (ROWS_FILE, "checkpoint.json", "report.html"):
-            if (folder / name).exists():
-                raise InputError(f"{folder}: already holds {name}; choose another --out")
+        require_unused(folder)
         write_atomically(folder / PLAN_FILE, plan.model_dump_json(indent=1))
     write_rows(folder / ROWS_FILE, rows)  # without a torn last line
     return rows

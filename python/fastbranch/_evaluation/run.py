@@ -8,6 +8,7 @@ from fastbranch._evaluation import folder
 from fastbranch._evaluation.measurements import Measurements, require_agreement
 from fastbranch._evaluation.plan import Plan
 from fastbranch._evaluation.rows import Row, append_row, make_row
+from fastbranch._folders import ROWS_FILE
 from fastbranch._instances.instance import Instance
 from fastbranch._progress import ShowProgress
 from fastbranch._solving.jobs import Case
@@ -31,7 +32,7 @@ def measure(
         for done, (position, result) in enumerate(arrivals, start=total - len(keys) + 1):
             row = make_row(keys[position], jobs[keys[position]], result)
             if out:
-                append_row(out / folder.ROWS_FILE, row)
+                append_row(out / ROWS_FILE, row)
             siblings = by_instance[row.case // plan.seeds]
             for sibling in siblings:
                 require_agreement([sibling, row])

@@ -46,6 +46,15 @@ def wilcoxon(first: Sample, second: Sample, shift: float) -> float:
     return float(stats.wilcoxon(differences).pvalue) if len(differences) > 1 else 1.0
 
 
+def is_significantly_less(first: Sample, second: Sample) -> bool:
+    """By the two-sided signed-rank test on plain differences, one number for each instance."""
+    differences = np.round(first - second, 12)
+    differences = differences[differences != 0]
+    if len(differences) < 2:
+        return False
+    return bool(stats.wilcoxon(differences, alternative="less").pvalue < (1 - CONFIDENCE) / 2)
+
+
 def holm(p_values: Sequence[float]) -> list[float]:
     order = np.argsort(p_values)
     adjusted = np.empty(len(order))

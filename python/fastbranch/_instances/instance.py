@@ -27,6 +27,8 @@ class Instance:
     name: str
     _problem: core.Problem = field(repr=False)
     _stated_optimum: float | None = field(default=None, repr=False)
+    # The content and extension of a problem that arrays cannot hold: its only exact form.
+    _file: tuple[bytes, str] | None = field(default=None, repr=False)
 
     @classmethod
     def from_arrays(
@@ -68,6 +70,11 @@ class Instance:
         )
         return cls(name, problem)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        if require_portable(self)._file is None:
+            return Instance, (self.name, self._problem, self._stated_optimum)
+        return _read_again, (self.name, self._file)
+
     @cached_property
     def _fingerprint(self) -> str:
         """A hash of the content. For a linear program it ignores names and the file format."""
@@ -96,6 +103,32 @@ def from_model(model: pyscipopt.Model) -> Instance:
     except (core.ScipError, ValueError) as error:
         raise InputError(str(error)) from None
     return Instance(model.getProbName(), problem)
+
+
+def from_file(name: str, content: bytes, extension: str) -> tuple[Instance, str]:
+    """Also returns what SCIP's reader printed."""
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, f"instance.{extension}")
+        copy.write_bytes(content)
+        try:
+            problem, log = core.Problem.read(os.fsencode(copy), extension)
+        except core.ScipError as error:
+            raise InputError(str(error).replace(str(copy), name)) from None
+    return Instance(name, problem, _file=None if problem.is_linear else (content, extension)), log
+
+
+def _read_again(name: str, file: tuple[bytes, str]) -> Instance:
+    return from_file(name, *file)[0]
+
+
+def require_portable(instance: Instance) -> Instance:
+    """SCIP's writers round numbers and drop attributes, so we do not write a model to send it."""
+    if instance._file is None and not instance._problem.is_linear:
+        raise InputError(
+            f"{instance.name}: only a plain linear Model can go to another process; "
+            "save this one with writeProblem, and give the file"
+        )
+    return instance
 
 
 def matrix_of(arrays: dict[str, Any]) -> "scipy.sparse.csr_array[np.float64]":

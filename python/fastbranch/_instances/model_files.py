@@ -1,17 +1,14 @@
 """Files for SCIP's readers. SCIP gets a mended copy; the user's file is only read."""
 
-import os
-import tempfile
 import warnings
 from pathlib import Path
 
 from fastbranch._documents import naming
 from fastbranch._errors import InputError
 from fastbranch._files import read_bytes, read_text
-from fastbranch._instances.instance import Instance
+from fastbranch._instances.instance import Instance, from_file
 from fastbranch._instances.lp_text import mend_lp, original_name
 from fastbranch._instances.mps_text import mend_mps
-from fastbranch._native import core
 
 FORMATS = frozenset({"mps", "lp", "cip", "nl", "opb", "wbo", "pip", "osil", "fzn", "cnf", "zpl"})
 
@@ -30,16 +27,12 @@ def read_model(path: Path) -> Instance:
             if extension in ("lp", "mps"):
                 text = mend_lp(text) if extension == "lp" else mend_mps(text, path)
         content = text.encode()
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, f"instance.{extension}")
-        copy.write_bytes(content)
-        try:
-            problem, log = core.Problem.read(os.fsencode(copy), extension)
-        except core.ScipError as error:
-            cause = original_name(str(error)).replace(str(copy), path.name)
-            raise InputError(f"{path}: SCIP cannot read it: {cause}") from None
+    try:
+        instance, log = from_file(path.name, content, extension)
+    except InputError as error:
+        raise InputError(f"{path}: SCIP cannot read it: {original_name(str(error))}") from None
     doubts = [line for line in log.splitlines() if line.startswith("Warning")]
     if doubts:
         more = f" (and {len(doubts) - 1} more)" if len(doubts) > 1 else ""
         warnings.warn(f"{path}: SCIP's reader: {original_name(doubts[0])}{more}", stacklevel=2)
-    return Instance(path.name, problem)
+    return instance

@@ -10,14 +10,13 @@ from fastbranch._evaluation.measurements import Measurements
 from fastbranch._evaluation.outcome import Evaluation
 from fastbranch._explain import show
 from fastbranch._files import write_atomically
+from fastbranch._folders import PAGE_FILE, RULE_FILE
 from fastbranch._report import plots
-from fastbranch._report.tables import tables
+from fastbranch._report.tables import Table, tables
 from fastbranch._rule import Rule
 
 if TYPE_CHECKING:
     from fastbranch._training.checkpoint import Checkpoint
-
-PAGE_FILE = "report.html"
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -30,20 +29,22 @@ _FITNESS = {"cma": "population over starting rule", "one-plus-one": "parent's me
 
 
 @dataclass(frozen=True)
-class _Plot:
+class Plot:
     caption: str
     image: str
     legend: list[tuple[str, str]] = field(default_factory=list)  # colour, name
+    wide: bool = False
 
 
 def write_evaluation_report(folder: Path, measured: Measurements, evaluation: Evaluation) -> None:
     plan = measured.plan
     rules = {each.name: each.rule for each in (*plan.rules, plan.baseline) if each.rule}
     limit = f"{plan.time_limit:g} s" if plan.time_limit else "none"
-    _write(
+    write_page(
         folder,
-        evaluation,
+        tables(evaluation),
         title="Evaluation",
+        notes=evaluation.warnings,
         verdicts=[rule.verdict for rule in evaluation.rules],
         plots=[*(_weights(*item) for item in rules.items()), *_comparisons(measured)],
         rules={name: show(rule) for name, rule in rules.items()},
@@ -59,49 +60,46 @@ def write_training_report(
     config, figures = state.config, []
     if state.curve:
         curve = plots.learning_curve(state.curve, _FITNESS.get(config.optimizer, "fitness"))
-        figures.append(_Plot(f"Learning curve: {config.metric} on training instances", curve))
-        figures.append(_Plot("Step size", plots.step_size(state.curve)))
+        figures.append(Plot(f"Learning curve: {config.metric} on training instances", curve))
+        figures.append(Plot("Step size", plots.step_size(state.curve)))
     figures.append(_weights("the rule", state.best))
     spent = {
         "solves": state.solves,
         "iterations": len(state.curve),
         "seconds": round(state.seconds),
     }
-    _write(
+    useless = [f"Could not learn branching from {why}" for why in state.useless.values()]
+    write_page(
         folder,
-        test[1] if test else None,
+        tables(test[1]) if test else [],
         title="Training run",
         verdicts=[state.verdict or "This run is unfinished; go on with train --resume."],
-        notes=[f"Could not learn branching from {why}" for why in state.useless.values()],
+        notes=(test[1].warnings if test else []) + useless,
         plots=figures + (_comparisons(test[0]) if test else []),
-        rules={"rule.json": show(state.best)},
+        rules={RULE_FILE: show(state.best)},
         command=state.command,
         facts=state.environment | spent,
         configuration=config.model_dump_json(indent=2, exclude_none=True),
     )
 
 
-def _weights(name: str, rule: Rule) -> _Plot:
-    return _Plot(f"Weights of {name}, scaled to a mean magnitude of 1", plots.weights(rule))
+def _weights(name: str, rule: Rule) -> Plot:
+    return Plot(f"Weights of {name}, scaled to a mean magnitude of 1", plots.weights(rule))
 
 
-def _comparisons(measured: Measurements) -> list[_Plot]:
+def _comparisons(measured: Measurements) -> list[Plot]:
     legend = [(plots.colour(k), each.name) for k, each in enumerate(measured.strategies)]
     scatters = [
-        _Plot(
+        Plot(
             f"Each instance: {rule.name} is faster below the line", plots.scatter(measured, column)
         )
         for column, rule in enumerate(measured.plan.rules, start=1)
     ]
-    return [*scatters, _Plot("Performance profile", plots.performance_profile(measured), legend)]
+    return [*scatters, Plot("Performance profile", plots.performance_profile(measured), legend)]
 
 
-def _write(
-    folder: Path, evaluation: Evaluation | None, notes: list[str] | None = None, **content: Any
-) -> None:
-    shown = tables(evaluation) if evaluation else []
-    notes = (evaluation.warnings if evaluation else []) + (notes or [])
-    page = _TEMPLATES.get_template("page.html").render(tables=shown, notes=notes, **content)
+def write_page(folder: Path, shown: list[Table], **content: Any) -> None:
+    page = _TEMPLATES.get_template("page.html").render(tables=shown, **content)
     write_atomically(folder / PAGE_FILE, page)
     if shown:
         write_atomically(folder / "tables.md", "\n\n".join(t.as_markdown() for t in shown) + "\n")

@@ -91,9 +91,18 @@ def _axes(x_label: str, y_label: str, height: float = 3.2, left: float = 0.17) -
     return axes
 
 
-def _as_image(axes: Axes) -> str:
-    figure, file = axes.get_figure(root=True), io.BytesIO()
-    assert figure is not None
+def as_svg(figure: Figure) -> bytes:
+    file = io.BytesIO()
     with rc_context({"svg.hashsalt": "fastbranch"}):  # the same run gives the same page
         figure.savefig(file, format="svg", metadata={"Date": None, "Creator": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(file.getvalue()).decode()
+    return file.getvalue()
+
+
+def embedded(svg: bytes) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+
+
+def _as_image(axes: Axes) -> str:
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    return embedded(as_svg(figure))

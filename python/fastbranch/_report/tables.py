@@ -72,25 +72,25 @@ def tables(evaluation: Evaluation) -> list[Table]:
     return [table for table in made if table.rows]
 
 
-def _number(value: float | None) -> str:
+def number(value: float | None) -> str:
     if value is None:
         return "-"
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def _with_interval(value: float, interval: Interval | None) -> str:
-    if value > 1e6:  # over a baseline of zero
+def with_interval(value: float, interval: Interval | None) -> str:
+    if not value <= 1e6:  # over a baseline of zero, or of no sample
         return "-"
     return f"{value:.2f}" + (f" [{interval[0]:.2f}, {interval[1]:.2f}]" if interval else "")
 
 
 def _ratios(evaluation: Evaluation) -> Table:
     def row(rule: Comparison) -> list[str]:
-        cells = [rule.name, _with_interval(rule.speedup, rule.speedup_ci)]
+        cells = [rule.name, with_interval(rule.speedup, rule.speedup_ci)]
         cells.append(f"{rule.p_values['time']:.2g}")
         for metric in ("nodes", "iterations"):
             ratio = rule.ratios[metric]
-            cells.append(_with_interval(ratio.geometric, ratio.geometric_ci))
+            cells.append(with_interval(ratio.geometric, ratio.geometric_ci))
             cells.append(f"{rule.p_values[metric]:.2g}")
         return cells
 
@@ -111,8 +111,8 @@ def _split(evaluation: Evaluation) -> Table:
         [
             [
                 rule.name,
-                _with_interval(rule.split.settings_speedup, rule.split.settings_speedup_ci),
-                _with_interval(rule.split.branching_speedup, rule.split.branching_speedup_ci),
+                with_interval(rule.split.settings_speedup, rule.split.settings_speedup_ci),
+                with_interval(rule.split.branching_speedup, rule.split.branching_speedup_ci),
             ]
             for rule in evaluation.rules
             if rule.split
@@ -129,7 +129,7 @@ def _geometric_means(evaluation: Evaluation, everyone: list[Summary]) -> Table:
         [
             [each.name, each.settings, f"{each.solved}/{each.solves}"]
             + [str(each.wins) if position < contenders else "-"]
-            + [_number(each.geometric_means[metric]) for metric in _COLUMNS]
+            + [number(each.geometric_means[metric]) for metric in _COLUMNS]
             for position, each in enumerate(everyone)
         ],
     )
@@ -139,7 +139,7 @@ def _arithmetic_means(everyone: list[Summary]) -> Table:
     return Table(
         "Arithmetic means",
         ["rule", *_COLUMNS.values()],
-        [[each.name, *(_number(each.means[metric]) for metric in _COLUMNS)] for each in everyone],
+        [[each.name, *(number(each.means[metric]) for metric in _COLUMNS)] for each in everyone],
     )
 
 
@@ -152,8 +152,8 @@ def _unsolved(everyone: list[Summary]) -> Table:
                 each.name,
                 str(each.timeouts),
                 str(each.errors),
-                _number(100 * each.unsolved_gap),
-                _number(each.unsolved_lp_percent),
+                number(100 * each.unsolved_gap),
+                number(each.unsolved_lp_percent),
             ]
             for each in everyone
             if each.unsolved_gap is not None

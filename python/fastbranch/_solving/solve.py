@@ -14,8 +14,8 @@ from fastbranch._progress import progress_display
 from fastbranch._settings import SettingsLike
 from fastbranch._solving import strategy
 from fastbranch._solving.answers import admits
+from fastbranch._solving.connect import ClusterLike, connected
 from fastbranch._solving.jobs import Case, Job, Result
-from fastbranch._solving.solver import Solver
 
 
 def solve(
@@ -29,6 +29,7 @@ def solve(
     time_limit: float | None = None,
     layout: str | None = None,
     solution: StrPath | None = None,
+    cluster: "ClusterLike | None" = None,
     progress: bool = False,
 ) -> list[Result]:
     """Solves each instance, in parallel. A failure is a result with the status "error".
@@ -47,7 +48,11 @@ def solve(
         for instance in instances
     ]
     results: dict[int, Result] = {}
-    with progress_display(progress) as show, Solver(options.threads).stream(jobs) as arrivals:
+    with (
+        connected(cluster, options.threads) as solver,
+        progress_display(progress) as show,
+        solver.stream(jobs, timed=False) as arrivals,
+    ):
         for position, result in arrivals:
             results[position] = _checked(result, instances[position])
             if paths and result.objective is not None:

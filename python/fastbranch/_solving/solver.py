@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,38 +11,52 @@ from fastbranch._native import core
 from fastbranch._solving.cores import usable_cores
 from fastbranch._solving.jobs import Cap, Job, Result
 
-_PATIENCE = 0.05  # seconds between chances for Python to handle a signal
+PATIENCE = 0.05  # seconds between chances for Python to handle a signal
 
 
 class Solver:
     def __init__(self, threads: int | None = None) -> None:
         self.threads = threads or usable_cores()
 
+    @property
+    def machines(self) -> int:
+        """How many timed cases it takes to keep all of them busy."""
+        return 1
+
     @contextmanager
     def stream(
-        self, jobs: Sequence[Job], deadline: float = math.inf
+        self, jobs: Sequence[Job], deadline: float = math.inf, *, timed: bool = True
     ) -> Iterator[Iterator[tuple[int, Result]]]:
         """Positions and results as they arrive, until the deadline on the monotonic clock.
 
-        Leaving the block stops the jobs that are left. A stopped job gives no result.
+        Leaving the block stops the jobs that are left. A stopped job gives no result. If the jobs
+        are `timed`, those on one case run on one machine.
         """
-        batch = core.Batch(native_jobs(jobs), self.threads)
-        try:
-            yield _arrivals(batch, jobs, deadline)
-        finally:
-            batch.cancel()
+        with natively(jobs, self.threads, lambda: time.monotonic() < deadline) as arrivals:
+            yield arrivals
 
     @contextmanager
     def in_order(
-        self, jobs: Sequence[Job], deadline: float = math.inf
+        self, jobs: Sequence[Job], deadline: float = math.inf, *, timed: bool = True
     ) -> Iterator[Iterator[Result]]:
         """Like `stream`, in the order of the jobs, which no timing can change."""
-        with self.stream(jobs, deadline) as arrivals:
+        with self.stream(jobs, deadline, timed=timed) as arrivals:
             yield _ordered(arrivals)
 
     def solve(self, jobs: Sequence[Job]) -> list[Result]:
         with self.in_order(jobs) as results:
             return list(results)
+
+
+@contextmanager
+def natively(
+    jobs: Sequence[Job], threads: int, go_on: Callable[[], bool]
+) -> Iterator[Iterator[tuple[int, Result]]]:
+    batch = core.Batch(native_jobs(jobs), threads)
+    try:
+        yield _arrivals(batch, jobs, go_on)
+    finally:
+        batch.cancel()
 
 
 def native_jobs(jobs: Sequence[Job]) -> list[core.Job]:
@@ -65,11 +79,11 @@ def native_jobs(jobs: Sequence[Job]) -> list[core.Job]:
 
 
 def _arrivals(
-    batch: core.Batch, jobs: Sequence[Job], deadline: float
+    batch: core.Batch, jobs: Sequence[Job], go_on: Callable[[], bool]
 ) -> Iterator[tuple[int, Result]]:
     waiting = len(jobs)
-    while waiting and time.monotonic() < deadline:
-        for position, record in batch.take(_PATIENCE):
+    while waiting and go_on():
+        for position, record in batch.take(PATIENCE):
             waiting -= 1
             yield position, _result(jobs[position], record)
 

@@ -3,6 +3,7 @@
 import os
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from pydantic import ConfigDict
 
@@ -42,6 +43,11 @@ class Strategy(Document):
         own = SCIP_RULES[self.scip_rule] if self.rule is None else branching_parameters(self.rule)
         parameters = core.Parameters(list((_settings.expand(self.settings) | own).items()))
         return (None if self.rule is None else native_rule(self.rule)), parameters
+
+    def __getstate__(self) -> dict[Any, Any]:
+        """Leaves `native` behind."""
+        fields = {name: getattr(self, name) for name in type(self).model_fields}
+        return super().__getstate__() | {"__dict__": fields}
 
 
 def resolve(rule: RuleLike, settings: Settings | None, *, name: str = "rule") -> Strategy:

@@ -41,6 +41,15 @@ class Arena:
     def branching_is_moot(self) -> bool:
         return self.state.cases_without_branching >= _HOPELESS
 
+    @property
+    def is_timed(self) -> bool:
+        return self.config.metric in ("time", "gap") or self.state.stage == "test"
+
+    @property
+    def least_batch(self) -> int:
+        """Cases. Fewer would leave workers idle; counts must not depend on where they run."""
+        return self.solver.machines if self.is_timed else 1
+
     def strategy(self, rule: Rule) -> Strategy:
         """The user's limits and tolerances hold too, though no rule carries them."""
         return Strategy(
@@ -73,7 +82,9 @@ class Arena:
     def solving(self, jobs: Sequence[Job], until: float) -> Iterator[Iterator[Result]]:
         """Results in order; they end early if the time runs out. Only those taken are counted."""
         start, before = time.monotonic(), self.state.solves
-        with self.solver.in_order(jobs, self.budget.deadline(until)) as results:
+        with self.solver.in_order(
+            jobs, self.budget.deadline(until), timed=self.is_timed
+        ) as results:
             yield self._counted(results)
         self.state.candidate_seconds = (time.monotonic() - start) / max(
             self.state.solves - before, 1

@@ -10,8 +10,6 @@ from fastbranch._evaluation.rows import Row
 from fastbranch._rule import Rule
 from fastbranch._training.config import TrainConfig
 
-CHECKPOINT_FILE = "checkpoint.json"
-
 Stage = Literal["probe", "switches", "evolution", "selection", "test", "done"]
 
 

@@ -1,7 +1,6 @@
 """Everything that a training run can be told, validated in one place."""
 
 import re
-import tomllib
 from collections.abc import Mapping
 from datetime import timedelta
 from pathlib import Path
@@ -10,11 +9,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from fastbranch import _features
-from fastbranch._documents import Document, naming
+from fastbranch._documents import Document, naming, read_toml
 from fastbranch._errors import InputError
-from fastbranch._files import StrPath, read_text
+from fastbranch._files import StrPath
 from fastbranch._instances.sources import anchored, listed
-from fastbranch._options import Count, ResolvedSettings, Seconds, Seed, Threads
+from fastbranch._options import Count, ResolvedSettings, Seconds, Seed, Threads, anchor_settings
 
 _PAPER = {
     "optimizer": "one-plus-one",
@@ -62,13 +61,11 @@ class TrainConfig(Document):
     @classmethod
     def load(cls, path: StrPath) -> Self:
         """Reads a TOML file. Paths in it are relative to the file."""
-        text, folder = read_text(Path(path)), Path(path).parent
+        fields, folder = read_toml(Path(path)), Path(path).parent
+        if isinstance(sources := fields.get("sources"), str | list):
+            fields["sources"] = [anchored(str(source), folder) for source in listed(sources)]
         with naming(path):
-            try:
-                fields = tomllib.loads(text)
-            except (ValueError, RecursionError) as error:
-                raise InputError(f"not valid TOML: {error}") from None
-            return cls._from_fields(_relative_to(folder, fields))
+            return cls._from_fields(anchor_settings(fields, folder))
 
     @model_validator(mode="before")
     @classmethod
@@ -106,12 +103,3 @@ class TrainConfig(Document):
         if self.start == "zero" and self.optimizer == "cma":
             raise InputError("start = zero needs optimizer = one-plus-one; cma searches directions")
         return self
-
-
-def _relative_to(folder: Path, fields: dict[str, Any]) -> dict[str, Any]:
-    settings, sources = fields.get("settings"), fields.get("sources")
-    if isinstance(settings, str) and Path(settings).suffix:
-        fields["settings"] = folder / settings
-    if isinstance(sources, str | list):
-        fields["sources"] = [anchored(str(source), folder) for source in listed(sources)]
-    return fields

@@ -65,5 +65,6 @@ class PopulationSearch:
         if math.isinf(affordable):
             return config.instances or _UNBUDGETED_BATCH
         generations = max((config.iterations or _GENERATIONS) - len(self._arena.state.curve), 1)
-        wanted = config.instances or min(max(round(affordable / generations), 1), _LARGEST_BATCH)
+        even_share = min(round(affordable / generations), _LARGEST_BATCH)
+        wanted = config.instances or max(even_share, self._arena.least_batch)
         return max(min(wanted, int(affordable)), 0)

@@ -21,7 +21,8 @@ def run_round(race: Race, arena: Arena, purpose: Purpose, until: float, length: 
     done = len(race.costs[race.alive[0]])
     affordable = arena.affordable(until) / len(race.alive)
     # Rounds grow, so that hopeless rules leave early and cheaply.
-    count = int(min(max(affordable / 3, 1), max(done, 1), _LARGEST_ROUND, length.stop - done))
+    wanted = max(min(affordable / 3, done, _LARGEST_ROUND), arena.least_batch)
+    count = int(min(wanted, max(affordable, 1), length.stop - done))
     if len(race.alive) < 2 or count < 1 or affordable < (1 if done else 0.3):
         return False
     cases = list(arena.draw(purpose, count).values())

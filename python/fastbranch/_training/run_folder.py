@@ -4,13 +4,11 @@ from pathlib import Path
 
 from fastbranch._documents import require_same
 from fastbranch._errors import InputError
-from fastbranch._evaluation.folder import PLAN_FILE, ROWS_FILE
 from fastbranch._evaluation.rows import write_rows
 from fastbranch._files import write_atomically
+from fastbranch._folders import CHECKPOINT_FILE, ROWS_FILE, RULE_FILE, require_unused
 from fastbranch._rule import Rule
-from fastbranch._training.checkpoint import CHECKPOINT_FILE, Checkpoint
-
-RULE_FILE = "rule.json"
+from fastbranch._training.checkpoint import Checkpoint
 
 
 def stored_run(folder: Path, *, resume: bool) -> Checkpoint | None:
@@ -19,9 +17,7 @@ def stored_run(folder: Path, *, resume: bool) -> Checkpoint | None:
         if not resume:
             raise InputError(f"{folder}: already holds a run; add --resume or choose another --out")
         return Checkpoint._from_json(folder / CHECKPOINT_FILE)
-    for name in (RULE_FILE, PLAN_FILE, ROWS_FILE, "report.html"):
-        if (folder / name).exists():
-            raise InputError(f"{folder}: already holds {name}; choose another --out")
+    require_unused(folder)
     return None
 
 

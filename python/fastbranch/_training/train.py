@@ -1,31 +1,24 @@
 """Evolves a rule, and tests it."""
 
-import os
 import time
-from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fastbranch import _features, _settings
-from fastbranch._command import command_line
 from fastbranch._errors import InputError
 from fastbranch._evaluation.outcome import Evaluation
-from fastbranch._evaluation.plan import InstanceEntry, environment
-from fastbranch._files import StrPath, exclusive
+from fastbranch._files import StrPath
 from fastbranch._instances import sources
-from fastbranch._instances.generators import Purpose
 from fastbranch._progress import progress_display
 from fastbranch._report.page import write_training_report
 from fastbranch._rule import Rule
-from fastbranch._solving.solver import Solver
-from fastbranch._training import final_test, run_folder, switches
+from fastbranch._solving.connect import ClusterLike, connected
+from fastbranch._training import final_test, run, run_folder
 from fastbranch._training.arena import Arena
 from fastbranch._training.budget import Budget
 from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.config import TrainConfig
 from fastbranch._training.splits import Splits
-from fastbranch._training.stages import Stages
 
 
 @dataclass(frozen=True)
@@ -41,6 +34,7 @@ def train(
     out: StrPath | None = None,
     resume: bool = False,
     config: TrainConfig | StrPath | None = None,
+    cluster: "ClusterLike | None" = None,
     progress: bool = False,
     **options: Any,
 ) -> TrainingResult:
@@ -57,36 +51,21 @@ def train(
     chosen = _configuration(stored, config, options)
     named = _sources(source, chosen, stored)
     splits = Splits(sources.resolve(named, layout=chosen.layout, seed=chosen.seed))
-    solver = Solver(chosen.threads)
-    state = _new_run(chosen, named, splits, solver)
-
-    with exclusive(folder) if folder else nullcontext():
-        # Read again: another process may have written between the first look and the lock.
-        if folder and (stored := run_folder.stored_run(folder, resume=resume)):
-            run_folder.require_same_run(folder, stored, state)
-            state = stored
-        _run(Arena(state, splits, solver, Budget(state, started)), folder, progress)
+    connecting = time.monotonic()
+    with (
+        connected(cluster, chosen.threads) as solver,
+        run.opened(run.new_run(chosen, named, splits, solver), folder, resume=resume) as state,
+    ):
+        if cluster is not None:  # the wait for a first worker is not part of the budget
+            started += time.monotonic() - connecting
+        with progress_display(progress) as show:
+            run.advance(Arena(state, splits, solver, Budget(state, started)), folder, show)
         test = final_test.analysed_test(state)
         state.verdict = final_test.verdict(state, splits, test)
         if folder:
             run_folder.save(folder, state)
             write_training_report(folder, state, test)
     return TrainingResult(run_folder.rule_of(state), state.verdict, test[1] if test else None)
-
-
-def _run(arena: Arena, folder: Path | None, progress: bool) -> None:
-    """Saves only between steps, so that nothing of an interrupted step is ever stored."""
-    state, stages = arena.state, Stages(arena)
-    with progress_display(progress) as show:
-        while state.stage != "done":
-            if folder:
-                run_folder.save(folder, state)
-            doing = f"{state.stage}, iteration {len(state.curve)}, {state.solves:,} solves"
-            show(arena.budget.share_spent, doing)
-            stages.step()
-            state.seconds = arena.budget.elapsed
-    if folder:
-        run_folder.save(folder, state)
 
 
 def _configuration(
@@ -113,40 +92,3 @@ def _sources(
     if stored.paths is None:
         raise InputError("this run was started on Python objects; pass them again to resume it")
     return list(stored.paths)
-
-
-def _new_run(
-    config: TrainConfig, named: list[sources.Source], splits: Splits, solver: Solver
-) -> Checkpoint:
-    paths = [
-        sources.anchored(each, Path.cwd()) if isinstance(each, str) else str(Path(each).absolute())
-        for each in named
-        if isinstance(each, str | os.PathLike)
-    ]
-    firsts = [each.instance(config.seed, Purpose.TRAINING, 0) for each in splits.generators]
-    return Checkpoint(
-        config=config,
-        instances=[InstanceEntry.of(instance) for instance in splits.instances],
-        generators=[InstanceEntry.of(instance) for instance in firsts],
-        paths=paths if len(paths) == len(named) else None,
-        command=_command(config, named),
-        environment=environment(solver.threads),
-        best=switches.rule_for({}, config),
-    )
-
-
-def _command(config: TrainConfig, named: list[sources.Source]) -> str:
-    implied = TrainConfig(preset=config.preset).model_dump() | {"preset": None}
-    flags = {
-        key: value
-        for key, value in config.model_dump(exclude={"sources", "threads"}).items()
-        if value != implied[key]
-    }
-    if "features" in flags:
-        sets = [name for name, members in _features.SETS.items() if members == config.features]
-        flags["features"] = ",".join(sets or config.features)
-    if "settings" in flags and (name := _settings.describe(flags["settings"])) in _settings.NAMED:
-        flags["settings"] = name
-    if "budget" in flags:
-        flags["budget"] = f"{flags['budget']:g}s"
-    return command_line("train", named, flags)

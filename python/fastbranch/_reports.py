@@ -7,25 +7,29 @@ from fastbranch._evaluation import folder as evaluation_folder
 from fastbranch._evaluation.analysis import analyse
 from fastbranch._evaluation.measurements import Measurements
 from fastbranch._files import StrPath
-from fastbranch._report.page import PAGE_FILE, write_evaluation_report, write_training_report
-from fastbranch._training.checkpoint import CHECKPOINT_FILE, Checkpoint
+from fastbranch._folders import CHECKPOINT_FILE, PAGE_FILE, PLAN_FILE, STUDY_FILE
+from fastbranch._report.page import write_evaluation_report, write_training_report
+from fastbranch._study.page import write_study_report
+from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.final_test import analysed_test
 
 
 def report(folder: StrPath) -> Path:
-    """Writes report.html, tables.md and tables.tex for a training run or an evaluation.
+    """Writes report.html, tables.md and tables.tex for a training run, evaluation or study.
 
-    The work in the folder need not be finished. Returns the page's path.
+    Only a study has to be finished. Returns the page's path.
     """
     folder = Path(folder)
     if (folder / CHECKPOINT_FILE).is_file():
         state = Checkpoint._from_json(folder / CHECKPOINT_FILE)
         write_training_report(folder, state, analysed_test(state))
-    elif (folder / evaluation_folder.PLAN_FILE).is_file():
+    elif (folder / PLAN_FILE).is_file():
         measured = Measurements(*evaluation_folder.load(folder))
         if not measured.instances:
             raise InputError(f"{folder}: no instance has been solved by all rules yet")
         write_evaluation_report(folder, measured, analyse(measured))
+    elif (folder / STUDY_FILE).is_file():
+        write_study_report(folder)
     else:
-        raise InputError(f"{folder}: holds neither a training run nor an evaluation")
+        raise InputError(f"{folder}: holds neither a training run nor an evaluation nor a study")
     return folder / PAGE_FILE

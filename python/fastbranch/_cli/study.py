@@ -1,0 +1,31 @@
+"""`fastbranch study`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import fastbranch
+from fastbranch._cli import options
+from fastbranch._text import printable
+
+
+def study(
+    file: Annotated[
+        str,
+        Argument(metavar="FILE.toml", help="The study's file, or a shipped one: paper, reduced."),
+    ],
+    out: Annotated[
+        Path | None, Option(help="The study's folder; the same command resumes.")
+    ] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Only estimate the cost.")] = False,
+    threads: options.Threads = None,
+    cluster: options.Cluster = None,
+) -> None:
+    """Run the paper's experiment: evolve many rules, and test each on its five sets."""
+    result = fastbranch.study(
+        file, out=out, dry_run=dry_run, threads=threads, cluster=cluster, progress=True
+    )
+    print(result.summary)
+    if result.report:
+        print(printable(f"\nReport: {result.report}"))

@@ -1,0 +1,1 @@
+"""Solving on a Dask cluster. Imported only when one is asked for."""

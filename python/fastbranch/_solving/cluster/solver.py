@@ -1,0 +1,156 @@
+"""Runs jobs on a cluster's workers, in chunks."""
+
+import math
+import queue
+import time
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from distributed import Client, Future, KilledWorker
+
+from fastbranch._errors import InputError
+from fastbranch._solving.cluster.backlog import Backlog, Homes
+from fastbranch._solving.cluster.workers import Workers
+from fastbranch._solving.jobs import Job, Result
+from fastbranch._solving.solver import PATIENCE, Solver
+
+_CHUNK_SECONDS = 0.5  # long beside Dask's cost for a task, and short beside a batch
+_SETUP_SECONDS = 0.003  # of a solve
+_MOST_TRIES = 4  # of one job, which may be what kills its workers
+
+
+@dataclass
+class _Experience:
+    """What one batch passes on to the next."""
+
+    homes: Homes = field(default_factory=Homes)
+    seconds_each: float = math.inf
+
+    def note(self, results: list[Result]) -> None:
+        seconds = _SETUP_SECONDS + sum(each.wall_seconds for each in results) / len(results)
+        known = math.isfinite(self.seconds_each)
+        self.seconds_each = 0.7 * self.seconds_each + 0.3 * seconds if known else seconds
+
+
+class ClusterSolver(Solver):
+    def __init__(self, client: Client) -> None:
+        self._workers = Workers(client)
+        self._experience = _Experience()
+        while not self._workers.threads:
+            self._workers.roll_call()
+            time.sleep(PATIENCE)
+        super().__init__(sum(self._workers.threads.values()))
+
+    @property
+    def machines(self) -> int:
+        return max(len(self._workers.threads), 1)
+
+    @contextmanager
+    def stream(
+        self, jobs: Sequence[Job], deadline: float = math.inf, *, timed: bool = True
+    ) -> Iterator[Iterator[tuple[int, Result]]]:
+        batch = _Batch(jobs, self._workers, self._experience, timed=timed)
+        try:
+            yield batch.arrivals(deadline)
+        finally:
+            batch.cancel()
+
+
+class _Batch:
+    def __init__(
+        self, jobs: Sequence[Job], workers: Workers, experience: _Experience, *, timed: bool
+    ) -> None:
+        self._jobs = jobs
+        self._workers = workers
+        self._experience = experience
+        self._backlog = Backlog(jobs, experience.homes, workers.threads, timed=timed)
+        self._chunks: defaultdict[str, dict[Future[list[Result]], list[int]]] = defaultdict(dict)
+        self._done: queue.SimpleQueue[tuple[str, Future[list[Result]]]] = queue.SimpleQueue()
+        self._failures: Counter[int] = Counter()
+
+    def arrivals(self, deadline: float) -> Iterator[tuple[int, Result]]:
+        while self._backlog.unfinished and time.monotonic() < deadline:
+            for worker in self._workers.roll_call():
+                self._lose(worker, "it left the cluster")
+            self._keep_workers_busy()
+            try:
+                worker, future = self._done.get(timeout=PATIENCE)
+            except queue.Empty:
+                continue
+            if future in self._chunks[worker]:
+                yield from self._collect(worker, future)
+
+    def cancel(self) -> None:
+        for chunks in self._chunks.values():
+            for future in chunks:
+                future.release()
+
+    def _keep_workers_busy(self) -> None:
+        """Fills every thread before any worker gets a chunk in reserve."""
+        # A long solve in reserve could wait while another worker has nothing to do.
+        reserves = (0, 1) if self._experience.seconds_each < _CHUNK_SECONDS else (0,)
+        for reserve in reserves:
+            for worker, threads in list(self._workers.threads.items()):
+                while len(self._chunks[worker]) < threads + reserve and self._send(worker):
+                    pass
+
+    def _chunk_size(self) -> int:
+        """Chunks shrink towards the end of the batch, so that all threads finish together."""
+        share = self._backlog.waiting / (2 * sum(self._workers.threads.values()) + 1)
+        return max(int(min(_CHUNK_SECONDS / self._experience.seconds_each, share)), 1)
+
+    def _send(self, worker: str) -> bool:
+        if worker not in self._workers.threads or not self._backlog.waiting:
+            return False
+        positions = self._backlog.take(worker, self._chunk_size())
+        if not positions:
+            return False
+        try:
+            future = self._workers.submit(worker, [self._jobs[k] for k in positions])
+        except InputError:
+            raise
+        except Exception as error:  # Dask reports a vanished worker in many ways
+            self._count_failure(positions, worker, repr(error))
+            self._lose(worker, repr(error))
+            return False
+        self._chunks[worker][future] = positions
+        future.add_done_callback(lambda done: self._done.put((worker, done)))
+        return True
+
+    def _collect(self, worker: str, future: "Future[list[Result]]") -> list[tuple[int, Result]]:
+        try:
+            results = future.result()
+        except (CancelledError, KilledWorker, OSError):
+            results = []
+        except Exception as error:
+            raise ConnectionError(f"Dask could not run a task on {worker}: {error}") from None
+        if len(results) < len(self._chunks[worker][future]):
+            self._lose(worker, "it stopped")
+            return []
+        positions = self._chunks[worker].pop(future)
+        self._experience.note(results)
+        return [
+            released
+            for position, result in zip(positions, results, strict=True)
+            for released in self._backlog.finish(worker, position, result)
+        ]
+
+    def _lose(self, worker: str, cause: str) -> None:
+        self._workers.dismiss(worker)
+        self._backlog.give_back(worker)
+        chunks = self._chunks.pop(worker, {})
+        for future in chunks:
+            future.release()
+        self._count_failure([k for positions in chunks.values() for k in positions], worker, cause)
+
+    def _count_failure(self, positions: list[int], worker: str, cause: str) -> None:
+        self._failures.update(positions)
+        for position in positions:
+            if self._failures[position] >= _MOST_TRIES:
+                raise ConnectionError(
+                    f"{_MOST_TRIES} workers failed while they had "
+                    f"{self._jobs[position].case.instance.name}; the last was {worker}: {cause}"
+                )

@@ -1,0 +1,113 @@
+"""The paper's claims, each put to a test that picks no rule by its results."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+
+from fastbranch._evaluation import statistics
+from fastbranch._evaluation.statistics import CONFIDENCE, Interval
+from fastbranch._report.tables import Table, with_interval
+from fastbranch._rule import normalised_weights
+from fastbranch._study.results import EASY, FIRST_RULE, HIB, Results
+from fastbranch._text import counted
+
+_HARDLY = 0.02  # the paper's best gain in nodes
+
+
+@dataclass(frozen=True)
+class Finding:
+    claim: str
+    figure: str
+    sample: str
+    value: float
+    interval: Interval | None
+    holds_below: float = 1.0
+    reverse: bool = False  # holds above instead
+
+    @property
+    def verdict(self) -> str:
+        if self.interval is None or self.interval[0] <= self.holds_below <= self.interval[1]:
+            return "undecided"
+        return "holds" if (self.interval[1] < self.holds_below) != self.reverse else "does not hold"
+
+
+def findings_table(results: Results) -> Table:
+    found = [
+        _against_hib(results, "Iterations improve", "iterations", "set1"),
+        _against_hib(results, "Nodes hardly improve", "nodes", "set1"),
+        _ncon(results),
+        _more_instances(results),
+        _against_hib(results, "Gains carry over to set 4", "iterations", "set4"),
+        _against_hib(results, "Gains carry over to set 5", "iterations", EASY),
+    ]
+    return Table(
+        f"The paper's findings ({CONFIDENCE:.0%} intervals)",
+        ["finding", "verdict", "figure", "value", "sample"],
+        [
+            [f.claim, f.verdict, f.figure, with_interval(f.value, f.interval), f.sample]
+            for f in found
+            if f
+        ],
+    )
+
+
+def _against_hib(results: Results, claim: str, metric: str, name: str) -> Finding | None:
+    """Of all rules trained for this metric. A count cut short by the time limit says nothing."""
+    rows = [FIRST_RULE + k for k, run in enumerate(results.runs) if run.metric == metric]
+    if not rows:
+        return None
+    part = results.parts[name]
+    part = part.only(np.flatnonzero(part.solved[[HIB, *rows]].all(axis=0)))
+    grid = part.values[metric]
+    value, interval = (
+        statistics.arithmetic_ratio(grid[rows].T, grid[[HIB]].T)
+        if part.instances
+        else (np.nan, None)
+    )
+    sample = f"{counted(len(rows), 'rule')}, {counted(part.instances, 'solved instance')}"
+    bar = (1 - _HARDLY, True) if metric == "nodes" else (1.0, False)
+    return Finding(claim, f"mean {metric} over HIB's, {name}", sample, value, interval, *bar)
+
+
+def _ncon(results: Results) -> Finding | None:
+    rules = [each.rule for each in results.plan.rules if each.rule]
+    weights = [normalised_weights(rule)["ncon"] for rule in rules if "ncon" in rule.weights]
+    if not weights:
+        return None
+    sample = f"{counted(len(weights), 'rule')}, {sum(w < 0 for w in weights)} negative"
+    return Finding("ncon is negative", "mean weight, by eq. 21", sample, *_mean(weights), 0.0)
+
+
+def _more_instances(results: Results) -> Finding | None:
+    """Pairs of rules that differ in their training size, each in the metric it was trained for."""
+    small, large = min(results.design.sizes), max(results.design.sizes)
+    if small == large:
+        return None
+    logs = {
+        size: np.log(
+            [
+                results.parts["set1"].means(run.metric)[FIRST_RULE + k]
+                for k, run in enumerate(results.runs)
+                if run.size == size
+            ]
+        )
+        for size in (small, large)
+    }
+    value, interval = _mean(list(logs[large] - logs[small]))
+    return Finding(
+        "More training instances help",
+        f"fitness on set1, {large:,} over {small:,}",
+        f"{counted(len(logs[small]), 'pair')} of rules",
+        float(np.exp(value)),
+        interval and (float(np.exp(interval[0])), float(np.exp(interval[1]))),
+    )
+
+
+def _mean(values: list[float]) -> tuple[float, Interval | None]:
+    """With Student's interval."""
+    mean = float(np.mean(values))
+    if len(values) < 2:
+        return mean, None
+    reach = float(stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1) * stats.sem(values))
+    return mean, (mean - reach, mean + reach)
