@@ -4,19 +4,19 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from fastbranch._api.evaluate import evaluate as evaluate
+    from fastbranch._api.report import report as report
+    from fastbranch._api.study import study as study
+    from fastbranch._api.train import train as train
     from fastbranch._errors import DisagreementError as DisagreementError
     from fastbranch._errors import InputError as InputError
-    from fastbranch._evaluation.evaluate import evaluate as evaluate
     from fastbranch._explain import export as export
     from fastbranch._explain import show as show
     from fastbranch._instances.generate import generate as generate
     from fastbranch._instances.instance import Instance as Instance
-    from fastbranch._reports import report as report
     from fastbranch._rule import Rule as Rule
     from fastbranch._solving.solve import solve as solve
-    from fastbranch._study.study import study as study
     from fastbranch._training.config import TrainConfig as TrainConfig
-    from fastbranch._training.train import train as train
 
 __version__ = "0.2.0"
 
@@ -27,14 +27,14 @@ _HOMES = {
     "Instance": "_instances.instance",
     "Rule": "_rule",
     "TrainConfig": "_training.config",
-    "evaluate": "_evaluation.evaluate",
+    "evaluate": "_api.evaluate",
     "export": "_explain",
     "generate": "_instances.generate",
-    "report": "_reports",
+    "report": "_api.report",
     "show": "_explain",
     "solve": "_solving.solve",
-    "study": "_study.study",
-    "train": "_training.train",
+    "study": "_api.study",
+    "train": "_api.train",
 }
 __all__ = [
     "DisagreementError",

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 
@@ -14,9 +14,7 @@ from fastbranch._folders import PAGE_FILE, RULE_FILE
 from fastbranch._report import plots
 from fastbranch._report.tables import Table, tables
 from fastbranch._rule import Rule
-
-if TYPE_CHECKING:
-    from fastbranch._training.checkpoint import Checkpoint
+from fastbranch._training.checkpoint import Checkpoint
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -55,7 +53,7 @@ def write_evaluation_report(folder: Path, measured: Measurements, evaluation: Ev
 
 
 def write_training_report(
-    folder: Path, state: "Checkpoint", test: tuple[Measurements, Evaluation] | None
+    folder: Path, state: Checkpoint, test: tuple[Measurements, Evaluation] | None
 ) -> None:
     config, figures = state.config, []
     if state.curve:

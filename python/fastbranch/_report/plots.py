@@ -3,7 +3,6 @@
 import base64
 import io
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib import rc_context
@@ -13,9 +12,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from fastbranch._evaluation.measurements import Measurements
 from fastbranch._rule import Rule, normalised_weights
-
-if TYPE_CHECKING:
-    from fastbranch._training.checkpoint import Point
+from fastbranch._training.checkpoint import Point
 
 # Okabe and Ito's palette, which stays distinct for colour-blind readers.
 _COLOURS = ("#666666", "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
@@ -26,13 +23,13 @@ def colour(column: int) -> str:
     return _COLOURS[column % len(_COLOURS)]
 
 
-def learning_curve(curve: Sequence["Point"], label: str) -> str:
+def learning_curve(curve: Sequence[Point], label: str) -> str:
     axes = _axes("solves", label)
     axes.plot([p.solves for p in curve], [p.fitness for p in curve], ".-", color=colour(1), ms=3)
     return _as_image(axes)
 
 
-def step_size(curve: Sequence["Point"]) -> str:
+def step_size(curve: Sequence[Point]) -> str:
     axes = _axes("solves", "σ")
     axes.plot([p.solves for p in curve], [p.sigma for p in curve], ".-", color=colour(1), ms=3)
     axes.set_ylim(bottom=0)
