@@ -16,6 +16,7 @@ from fastbranch import InputError
 from fastbranch._cli.main import run
 from fastbranch._solving import connect
 from fastbranch._solving.connect import connected
+from fastbranch._solving.jobs import Cap
 from fastbranch._solving.solver import Solver
 from support import ENDLESS, QUICK_TRAINING, SMALL, counts, instances, job, run_python, wait_until
 
@@ -78,7 +79,7 @@ def test_files_reach_workers_whole_after_they_are_deleted(cluster):
 
 def test_a_pickled_file_builds_the_same_tree(data):
     read = instances([data / "mip" / name for name in ("flugpl.mps", "lseu.mps", "rgn.mps")])
-    copies = pickle.loads(pickle.dumps(read))
+    copies = pickle.loads(pickle.dumps(read, protocol=0))
     first, second = (
         counts(Solver().solve([job(each) for each in some])) for some in (read, copies)
     )
@@ -113,6 +114,29 @@ def test_leaving_a_batch_stops_the_workers(cluster):
             assert list(arrivals) == []
             wait_until(lambda: busy(cluster) > 0)
         wait_until(lambda: busy(cluster) == 0)
+
+
+def test_later_chunks_are_capped_by_earlier_results(cluster):
+    (instance,), cap = instances("mkp:n=30", 1), Cap("nodes", factor=0.1, slack=0)
+    with connected(cluster.client, None) as solver:
+        first, *_, last = solver.solve([job(instance, cap=cap)] * 4)
+    assert (first.status, last.status) == ("optimal", "capped")
+
+
+def test_a_worker_that_pauses_is_done_without(cluster):
+    def set_status(name, dask_worker):
+        dask_worker.memory_manager.memory_pause_fraction = False  # or it would resume at once
+        dask_worker.status = type(dask_worker.status)[name]
+
+    jobs = [job(each) for each in instances(SMALL, 6)]
+    with connected(cluster.client, None) as solver:
+        before = solver.solve(jobs)
+        cluster.client.run(set_status, "paused", workers=[min(cluster.client.nthreads())])
+        try:
+            assert counts(solver.solve(jobs)) == counts(before)
+            assert solver.machines == 1
+        finally:
+            cluster.client.run(set_status, "running")
 
 
 def test_the_commands_take_an_address(cluster, capfd):

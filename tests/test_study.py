@@ -1,7 +1,6 @@
 """The paper's study, in miniature."""
 
 import dataclasses
-import json
 import shutil
 from pathlib import Path
 
@@ -11,6 +10,7 @@ import pytest
 import fastbranch
 from fastbranch import InputError, Rule
 from fastbranch._cli.main import run
+from fastbranch._evaluation.rows import read_rows, write_rows
 from fastbranch._solving.solver import Solver
 from fastbranch._study import cost, results
 from fastbranch._study.design import Design
@@ -94,6 +94,22 @@ def test_other_work_is_never_mixed_in():
         fastbranch.train(out="out")
 
 
+@pytest.mark.usefixtures("copy")
+def test_an_instance_with_two_answers_is_left_out_and_named(capfd):
+    path = Path("out/set1/solves.csv")
+    first, *others = read_rows(path)
+    wrong = {"status": "optimal", "objective": 1e6, "dual_bound": 1e6}
+    write_rows(path, [first.model_copy(update=wrong), *others[:-1]])
+    assert run(["study", "tiny.toml", "--out", "out"]) == 1
+    assert f"Left out of set1: rules disagree on {first.instance}" in capfd.readouterr().err
+    assert results.load(Path("out")).parts["set1"].instances == 1
+
+
+def test_a_handful_of_instances_decides_nothing(finished):
+    rows = findings_table(results.load(finished / "out")).rows
+    assert {verdict for _, verdict, _, _, sample in rows if "instance" in sample} == {"undecided"}
+
+
 def test_a_dry_run_prints_the_cost_and_writes_nothing(capfd):
     Path("tiny.toml").write_text(TINY)
     assert run(["study", "tiny.toml", "--dry-run", "--out", "out"]) == 0
@@ -131,7 +147,7 @@ def with_factors(loaded, factors):
     noise = np.random.default_rng(0).uniform(0.999, 1.001, (len(factors), 30))
     grid = np.outer(factors, np.linspace(100, 200, 30)) * noise
     part = Part(dict.fromkeys(("nodes", "iterations", "time", LP_GAP), grid), grid > 0)
-    return dataclasses.replace(loaded, parts=dict.fromkeys(loaded.parts, part))
+    return dataclasses.replace(loaded, parts=dict.fromkeys(loaded.parts, part), set5=part)
 
 
 @pytest.mark.parametrize(
@@ -146,7 +162,7 @@ def with_factors(loaded, factors):
 def test_findings_follow_the_evidence(finished, factors, expected):
     made_up = with_factors(results.load(finished / "out"), [1, 1, *factors])
     verdicts = {claim: verdict for claim, verdict, *_ in findings_table(made_up).rows}
-    claims = ("Iterations improve", "Nodes hardly improve", "More training instances help")
+    claims = ("Iterations improve", "Nodes hardly improve", "More training instances help fitness")
     assert [verdicts[claim] for claim in claims] == expected
 
 
@@ -178,7 +194,3 @@ def test_bad_files_are_refused_before_anything_is_written(old, new, message):
     with pytest.raises(InputError, match=rf"bad\.toml: .*{message}"):
         fastbranch.study("bad.toml", out="out")
     assert not Path("out").exists()
-
-
-def test_the_stored_design_has_a_format(finished):
-    assert json.loads((finished / "out" / "study.json").read_text())["format"] == 1

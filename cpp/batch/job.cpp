@@ -98,7 +98,7 @@ void recordSearch(SCIP* scip, Result& result) {
 
 void run(const Job& job, Watchdog& watchdog, Result& result) {
     const ErrorCapture capture;
-    // A new SCIP for each job: a used one keeps state that would make trees depend on job order.
+    // A new SCIP for each job: a used one may keep state that would make trees depend on job order.
     const OwnedScip owned = createScip();
     SCIP* scip = owned.get();
     configure(scip, job);

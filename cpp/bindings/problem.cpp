@@ -53,16 +53,16 @@ std::optional<py::dict> toArrays(const Problem& problem) {
 }
 
 // All of a linear program, so that a copy in another process builds the same tree.
-py::tuple pickled(const Problem& problem) {
+py::tuple stateOf(const Problem& problem) {
     const auto& program = problem.linear();
     if (!program) {
-        throw py::type_error("only a linear problem can be pickled");
+        throw py::type_error("only a linear problem has a state");
     }
     const std::vector<py::bytes> names(program->names.begin(), program->names.end());
     return py::make_tuple(toArrays(problem), names, program->dynamicRows);
 }
 
-std::shared_ptr<Problem> unpickled(const py::tuple& state) {
+std::shared_ptr<Problem> fromState(const py::tuple& state) {
     const auto arrays = state[0].cast<py::dict>();
     const auto reals = [&](const char* key) { return toVector(arrays[key].cast<Array<double>>()); };
     const auto ints = [&](const char* key) { return toVector(arrays[key].cast<Array<int>>()); };
@@ -102,7 +102,8 @@ void bindProblem(py::module_& module) {
         .def_property_readonly("is_linear",
                                [](const Problem& problem) { return problem.linear().has_value(); })
         .def("arrays", &toArrays)
-        .def(py::pickle(&pickled, &unpickled));
+        .def("state", &stateOf)
+        .def_static("from_state", &fromState);
 }
 
 } // namespace fastbranch

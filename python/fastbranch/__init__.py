@@ -10,10 +10,10 @@ if TYPE_CHECKING:
     from fastbranch._api.train import train as train
     from fastbranch._errors import DisagreementError as DisagreementError
     from fastbranch._errors import InputError as InputError
-    from fastbranch._explain import export as export
-    from fastbranch._explain import show as show
     from fastbranch._instances.generate import generate as generate
     from fastbranch._instances.instance import Instance as Instance
+    from fastbranch._report.explain import export as export
+    from fastbranch._report.explain import show as show
     from fastbranch._rule import Rule as Rule
     from fastbranch._solving.solve import solve as solve
     from fastbranch._training.config import TrainConfig as TrainConfig
@@ -28,10 +28,10 @@ _HOMES = {
     "Rule": "_rule",
     "TrainConfig": "_training.config",
     "evaluate": "_api.evaluate",
-    "export": "_explain",
+    "export": "_report.explain",
     "generate": "_instances.generate",
     "report": "_api.report",
-    "show": "_explain",
+    "show": "_report.explain",
     "solve": "_solving.solve",
     "study": "_api.study",
     "train": "_api.train",

@@ -7,6 +7,7 @@ from pathlib import Path
 from fastbranch._command import command_line
 from fastbranch._errors import InputError
 from fastbranch._files import StrPath, exclusive
+from fastbranch._folders import PAGE_FILE
 from fastbranch._options import Options
 from fastbranch._progress import progress_display
 from fastbranch._solving.connect import ClusterLike, connected
@@ -21,6 +22,7 @@ from fastbranch._study.page import write_study_report
 class StudyResult:
     summary: str  # the findings, or of a dry run the cost
     report: Path | None
+    failures: list[str]  # instances that the report leaves out, and why
 
 
 def study(
@@ -39,7 +41,7 @@ def study(
     design, options = Design.load(file), Options(threads=threads)
     if dry_run:
         with connected(cluster, options.threads) as solver:
-            return StudyResult(estimate(design, solver), None)
+            return StudyResult(estimate(design, solver), None, [])
     if out is None:
         raise InputError("a study needs a folder: give --out, or ask for --dry-run")
     folder = Path(out)
@@ -54,4 +56,5 @@ def study(
         for name in SETS:
             with progress_display(progress, f"{name}: ") as show:
                 work.solve_set(design, name, rules, folder, solver, command, show)
-        return StudyResult(*write_study_report(folder))
+        findings, failures = write_study_report(folder)
+    return StudyResult(findings, folder / PAGE_FILE, failures)

@@ -1,9 +1,10 @@
 """`fastbranch study`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 import fastbranch
 from fastbranch._cli import options
@@ -29,3 +30,7 @@ def study(
     print(result.summary)
     if result.report:
         print(printable(f"\nReport: {result.report}"))
+    for failure in result.failures:
+        print(printable(f"error: {failure}"), file=sys.stderr)
+    if result.failures:
+        raise Exit(1)

@@ -16,9 +16,15 @@ from fastbranch._solving.solver import Solver
 
 
 def measure(
-    plan: Plan, instances: Sequence[Instance], solver: Solver, out: Path | None, show: ShowProgress
+    plan: Plan,
+    instances: Sequence[Instance],
+    solver: Solver,
+    out: Path | None,
+    show: ShowProgress,
+    *,
+    strict: bool = True,
 ) -> Measurements:
-    """Solves what `out` does not hold yet, and stops at the first disagreement."""
+    """Solves what `out` does not hold yet. If `strict`, stops at the first disagreement."""
     seeds = range(plan.seed, plan.seed + plan.seeds)
     jobs = plan.jobs([Case(instance, seed) for instance in instances for seed in seeds])
     total = len(jobs)
@@ -26,6 +32,8 @@ def measure(
     for row in folder.start_or_continue(out, plan) if out else []:
         jobs.pop((row.case, row.strategy), None)
         by_instance[row.case // plan.seeds].append(row)
+    for rows in by_instance.values() if strict else ():
+        require_agreement(rows)
 
     keys = list(jobs)
     with solver.stream(list(jobs.values())) as arrivals:
@@ -34,7 +42,7 @@ def measure(
             if out:
                 append_row(out / ROWS_FILE, row)
             siblings = by_instance[row.case // plan.seeds]
-            for sibling in siblings:
+            for sibling in siblings if strict else ():
                 require_agreement([sibling, row])
             siblings.append(row)
             show(done / total, f"{done:,} of {total:,} solves")

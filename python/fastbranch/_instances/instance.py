@@ -72,7 +72,7 @@ class Instance:
 
     def __reduce__(self) -> tuple[Any, ...]:
         if require_portable(self)._file is None:
-            return Instance, (self.name, self._problem, self._stated_optimum)
+            return _from_state, (self.name, self._problem.state(), self._stated_optimum)
         return _read_again, (self.name, self._file)
 
     @cached_property
@@ -115,6 +115,10 @@ def from_file(name: str, content: bytes, extension: str) -> tuple[Instance, str]
         except core.ScipError as error:
             raise InputError(str(error).replace(str(copy), name)) from None
     return Instance(name, problem, _file=None if problem.is_linear else (content, extension)), log
+
+
+def _from_state(name: str, state: tuple[Any, ...], stated_optimum: float | None) -> Instance:
+    return Instance(name, core.Problem.from_state(state), stated_optimum)
 
 
 def _read_again(name: str, file: tuple[bytes, str]) -> Instance:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
 from fastbranch._instances.instance import Instance
@@ -29,6 +29,11 @@ class Cap:
     ceiling: float = math.inf
     factor: float = 1.0
     slack: float = math.inf
+
+    def after(self, result: "Result") -> "Cap":
+        """With the ceiling that this result leaves."""
+        limit = self.factor * spent(result, self.cost) + self.slack
+        return replace(self, ceiling=min(self.ceiling, limit)) if finished(result) else self
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The paper's claims, each put to a test that picks no rule by its results."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +10,12 @@ from fastbranch._evaluation import statistics
 from fastbranch._evaluation.statistics import CONFIDENCE, Interval
 from fastbranch._report.tables import Table, with_interval
 from fastbranch._rule import normalised_weights
-from fastbranch._study.results import EASY, FIRST_RULE, HIB, Results
+from fastbranch._study.results import FIRST_RULE, HIB, Results
+from fastbranch._study.tables import TIMED_SETS
 from fastbranch._text import counted
 
 _HARDLY = 0.02  # the paper's best gain in nodes
+_LEAST_INSTANCES = 6  # on fewer, a bootstrap interval is far too narrow
 
 
 @dataclass(frozen=True)
@@ -37,9 +40,13 @@ def findings_table(results: Results) -> Table:
         _against_hib(results, "Iterations improve", "iterations", "set1"),
         _against_hib(results, "Nodes hardly improve", "nodes", "set1"),
         _ncon(results),
-        _more_instances(results),
+        *(
+            _more_instances(results, sizes, timed=timed)
+            for sizes in itertools.pairwise(sorted(results.design.sizes))
+            for timed in (False, True)
+        ),
         _against_hib(results, "Gains carry over to set 4", "iterations", "set4"),
-        _against_hib(results, "Gains carry over to set 5", "iterations", EASY),
+        _against_hib(results, "Gains carry over to set 5", "iterations", "set5"),
     ]
     return Table(
         f"The paper's findings ({CONFIDENCE:.0%} intervals)",
@@ -53,18 +60,19 @@ def findings_table(results: Results) -> Table:
 
 
 def _against_hib(results: Results, claim: str, metric: str, name: str) -> Finding | None:
-    """Of all rules trained for this metric. A count cut short by the time limit says nothing."""
+    """Of all rules trained for this metric."""
     rows = [FIRST_RULE + k for k, run in enumerate(results.runs) if run.metric == metric]
     if not rows:
         return None
-    part = results.parts[name]
-    part = part.only(np.flatnonzero(part.solved[[HIB, *rows]].all(axis=0)))
+    # Not set 5's easy half, which would be the instances on which HIB was lucky.
+    part = (results.set5 if name == "set5" else results.parts[name]).solved_by_all()
     grid = part.values[metric]
     value, interval = (
         statistics.arithmetic_ratio(grid[rows].T, grid[[HIB]].T)
         if part.instances
         else (np.nan, None)
     )
+    interval = interval if part.instances >= _LEAST_INSTANCES else None
     sample = f"{counted(len(rows), 'rule')}, {counted(part.instances, 'solved instance')}"
     bar = (1 - _HARDLY, True) if metric == "nodes" else (1.0, False)
     return Finding(claim, f"mean {metric} over HIB's, {name}", sample, value, interval, *bar)
@@ -79,26 +87,23 @@ def _ncon(results: Results) -> Finding | None:
     return Finding("ncon is negative", "mean weight, by eq. 21", sample, *_mean(weights), 0.0)
 
 
-def _more_instances(results: Results) -> Finding | None:
-    """Pairs of rules that differ in their training size, each in the metric it was trained for."""
-    small, large = min(results.design.sizes), max(results.design.sizes)
-    if small == large:
-        return None
-    logs = {
-        size: np.log(
-            [
-                results.parts["set1"].means(run.metric)[FIRST_RULE + k]
-                for k, run in enumerate(results.runs)
-                if run.size == size
-            ]
-        )
-        for size in (small, large)
-    }
-    value, interval = _mean(list(logs[large] - logs[small]))
+def _more_instances(results: Results, sizes: tuple[int, int], *, timed: bool) -> Finding:
+    """Pairs of rules that differ in their training size: by time as in Figure 3, or by fitness."""
+
+    def score(row: int, metric: str) -> float:
+        if timed:
+            return float(results.mean_over_sets(TIMED_SETS, "time")[row])
+        return float(results.parts["set1"].means(metric)[row])
+
+    runs = list(enumerate(results.runs, start=FIRST_RULE))
+    fewer, more = (
+        np.log([score(row, run.metric) for row, run in runs if run.size == size]) for size in sizes
+    )
+    value, interval = _mean(list(more - fewer))
     return Finding(
-        "More training instances help",
-        f"fitness on set1, {large:,} over {small:,}",
-        f"{counted(len(logs[small]), 'pair')} of rules",
+        f"More training instances help {'time' if timed else 'fitness'}",
+        f"{sizes[1]:,} over {sizes[0]:,}, {'sets 1, 2, 4' if timed else 'set1'}",
+        f"{counted(len(more), 'pair')} of rules",
         float(np.exp(value)),
         interval and (float(np.exp(interval[0])), float(np.exp(interval[1]))),
     )

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from fastbranch._files import write_atomically
-from fastbranch._folders import PAGE_FILE
 from fastbranch._report import plots
 from fastbranch._report.page import Plot, write_page
 from fastbranch._study import results as study_results
@@ -18,8 +17,8 @@ _SELECTION = (
 )
 
 
-def write_study_report(folder: Path) -> tuple[str, Path]:
-    """Returns the findings as text, and the page's path."""
+def write_study_report(folder: Path) -> tuple[str, list[str]]:
+    """Returns the findings as text, and why any instances were left out."""
     results = study_results.load(folder)
     findings = findings_table(results)
     shown = []
@@ -32,11 +31,11 @@ def write_study_report(folder: Path) -> tuple[str, Path]:
         [findings, *paper_tables(results)],
         title=f"Study of {counted(len(results.runs), 'rule')}",
         verdicts=[],
-        notes=[_SELECTION],
+        notes=[_SELECTION, *results.left_out],
         plots=shown,
         rules={},
         command=results.plan.command,
         facts=results.plan.environment,
         configuration=results.design.model_dump_json(indent=2, exclude_none=True),
     )
-    return findings.as_text(), folder / PAGE_FILE
+    return findings.as_text(), results.left_out

@@ -13,6 +13,8 @@ from fastbranch._evaluation.lp_bound import lp_bound
 from fastbranch._evaluation.measurements import Measurements
 from fastbranch._evaluation.plan import Plan
 from fastbranch._folders import PLAN_FILE
+from fastbranch._solving.answers import disagreement
+from fastbranch._solving.jobs import failed
 from fastbranch._study.design import SETS, SUBSETS, Design, Run
 from fastbranch._study.folder import stored_design
 
@@ -35,7 +37,12 @@ class Part:
         return int(self.solved.shape[1])
 
     def means(self, measure: str) -> NDArray[np.float64]:
-        return np.asarray(self.values[measure].mean(axis=1))
+        """NaN without instances."""
+        return np.asarray(self.values[measure].sum(axis=1) / (self.instances or np.nan))
+
+    def solved_by_all(self) -> "Part":
+        """A count that the time limit cut short would reward the slower rule."""
+        return self.only(np.flatnonzero(self.solved.all(axis=0)))
 
     def only(self, instances: NDArray[np.intp]) -> "Part":
         values = {measure: grid[:, instances] for measure, grid in self.values.items()}
@@ -49,6 +56,8 @@ class Results:
     plan: Plan  # set 1's; all have the same strategies
     parts: dict[str, Part]  # sets 1 to 4, and set 5's halves
     subsets: list[Part]  # of set 5, the easiest first
+    set5: Part
+    left_out: list[str]  # why, for each such instance
 
     def mean_over_sets(self, names: Sequence[str], measure: str) -> NDArray[np.float64]:
         """The geometric mean of each strategy's averages."""
@@ -60,15 +69,23 @@ def load(folder: Path) -> Results:
     design = stored_design(folder)
     measured = {name: _measurements(folder, name, design) for name in SETS}
     parts = {name: _part(each) for name, each in measured.items()}
+    parts["set5"].values[LP_GAP] = _lp_gaps(measured["set5"], design)
+    left_out = []
+    for name, each in measured.items():
+        faults = _faults(each)
+        left_out += [f"Left out of {name}: {fault}" for fault in faults if fault]
+        parts[name] = parts[name].only(np.flatnonzero([not fault for fault in faults]))
+        if parts[name].instances < (SUBSETS if name == "set5" else 1):
+            raise InputError(f"{folder}: too few instances remain. {left_out[-1]}")
     largest = parts.pop("set5")
-    largest.values[LP_GAP] = _lp_gaps(measured["set5"], design)
     # The paper does not define hardness. Ours is HIB's time, and at the time limit its gap.
     order = np.lexsort((largest.values["gap"][HIB], largest.values["time"][HIB]))
     subsets = np.array_split(order, SUBSETS)
     parts[EASY] = largest.only(np.concatenate(subsets[: SUBSETS // 2]))
     parts[HARD] = largest.only(np.concatenate(subsets[SUBSETS // 2 :]))
     plan = measured["set1"].plan
-    return Results(design, design.runs, plan, parts, [largest.only(each) for each in subsets])
+    sixths = [largest.only(each) for each in subsets]
+    return Results(design, design.runs, plan, parts, sixths, largest, left_out)
 
 
 def _measurements(folder: Path, name: str, design: Design) -> Measurements:
@@ -77,9 +94,21 @@ def _measurements(folder: Path, name: str, design: Design) -> Measurements:
         if [rule.name for rule in measured.plan.rules[1:]] != [run.name for run in design.runs]:
             raise InputError(f"{folder / name}: holds other rules than this study's")
         if measured.instances == getattr(design.test, name):
-            measured.require_agreement()
             return measured
     raise InputError(f"{folder}: the study has not finished {name}; run it again to go on")
+
+
+def _faults(measured: Measurements) -> list[str | None]:
+    """For each instance, a failed solve or a disagreement."""
+    columns = [measured.rows_of(column) for column in range(len(measured.strategies))]
+    return [
+        next(
+            (f"{r.rule} failed on {r.instance}: {r.message}" for r in rows if failed(r.result)),
+            None,
+        )
+        or disagreement({row.rule: row.result for row in rows})
+        for rows in zip(*columns, strict=True)
+    ]
 
 
 def _part(measured: Measurements) -> Part:

@@ -23,6 +23,8 @@ def paper_tables(results: Results) -> list[Table]:
 def marked_mean(part: Part, measure: str, row: int) -> str:
     """The paper's bold type is one star, and its overline two."""
     grid, means = part.values[measure], part.means(measure)
+    if not part.instances:
+        return "-"
     if row < FIRST_RULE or means[row] >= min(means[HIB], means[RB]):
         return number(means[row])
     significant = all(
@@ -32,8 +34,8 @@ def marked_mean(part: Part, measure: str, row: int) -> str:
 
 
 def _counts(results: Results, numeral: str, measure: str) -> Table:
-    parts = {name: results.parts[name] for name in (*SETS[:4], EASY)}
-    leaders = _leaders(results, SETS[:4], measure, 5)
+    parts = {name: results.parts[name].solved_by_all() for name in (*SETS[:4], EASY)}
+    leaders = _leaders([parts[name] for name in SETS[:4]], measure, 5)
     rows = [
         [
             *_described(results, row),
@@ -44,16 +46,16 @@ def _counts(results: Results, numeral: str, measure: str) -> Table:
     ]
     return Table(
         f"Table {numeral}. Mean {measure} of the {len(leaders)} rules that rank best in them "
-        f"over sets 1 to 4. {_MARKS}",
+        f"over sets 1 to 4, on the instances that all solved. {_MARKS}",
         [*_RULE_COLUMNS, *parts, f"{EASY} (s)"],
-        rows + _sample_sizes([*parts.values(), parts[EASY]]),
+        rows + _sample_sizes([results.parts[name] for name in (*parts, EASY)]),
     )
 
 
 def _set5(results: Results) -> Table:
     measures = ["time"] * (SUBSETS // 2) + [LP_GAP] * (SUBSETS // 2)
     columns = list(zip(results.subsets, measures, strict=True))
-    leaders = _leaders(results, TIMED_SETS, "time", 10)
+    leaders = _leaders([results.parts[name] for name in TIMED_SETS], "time", 10)
     rows = [
         [*_described(results, row), *(marked_mean(*column, row) for column in columns)]
         for row in (HIB, RB, *leaders)
@@ -67,8 +69,8 @@ def _set5(results: Results) -> Table:
     )
 
 
-def _leaders(results: Results, names: Sequence[str], measure: str, count: int) -> list[int]:
-    ranks = [rankdata(results.parts[name].means(measure)[FIRST_RULE:]) for name in names]
+def _leaders(parts: Sequence[Part], measure: str, count: int) -> list[int]:
+    ranks = [rankdata(np.nan_to_num(part.means(measure)[FIRST_RULE:])) for part in parts]
     order = np.argsort(np.mean(ranks, axis=0), kind="stable")
     return [FIRST_RULE + int(k) for k in order[:count]]
 

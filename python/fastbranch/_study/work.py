@@ -51,6 +51,7 @@ def solve_set(
     command: str,
     show: ShowProgress,
 ) -> None:
+    """Goes on past a disagreement, which the report will name."""
     instances = design.instances(name)
     plan = Plan(
         baseline=strategy.resolve("hib", design.settings),
@@ -61,4 +62,4 @@ def solve_set(
         environment=environment(solver.threads),
     )
     with exclusive(folder / name):
-        measure(plan, instances, solver, folder / name, show)
+        measure(plan, instances, solver, folder / name, show, strict=False)

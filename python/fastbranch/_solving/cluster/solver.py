@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from distributed import Client, Future, KilledWorker
 
@@ -70,11 +70,12 @@ class _Batch:
         self._chunks: defaultdict[str, dict[Future[list[Result]], list[int]]] = defaultdict(dict)
         self._done: queue.SimpleQueue[tuple[str, Future[list[Result]]]] = queue.SimpleQueue()
         self._failures: Counter[int] = Counter()
+        self._caps = {job.cap: job.cap for job in jobs if job.cap}
 
     def arrivals(self, deadline: float) -> Iterator[tuple[int, Result]]:
         while self._backlog.unfinished and time.monotonic() < deadline:
             for worker in self._workers.roll_call():
-                self._lose(worker, "it left the cluster")
+                self._lose(worker)
             self._keep_workers_busy()
             try:
                 worker, future = self._done.get(timeout=PATIENCE)
@@ -109,12 +110,12 @@ class _Batch:
         if not positions:
             return False
         try:
-            future = self._workers.submit(worker, [self._jobs[k] for k in positions])
+            future = self._workers.submit(worker, self._with_latest_caps(positions))
         except InputError:
             raise
         except Exception as error:  # Dask reports a vanished worker in many ways
-            self._count_failure(positions, worker, repr(error))
-            self._lose(worker, repr(error))
+            self._workers.note_unreachable(worker, error)
+            self._lose(worker)
             return False
         self._chunks[worker][future] = positions
         future.add_done_callback(lambda done: self._done.put((worker, done)))
@@ -128,29 +129,32 @@ class _Batch:
         except Exception as error:
             raise ConnectionError(f"Dask could not run a task on {worker}: {error}") from None
         if len(results) < len(self._chunks[worker][future]):
-            self._lose(worker, "it stopped")
+            self._lose(worker)
             return []
         positions = self._chunks[worker].pop(future)
         self._experience.note(results)
-        return [
-            released
-            for position, result in zip(positions, results, strict=True)
-            for released in self._backlog.finish(worker, position, result)
-        ]
+        released = []
+        for position, result in zip(positions, results, strict=True):
+            if cap := self._jobs[position].cap:
+                self._caps[cap] = self._caps[cap].after(result)
+            released += self._backlog.finish(worker, position, result)
+        return released
 
-    def _lose(self, worker: str, cause: str) -> None:
+    def _lose(self, worker: str) -> None:
         self._workers.dismiss(worker)
         self._backlog.give_back(worker)
         chunks = self._chunks.pop(worker, {})
         for future in chunks:
             future.release()
-        self._count_failure([k for positions in chunks.values() for k in positions], worker, cause)
-
-    def _count_failure(self, positions: list[int], worker: str, cause: str) -> None:
-        self._failures.update(positions)
-        for position in positions:
-            if self._failures[position] >= _MOST_TRIES:
+        self._failures.update(position for positions in chunks.values() for position in positions)
+        for position, failures in self._failures.most_common(1):
+            if failures >= _MOST_TRIES:
                 raise ConnectionError(
-                    f"{_MOST_TRIES} workers failed while they had "
-                    f"{self._jobs[position].case.instance.name}; the last was {worker}: {cause}"
+                    f"a worker died or ran short of memory {failures} times while it had "
+                    f"{self._jobs[position].case.instance.name}; the last was {worker}"
                 )
+
+    def _with_latest_caps(self, positions: list[int]) -> list[Job]:
+        """Chunks cannot share a cap, but each starts from what earlier ones have found."""
+        jobs = [self._jobs[position] for position in positions]
+        return [replace(job, cap=job.cap and self._caps[job.cap]) for job in jobs]
