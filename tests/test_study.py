@@ -97,17 +97,13 @@ def test_other_work_is_never_mixed_in():
 @pytest.mark.usefixtures("copy")
 def test_an_instance_with_two_answers_is_left_out_and_named(capfd):
     path = Path("out/set1/solves.csv")
-    first, *others = read_rows(path)
-    wrong = {"status": "optimal", "objective": 1e6, "dual_bound": 1e6}
-    write_rows(path, [first.model_copy(update=wrong), *others[:-1]])
+    rows = sorted(read_rows(path), key=lambda row: row.case)[:-1]  # one is still to be solved
+    for k in (0, 1):
+        rows[k] = rows[k].model_copy(update={"status": "optimal", "objective": k, "dual_bound": k})
+    write_rows(path, rows)
     assert run(["study", "tiny.toml", "--out", "out"]) == 1
-    assert f"Left out of set1: rules disagree on {first.instance}" in capfd.readouterr().err
+    assert f"Left out of set1: rules disagree on {rows[0].instance}" in capfd.readouterr().err
     assert results.load(Path("out")).parts["set1"].instances == 1
-
-
-def test_a_handful_of_instances_decides_nothing(finished):
-    rows = findings_table(results.load(finished / "out")).rows
-    assert {verdict for _, verdict, _, _, sample in rows if "instance" in sample} == {"undecided"}
 
 
 def test_a_dry_run_prints_the_cost_and_writes_nothing(capfd):
@@ -142,10 +138,10 @@ def test_marks_need_both_baselines_beaten():
     assert marked == ["150", "148", "147**", "149", "141*"]
 
 
-def with_factors(loaded, factors):
+def with_factors(loaded, factors, instances=30):
     """The study with made-up counts: each strategy's are a multiple of HIB's."""
-    noise = np.random.default_rng(0).uniform(0.999, 1.001, (len(factors), 30))
-    grid = np.outer(factors, np.linspace(100, 200, 30)) * noise
+    noise = np.random.default_rng(0).uniform(0.999, 1.001, (len(factors), instances))
+    grid = np.outer(factors, np.linspace(100, 200, instances)) * noise
     part = Part(dict.fromkeys(("nodes", "iterations", "time", LP_GAP), grid), grid > 0)
     return dataclasses.replace(loaded, parts=dict.fromkeys(loaded.parts, part), set5=part)
 
@@ -164,6 +160,11 @@ def test_findings_follow_the_evidence(finished, factors, expected):
     verdicts = {claim: verdict for claim, verdict, *_ in findings_table(made_up).rows}
     claims = ("Iterations improve", "Nodes hardly improve", "More training instances help fitness")
     assert [verdicts[claim] for claim in claims] == expected
+
+
+def test_a_handful_of_instances_decides_nothing(finished):
+    made_up = with_factors(results.load(finished / "out"), [1, 1, 0.5, 0.5, 0.5, 0.5], instances=5)
+    assert findings_table(made_up).rows[0][:2] == ["Iterations improve", "undecided"]
 
 
 def test_tables_list_the_best_rules_first(finished):
