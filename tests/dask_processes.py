@@ -1,10 +1,17 @@
 """A real Dask scheduler and workers, as processes on loopback."""
 
+import os
 import subprocess
 import sys
 from contextlib import contextmanager
 
 from distributed import Client
+
+# As docs/clusters.md has it.
+QUIET = {
+    "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
+    "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "1s",
+}
 
 
 class Cluster:
@@ -17,7 +24,11 @@ class Cluster:
         words += ["--dashboard-address", "127.0.0.1:0"]
         words += ["--scheduler-file", str(self._folder / "scheduler.json")]
         # Another folder than the client's: nothing may rely on shared files.
-        self.processes.append(subprocess.Popen(words, cwd=self._folder, stderr=subprocess.DEVNULL))
+        self.processes.append(
+            subprocess.Popen(
+                words, cwd=self._folder, env=os.environ | QUIET, stderr=subprocess.DEVNULL
+            )
+        )
         return self.processes[-1]
 
     def start_worker(self, nanny=False):

@@ -17,7 +17,8 @@ from fastbranch._solving.cluster.workers import Workers
 from fastbranch._solving.jobs import Job, Result
 from fastbranch._solving.solver import PATIENCE, Solver
 
-_CHUNK_SECONDS = 0.5  # long beside Dask's cost for a task, and short beside a batch
+_CHUNK_SECONDS = 2.0  # long beside Dask's cost for a task
+_QUICK_SECONDS = 0.5  # of a solve, below which the wait for the next task matters
 _SETUP_SECONDS = 0.003  # of a solve
 _MOST_TRIES = 4  # of one job, which may be what kills its workers
 
@@ -52,18 +53,25 @@ class ClusterSolver(Solver):
     def stream(
         self, jobs: Sequence[Job], deadline: float = math.inf, *, timed: bool = True
     ) -> Iterator[Iterator[tuple[int, Result]]]:
-        batch = _Batch(jobs, self._workers, self._experience, timed=timed)
+        batch = _Batch(jobs, deadline, self._workers, self._experience, timed=timed)
         try:
-            yield batch.arrivals(deadline)
+            yield batch.arrivals()
         finally:
             batch.cancel()
 
 
 class _Batch:
     def __init__(
-        self, jobs: Sequence[Job], workers: Workers, experience: _Experience, *, timed: bool
+        self,
+        jobs: Sequence[Job],
+        deadline: float,
+        workers: Workers,
+        experience: _Experience,
+        *,
+        timed: bool,
     ) -> None:
         self._jobs = jobs
+        self._deadline = deadline
         self._workers = workers
         self._experience = experience
         self._backlog = Backlog(jobs, experience.homes, workers.threads, timed=timed)
@@ -72,8 +80,8 @@ class _Batch:
         self._failures: Counter[int] = Counter()
         self._caps = {job.cap: job.cap for job in jobs if job.cap}
 
-    def arrivals(self, deadline: float) -> Iterator[tuple[int, Result]]:
-        while self._backlog.unfinished and time.monotonic() < deadline:
+    def arrivals(self) -> Iterator[tuple[int, Result]]:
+        while self._backlog.unfinished and time.monotonic() < self._deadline:
             for worker in self._workers.roll_call():
                 self._lose(worker)
             self._keep_workers_busy()
@@ -92,7 +100,7 @@ class _Batch:
     def _keep_workers_busy(self) -> None:
         """Fills every thread before any worker gets a chunk in reserve."""
         # A long solve in reserve could wait while another worker has nothing to do.
-        reserves = (0, 1) if self._experience.seconds_each < _CHUNK_SECONDS else (0,)
+        reserves = (0, 1) if self._experience.seconds_each < _QUICK_SECONDS else (0,)
         for reserve in reserves:
             for worker, threads in list(self._workers.threads.items()):
                 while len(self._chunks[worker]) < threads + reserve and self._send(worker):
@@ -100,8 +108,10 @@ class _Batch:
 
     def _chunk_size(self) -> int:
         """Chunks shrink towards the end of the batch, so that all threads finish together."""
-        share = self._backlog.waiting / (2 * sum(self._workers.threads.values()) + 1)
-        return max(int(min(_CHUNK_SECONDS / self._experience.seconds_each, share)), 1)
+        share = self._backlog.waiting / (2 * sum(self._workers.threads.values()))
+        # A chunk that the deadline cuts short is lost whole.
+        seconds = min(_CHUNK_SECONDS, (self._deadline - time.monotonic()) / 8)
+        return max(min(int(seconds / self._experience.seconds_each), math.ceil(share)), 1)
 
     def _send(self, worker: str) -> bool:
         if worker not in self._workers.threads or not self._backlog.waiting:
