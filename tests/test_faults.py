@@ -8,12 +8,14 @@ import signal
 import time
 from functools import cache
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 import fastbranch
 from fastbranch import InputError, Rule
 from fastbranch._training import run_folder
+from fastbranch._training.checkpoint import Stage
 from support import ENDLESS, QUICK_TRAINING, SMALL, start_cli, wait_until
 
 OPTIMIZERS = ["cma", "one-plus-one"]
@@ -80,7 +82,7 @@ def test_a_run_that_stops_after_every_step(optimizer, monkeypatch):
                 fastbranch.train(SMALL, out="run", resume=True, **options(optimizer))
             except KeyboardInterrupt:
                 Rule.load("run/rule.json")
-    assert set(saves) == {"probe", "switches", "evolution", "selection", "test", "done"}
+    assert set(saves) == set(get_args(Stage))
     assert_resumes_as_if_unbroken(optimizer)
 
 

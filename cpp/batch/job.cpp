@@ -58,6 +58,9 @@ void configure(SCIP* scip, const Job& job) {
     }
     if (job.rule) {
         attachRule(scip, *job.rule);
+        if (job.keepSamples) {
+            attachedBrancher(scip)->startSampling();
+        }
     }
 }
 
@@ -93,6 +96,7 @@ void recordSearch(SCIP* scip, Result& result) {
         result.scoringCalls = brancher->calls();
         result.scoringSeconds = brancher->scoringSeconds();
         result.spreads = brancher->scorer().spreads();
+        result.samples = brancher->samples();
     }
 }
 

@@ -3,6 +3,7 @@
 
 #include "batch/cap.h"
 #include "branching/rule.h"
+#include "branching/sampler.h"
 #include "scip/problem.h"
 
 #include <memory>
@@ -21,6 +22,7 @@ struct Job {
     std::optional<double> timeLimit;
     std::shared_ptr<Cap> cap; // may be null
     bool keepSolution = false;
+    bool keepSamples = false; // of a rule that does not strong branch
 };
 
 struct Result {
@@ -39,6 +41,7 @@ struct Result {
     double scoringSeconds = 0.0;
     std::vector<std::pair<std::string_view, double>> spreads; // see Scorer
     std::vector<std::pair<std::string, double>> solution;     // nonzeros
+    Samples samples;
 };
 
 class Watchdog;

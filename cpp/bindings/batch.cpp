@@ -25,7 +25,7 @@ py::dict toDict(const Result& result) {
         "strong_iterations"_a = result.strongIterations, "restarts"_a = result.restarts,
         "seconds"_a = result.seconds, "wall_seconds"_a = result.wallSeconds,
         "scoring_calls"_a = result.scoringCalls, "scoring_seconds"_a = result.scoringSeconds,
-        "solution"_a = solution, "_spreads"_a = result.spreads);
+        "solution"_a = solution, "_spreads"_a = result.spreads, "_samples"_a = result.samples);
 }
 
 // Like py::gil_scoped_release, but safe in a daemon thread. When the interpreter has shut down,
@@ -84,14 +84,15 @@ private:
 
 Job makeJob(std::shared_ptr<Problem> problem, std::shared_ptr<Rule> rule,
             const SharedParameters& parameters, int seed, std::optional<double> timeLimit,
-            std::shared_ptr<Cap> cap, bool keepSolution) {
+            std::shared_ptr<Cap> cap, bool keepSolution, bool keepSamples) {
     return {.problem = std::move(problem),
             .rule = std::move(rule),
             .parameters = parameters.values,
             .seed = seed,
             .timeLimit = timeLimit,
             .cap = std::move(cap),
-            .keepSolution = keepSolution};
+            .keepSolution = keepSolution,
+            .keepSamples = keepSamples};
 }
 
 } // namespace
@@ -109,7 +110,7 @@ void bindBatch(py::module_& module) {
         .def(py::init<Cost, double, double, double>());
     py::class_<Job>(module, "Job")
         .def(py::init(&makeJob), "problem"_a.none(false), "rule"_a, "parameters"_a, "seed"_a,
-             "time_limit"_a, "cap"_a, "keep_solution"_a);
+             "time_limit"_a, "cap"_a, "keep_solution"_a, "keep_samples"_a);
     py::class_<BatchHandle>(module, "Batch")
         .def(py::init<std::vector<Job>, std::size_t>())
         .def("take", &BatchHandle::take)

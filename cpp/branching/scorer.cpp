@@ -12,6 +12,14 @@ namespace {
 
 constexpr double tieTolerance = 1e-12; // wider than the rounding of a score
 
+double meanMagnitude(std::span<const double> values) {
+    double sum = 0.0;
+    for (const double value : values) {
+        sum += std::abs(value);
+    }
+    return sum / static_cast<double>(values.size());
+}
+
 } // namespace
 
 Scorer::Scorer(SCIP* scip, Rule rule) : rule_(std::move(rule)), spreads_(rule_.terms.size()) {
@@ -94,14 +102,18 @@ std::span<const double> Scorer::values(const Feature& feature) {
     return values_;
 }
 
+std::span<const double> Scorer::scaled(const Feature& feature) {
+    const double mean = meanMagnitude(values(feature));
+    for (double& value : values_) {
+        value = std::isnormal(mean) ? value / (mean + std::abs(value)) : 0.0;
+    }
+    return values_;
+}
+
 // Returns the spread of g(t) among the candidates.
 double Scorer::addTerm(const Term& term, std::vector<double>& scores) {
     const auto raw = values(*term.feature);
-    double mean = 0.0;
-    for (const double value : raw) {
-        mean += std::abs(value);
-    }
-    mean /= static_cast<double>(raw.size());
+    const double mean = meanMagnitude(raw);
     if (!std::isnormal(mean)) {
         return 0.0;
     }

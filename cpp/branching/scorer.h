@@ -28,6 +28,8 @@ public:
 
     // A feature's raw values; the rule must weigh it.
     std::span<const double> values(const Feature& feature);
+    // The same as they enter the score: g(t).
+    std::span<const double> scaled(const Feature& feature);
 
     [[nodiscard]] const Rule& rule() const { return rule_; }
     [[nodiscard]] std::span<const Candidate> candidates() const { return candidates_; }

@@ -68,6 +68,7 @@ class Job:
         time_limit: float | None,
         cap: Cap | None,
         keep_solution: bool,
+        keep_samples: bool,
     ) -> None: ...
 
 class Batch:

@@ -1,7 +1,7 @@
 """What goes into a solve, and what comes out."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
@@ -43,6 +43,7 @@ class Job:
     time_limit: float | None = None
     cap: Cap | None = None
     keep_solution: bool = False
+    keep_samples: bool = False
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class Result:
     message: str = ""
     solution: dict[str, float] = field(default_factory=dict, repr=False)
     _spreads: Sequence[tuple[str, float]] = field(default=(), repr=False)  # of each feature
+    _samples: Mapping[str, list[float]] = field(default_factory=dict, repr=False)  # see sampler.h
 
 
 def as_record(result: Result) -> dict[str, Any]:

@@ -73,6 +73,7 @@ def native_jobs(jobs: Sequence[Job]) -> list[core.Job]:
             job.time_limit,
             caps.get(job.cap),
             job.keep_solution,
+            job.keep_samples,
         )
         for job in jobs
     ]

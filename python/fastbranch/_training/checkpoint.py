@@ -10,7 +10,7 @@ from fastbranch._evaluation.rows import Row
 from fastbranch._rule import Rule
 from fastbranch._training.config import TrainConfig
 
-Stage = Literal["probe", "switches", "evolution", "selection", "test", "done"]
+Stage = Literal["probe", "imitation", "switches", "evolution", "selection", "test", "done"]
 
 
 class Point(Document):
@@ -50,6 +50,7 @@ class Checkpoint(Document):
     largest_cost: float = 0.0
 
     best: Rule
+    imitated: dict[str, float] = Field(default_factory=dict)  # weights
     switches: dict[str, str] = Field(default_factory=dict)
     races_run: int = 0
     race: Race | None = None

@@ -1,6 +1,6 @@
 """Maps the optimiser's real vectors to rules. The zero vector is the starting rule."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,14 +34,16 @@ class _Gene:
 
 
 class SearchSpace:
-    def __init__(self, choice: switches.Choice, config: TrainConfig) -> None:
+    def __init__(
+        self, choice: switches.Choice, config: TrainConfig, imitated: Mapping[str, float] = {}
+    ) -> None:
         self._choice = choice
         self._config = config
-        self._start = switches.rule_for(choice, config)
+        self._start = switches.rule_for(choice, config, imitated)
         origin = np.array(list(self._start.weights.values()))
         self._origin = origin / (np.abs(origin).max() or 1.0)
         # The weights' scale has no effect, so one of them stays put. From zero, none can.
-        anchor = int(np.argmax(origin)) if origin.any() else None
+        anchor = int(np.argmax(np.abs(origin))) if origin.any() else None
         self._free = [k for k in range(len(origin)) if k != anchor]
 
         self._genes: dict[str, _Gene] = {}

@@ -5,13 +5,15 @@ from functools import cached_property
 from typing import Protocol, get_args
 
 from fastbranch._instances.generators import Purpose
+from fastbranch._rule import Rule
 from fastbranch._solving.jobs import Job, spent
-from fastbranch._training import racing, switches
+from fastbranch._training import imitation, racing, switches
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Point, Stage
 from fastbranch._training.elitist_search import ElitistSearch
 from fastbranch._training.final_test import extend_test, most_test_cases
 from fastbranch._training.population_search import PopulationSearch
+from fastbranch._training.sampling import sample_lessons
 from fastbranch._training.selection import finalists, measure_spreads
 from fastbranch._training.space import SearchSpace
 
@@ -32,6 +34,8 @@ SEARCHES: dict[str, Callable[[Arena, SearchSpace], Search]] = {
 
 _PROBE_CASES = 4
 _PROBE_ENDS = 0.15
+_IMITATION_SHARE = 0.1
+_WORTH_EVOLVING = 250  # solves; fewer only add noise to fitted weights
 _RACES_END = {"all": (0.2, 0.3, 0.35), "rule": (0.15,)}  # shares of the budget
 _SWITCH_CASES = range(2, 64)
 _SELECTION_SHARE = 0.08
@@ -51,6 +55,7 @@ class Stages:
     def step(self) -> None:
         steps: dict[Stage, Callable[[], bool]] = {
             "probe": self._probe,
+            "imitation": self._imitate,
             "switches": self._race_switches,
             "evolution": self._evolve,
             "selection": self._select,
@@ -62,7 +67,7 @@ class Stages:
 
     @cached_property
     def _space(self) -> SearchSpace:
-        return SearchSpace(self._state.switches, self._config)
+        return SearchSpace(self._state.switches, self._config, self._state.imitated)
 
     @cached_property
     def _search(self) -> Search:
@@ -82,6 +87,28 @@ class Stages:
         most = self._arena.budget.share_of(4 * _SELECTION_CASES.stop, self._state.candidate_seconds)
         return self._test_starts - self._config.select * min(most, _SELECTION_SHARE)
 
+    @property
+    def _evolution_is_futile(self) -> bool:
+        state = self._state
+        if not state.imitated or state.curve or self._config.iterations:
+            return False
+        return self._arena.affordable(self._selection_starts) < _WORTH_EVOLVING
+
+    @property
+    def _race_ends(self) -> float:
+        ends = _RACES_END[self._config.tune]
+        share = ends[self._state.races_run] + _IMITATION_SHARE * self._imitates
+        if self._evolution_is_futile:  # the races get its share too
+            return max(share, self._selection_starts * ends[self._state.races_run] / ends[-1])
+        return share
+
+    @property
+    def _imitates(self) -> bool:
+        return switches.tunes_effort(self._config) and self._config.start == "relpscost"
+
+    def _starting_rule(self, choice: switches.Choice) -> Rule:
+        return switches.rule_for(choice, self._config, self._state.imitated)
+
     def _probe(self) -> bool:
         """Finds out what a solve costs."""
         arena, metric = self._arena, self._config.metric
@@ -94,25 +121,32 @@ class Stages:
             self._state.largest_cost = max((spent(each, metric) for each in results), default=0.0)
         return False
 
+    def _imitate(self) -> bool:
+        if self._imitates:
+            until = self._arena.budget.share_spent + _IMITATION_SHARE
+            self._state.imitated = imitation.fit(sample_lessons(self._arena, until))
+        return False
+
     def _race_switches(self) -> bool:
-        state, ends = self._state, _RACES_END[self._config.tune]
+        state = self._state
         incumbent = state.switches if state.races_run else None
-        choices = switches.contenders(incumbent, self._config)
-        race = state.race or racing.new_race([switches.rule_for(c, self._config) for c in choices])
+        choices = switches.contenders(incumbent, self._config, state.imitated)
+        race = state.race or racing.new_race([self._starting_rule(choice) for choice in choices])
         state.race = race
-        until = ends[state.races_run]
-        if racing.run_round(race, self._arena, Purpose.TRAINING, until, _SWITCH_CASES):
+        if racing.run_round(race, self._arena, Purpose.TRAINING, self._race_ends, _SWITCH_CASES):
             return True
         winner = racing.leader(race, _WORTH_A_CHANGE)
         state.switches, state.best, state.race = choices[winner], race.rules[winner], None
         state.races_run += 1
         state.cases_without_branching = 0
         settled = incumbent is not None and winner == 0
-        return state.races_run < len(ends) and not settled
+        return state.races_run < len(_RACES_END[self._config.tune]) and not settled
 
     def _evolve(self) -> bool:
         config, curve = self._config, self._state.curve
         if len(curve) == config.iterations or (curve and curve[-1].sigma <= config.sigma_min):
+            return False
+        if self._evolution_is_futile:
             return False
         point = self._search.iterate(self._selection_starts)
         if point is None or self._arena.branching_is_moot:
@@ -126,7 +160,7 @@ class Stages:
         if not self._config.select:
             return False
         if state.race is None:
-            start = switches.rule_for(state.switches, self._config)
+            start = self._starting_rule(state.switches)
             evolved = start if self._arena.branching_is_moot else state.best
             spreads = measure_spreads(self._arena, evolved, self._test_starts)
             state.race = racing.new_race(finalists(start, evolved, spreads))

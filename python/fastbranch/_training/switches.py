@@ -3,6 +3,7 @@
 None of them is a tolerance or a limit. The first level of each is SCIP's default.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 from fastbranch import _settings
@@ -62,6 +63,8 @@ _BRANCHING: dict[str, dict[str, Any]] = {
     "brief": {"candidates": 4, "reliability": 1.0},
     "pseudocosts": {"candidates": 0},
     "degree": {"candidates": 0},
+    "imitated": {"candidates": 0},
+    "imitated-brief": {"candidates": 4, "reliability": 1.0},
 }
 _DEGREE_WEIGHTS = {"open_neighbours": 4.0}
 
@@ -73,6 +76,10 @@ _CORNERS: list[Choice] = [
     _LEAN | {"branching": "pseudocosts"},
     _LEAN | {"conflicts": "none", "presolve": "none", "branching": "brief"},
     _LEAN | {"conflicts": "none", "branching": "degree"},
+]
+_IMITATING_CORNERS: list[Choice] = [
+    _LEAN | {"conflicts": "none", "branching": "imitated"},
+    _LEAN | {"branching": "imitated-brief"},
 ]
 
 
@@ -92,11 +99,20 @@ def settings_for(choice: Choice, config: TrainConfig) -> Settings:
     return tuned | _settings.effort_only(config.settings or {})
 
 
-def rule_for(choice: Choice, config: TrainConfig) -> Rule:
+def sampling_settings(config: TrainConfig) -> Settings:
+    """Cheap ones, but with the cuts that the rule will likely meet: some features count them."""
+    return settings_for(_LEAN if config.tune == "all" else {"heuristics": "rounding"}, config)
+
+
+def rule_for(choice: Choice, config: TrainConfig, imitated: Mapping[str, float] = {}) -> Rule:
     """The rule that the weights evolve from."""
     branching = choice.get("branching", "reliability")
     weights = dict.fromkeys(config.features, 0.0)
-    if config.start == "relpscost":
+    if branching.startswith("imitated"):
+        weights |= imitated
+        if branching == "imitated-brief" and "rel_score" in weights:  # so that its findings count
+            weights["rel_score"] = max(map(abs, imitated.values()))
+    elif config.start == "relpscost":
         products = [name for name in ("rel_score", "psc_score") if name in weights]
         weights |= dict.fromkeys(products[:1] or weights, 1.0)
         if branching == "degree":
@@ -108,19 +124,22 @@ def rule_for(choice: Choice, config: TrainConfig) -> Rule:
     )
 
 
-def contenders(incumbent: Choice | None, config: TrainConfig) -> list[Choice]:
+def contenders(
+    incumbent: Choice | None, config: TrainConfig, imitated: Mapping[str, float]
+) -> list[Choice]:
     """Far-apart choices at first; later the incumbent and all that differ from it in one switch."""
     free: dict[str, list[str]] = {}
     if config.tune == "all":
         free |= {switch: list(levels) for switch, levels in LARGE.items()}
     if tunes_effort(config):
-        free["branching"] = list(_BRANCHING)
+        free["branching"] = [level for level in _BRANCHING if imitated or "imitated" not in level]
     if incumbent is None:
-        choices = [{key: level for key, level in each.items() if key in free} for each in _CORNERS]
+        corners = _CORNERS + (_IMITATING_CORNERS if imitated else [])
+        choices = [{key: level for key, level in each.items() if key in free} for each in corners]
     else:
         changes = [{switch: level} for switch, levels in free.items() for level in levels]
         choices = [incumbent | change for change in [{}, *changes]]
     distinct: dict[str, Choice] = {}
     for choice in choices:
-        distinct.setdefault(rule_for(choice, config).model_dump_json(), choice)
+        distinct.setdefault(rule_for(choice, config, imitated).model_dump_json(), choice)
     return list(distinct.values())
