@@ -16,13 +16,13 @@ def _format_1(tmp_path):
     shutil.copytree(ROOT / "tests" / "released" / "format-1", tmp_path, dirs_exist_ok=True)
 
 
-@pytest.mark.parametrize("run", ["racing", "cma", "one-plus-one", "finished"])
+@pytest.mark.parametrize("run", ["racing", "cma", "one-plus-one", "imitated", "finished"])
 def test_runs_resume(run):
     def curve():
         return json.loads(Path(run, "checkpoint.json").read_text())["curve"]
 
     before = curve()
-    assert Rule.load(run).weights["rel_score"] > 0
+    assert any(Rule.load(run).weights.values())
     assert fastbranch.train(out=run, resume=True).evaluation.instances > 0
     assert curve()[: len(before)] == before
 
@@ -34,6 +34,13 @@ def test_an_evaluation_reports_and_resumes():
     after = Path("evaluation/solves.csv").read_text()
     assert after.startswith(before)
     assert after.count("\n") == before.count("\n") + 1
+
+
+def test_a_study_goes_on_without_repeating_work():
+    before = Path("study/set1/solves.csv").read_text()
+    assert fastbranch.study("study.toml", out="study").report.is_file()
+    assert Path("study/set1/solves.csv").read_text() == before
+    assert Path("study/set5/solves.csv").is_file()
 
 
 def test_configuration_loads():
