@@ -61,7 +61,7 @@ def _effort(rule: Rule) -> list[str]:
         for phrase, value in (
             ("on its {} best candidates", effort.candidates),
             ("down to depth {}", effort.depth),
-            ("until a pseudocost has {:g} observations", effort.reliability),
+            ("until a pseudocost's observations reach {:g}", effort.reliability),
         )
         if value is not None
     ]
