@@ -18,7 +18,7 @@ from fastbranch._solving.jobs import Job, Result
 from fastbranch._solving.solver import PATIENCE, Solver
 
 _CHUNK_SECONDS = 2.0  # long beside Dask's cost for a task
-_QUICK_SECONDS = 0.5  # of a solve, below which the wait for the next task matters
+_QUICK_SECONDS = 0.05  # of a solve, below which the wait for the next task matters
 _SETUP_SECONDS = 0.003  # of a solve
 _MOST_TRIES = 4  # of one job, which may be what kills its workers
 
@@ -99,7 +99,7 @@ class _Batch:
 
     def _keep_workers_busy(self) -> None:
         """Fills every thread before any worker gets a chunk in reserve."""
-        # A long solve in reserve could wait while another worker has nothing to do.
+        # A chunk in reserve can wait behind a hard instance while another worker is idle.
         reserves = (0, 1) if self._experience.seconds_each < _QUICK_SECONDS else (0,)
         for reserve in reserves:
             for worker, threads in list(self._workers.threads.items()):
