@@ -1,0 +1,90 @@
+"""Trains rules for the families, and measures them on new instances.
+
+    python bench/families.py runs/families STEP [FAMILY...]
+
+It goes on where it stopped. Solves are timed, so run nothing beside it.
+"""
+
+import sys
+from pathlib import Path
+
+import common
+import fastbranch
+from fastbranch import Rule, _settings
+from fastbranch._evaluation import statistics
+from fastbranch._evaluation.plan import InstanceEntry, Plan, environment
+from fastbranch._evaluation.run import measure
+from fastbranch._solving.solver import Solver
+from fastbranch._solving.strategy import resolve
+
+COUNTS = {"mkp": 500, "setcover": 30, "cauction": 30, "indset": 30}
+TRAINING = {
+    "mkp": ("mkp", "3m"),
+    "setcover": ("setcover:rows=400,columns=750", "7m"),
+    "cauction": ("cauction", "6m"),
+    "indset": ("indset:nodes=450", "6m"),
+}
+FROM_FILES = {"cauction": 60}
+
+
+def compare(out, family, strategies, pairs):
+    """Solves interleaved, and prints the speed-up of each pair's first over its second."""
+    instances = common.instances("mkp:set1" if family == "mkp" else family, COUNTS[family])
+    first, *others = [each.model_copy(update={"name": name}) for name, each in strategies.items()]
+    solver = Solver()
+    plan = Plan(
+        baseline=first,
+        rules=others,
+        instances=[InstanceEntry.of(each) for each in instances],
+        environment=environment(solver.threads),
+    )
+    out.mkdir(parents=True, exist_ok=True)
+    measured = measure(plan, instances, solver, out, show=lambda *_: None)
+    assert measured.solved.all()
+    names = [each.name for each in plan.strategies]
+    times, nodes = (dict(zip(names, measured.samples[m], strict=True)) for m in ("time", "nodes"))
+    shift = statistics.suitable_shift(times[first.name], 1e-3)
+    print(f"{family}, {len(instances)} instances")
+    for name in names:
+        seconds = statistics.shifted_geometric_mean(times[name], shift)
+        tree = statistics.shifted_geometric_mean(nodes[name], 1)
+        print(f"  {name}: {seconds:.3g} s, {tree:.0f} nodes")
+    for faster, slower in pairs:
+        speedup = statistics.geometric_ratio(times[slower], times[faster], shift)
+        print(f"  {faster} over {slower}: {common.spelt(speedup, 2)}", flush=True)
+
+
+def shipped(out, family):
+    """The shipped rule over SCIP's default, and over SCIP's rules under the rule's settings."""
+    settings = Rule.load(family).settings
+    strategies = {"default": resolve("relpscost", None)}
+    strategies |= {name: resolve(name, settings) for name in (family, "pscost")}
+    alone = f"default with the settings of {family}"
+    pairs = [(family, "default"), (alone, "default"), (family, alone), (family, "pscost")]
+    compare(out, family, strategies, pairs)
+
+
+def root_cuts(out, family):
+    """A branching rule alone, trained and measured under the published protocol."""
+    source, budget = TRAINING[family]
+    if family in FROM_FILES:
+        files = out / "instances"
+        if not files.exists():  # seed 0 gives the instances that are measured
+            fastbranch.generate(source, count=FROM_FILES[family], seed=1, out=files)
+        source = files
+    options = {"tune": "rule", "settings": "root-cuts", "budget": budget}
+    trained = fastbranch.train(source, out=out / "training", resume=True, **options)
+    print(trained.verdict)
+    rules = {"relpscost": "relpscost", "rule": trained.rule, "pscost": "pscost"}
+    settings = _settings.resolve("root-cuts")
+    strategies = {name: resolve(rule, settings) for name, rule in rules.items()}
+    pairs = [("rule", "relpscost"), ("pscost", "relpscost"), ("rule", "pscost")]
+    compare(out / "evaluation", family, strategies, pairs)
+
+
+STEPS = {"shipped": shipped, "root-cuts": root_cuts}
+
+if __name__ == "__main__":
+    folder, step, *families = sys.argv[1:]
+    for each in families or COUNTS:
+        STEPS[step](Path(folder, step, each), each)
