@@ -12,6 +12,7 @@ import common
 import fastbranch
 from fastbranch import Rule, _settings
 from fastbranch._evaluation import statistics
+from fastbranch._evaluation.measurements import METRICS
 from fastbranch._evaluation.plan import InstanceEntry, Plan, environment
 from fastbranch._evaluation.run import measure
 from fastbranch._solving.solver import Solver
@@ -43,7 +44,7 @@ def compare(out, family, strategies, pairs):
     assert measured.solved.all()
     names = [each.name for each in plan.strategies]
     times, nodes = (dict(zip(names, measured.samples[m], strict=True)) for m in ("time", "nodes"))
-    shift = statistics.suitable_shift(times[first.name], 1e-3)
+    shift = statistics.suitable_shift(times[first.name], METRICS["time"])
     print(f"{family}, {len(instances)} instances")
     for name in names:
         seconds = statistics.shifted_geometric_mean(times[name], shift)
