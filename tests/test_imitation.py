@@ -85,10 +85,12 @@ def test_too_few_nodes_or_equal_scores_give_no_weights():
 
 
 @pytest.mark.parametrize("incumbent", [None, {}])
-def test_fitted_weights_join_the_race_behind_the_others(incumbent):
+def test_fitted_weights_join_the_race_behind_the_other_switches(incumbent):
     config, fitted = TrainConfig(), {"ncon": 2.0, "objective": -3.0}
-    others = switches.contenders(incumbent, config, {})
-    choices = switches.contenders(incumbent, config, fitted)
+    others, choices = (
+        [each for each in switches.contenders(incumbent, config, weights) if "child" not in each]
+        for weights in ({}, fitted)
+    )
     assert choices[: len(others)] == others
     plain, brief = (switches.rule_for(each, config, fitted) for each in choices[len(others) :])
     assert {name: weight for name, weight in plain.weights.items() if weight} == fitted

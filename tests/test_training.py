@@ -204,6 +204,18 @@ def test_every_position_is_a_valid_rule_and_counts_never_set_the_effort(seed, me
     assert metric == "time" or rule.strong_branching == Rule(weights={}).strong_branching
 
 
+@pytest.mark.parametrize(
+    ("metric", "incumbent", "children"),
+    [("time", None, ["down"]), ("time", {}, ["down", "up"]), ("nodes", {}, [])],
+)
+def test_the_first_child_is_raced_last_and_evolves_from_there(metric, incumbent, children):
+    config = TrainConfig(metric=metric)
+    choices = switches.contenders(incumbent, config, {"ncon": 1.0})
+    spaces = [SearchSpace(choice, config, {"ncon": 1.0}) for choice in choices]
+    starts = [space.rule(np.zeros(space.dimension)).first_child for space in spaces]
+    assert starts == ["auto"] * (len(choices) - len(children)) + children
+
+
 def test_finalists_keep_influential_features_and_their_strong_branching():
     weights = {
         "locks_down": 9,

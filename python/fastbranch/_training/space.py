@@ -48,7 +48,7 @@ class SearchSpace:
 
         self._genes: dict[str, _Gene] = {}
         if config.preset != "paper":
-            self._genes["first_child"] = _Gene(("down", "auto", "up"), "auto")
+            self._genes["first_child"] = _Gene(("down", "auto", "up"), self._start.first_child)
         if switches.tunes_effort(config):
             for name, levels in _EFFORT_LEVELS.items():
                 self._genes[name] = _Gene(levels, getattr(self._start.strong_branching, name))

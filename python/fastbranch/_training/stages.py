@@ -1,5 +1,6 @@
 """A run's stages. Each step does one batch of work and leaves a state that can be saved."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import Protocol, get_args
@@ -36,8 +37,9 @@ _PROBE_CASES = 4
 _PROBE_ENDS = 0.15
 _IMITATION_SHARE = 0.1
 _WORTH_EVOLVING = 250  # solves; fewer only add noise to fitted weights
-_RACES_END = {"all": (0.2, 0.3, 0.35), "rule": (0.15,)}  # shares of the budget
-_SWITCH_CASES = range(2, 64)
+_RACES_END = {"all": (0.2, 0.3, 0.35), "rule": (0.12, 0.2)}  # shares of the budget
+_SWITCH_CASES = range(2, 200)
+_UNBUDGETED_SWITCH_CASES = range(2, 64)
 _SELECTION_SHARE = 0.08
 _SELECTION_CASES = range(8, 500)
 _WORTH_A_CHANGE = 0.01  # in mean log cost: less does not pay for a longer rule or another switch
@@ -133,7 +135,9 @@ class Stages:
         choices = switches.contenders(incumbent, self._config, state.imitated)
         race = state.race or racing.new_race([self._starting_rule(choice) for choice in choices])
         state.race = race
-        if racing.run_round(race, self._arena, Purpose.TRAINING, self._race_ends, _SWITCH_CASES):
+        budgeted = math.isfinite(self._arena.affordable(self._race_ends))
+        cases = _SWITCH_CASES if budgeted else _UNBUDGETED_SWITCH_CASES
+        if racing.run_round(race, self._arena, Purpose.TRAINING, self._race_ends, cases):
             return True
         winner = racing.leader(race, _WORTH_A_CHANGE)
         state.switches, state.best, state.race = choices[winner], race.rules[winner], None

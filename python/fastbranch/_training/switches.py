@@ -68,6 +68,9 @@ _BRANCHING: dict[str, dict[str, Any]] = {
 }
 _DEGREE_WEIGHTS = {"open_neighbours": 4.0}
 
+# Weights adapt to the first child, after which evolution cannot change it for the better.
+_CHILDREN = ("auto", "down", "up")
+
 _LEAN = {"cuts": "none", "heuristics": "rounding", "restarts": "none"}
 _CORNERS: list[Choice] = [
     {},
@@ -81,6 +84,8 @@ _IMITATING_CORNERS: list[Choice] = [
     _LEAN | {"conflicts": "none", "branching": "imitated"},
     _LEAN | {"branching": "imitated-brief"},
 ]
+# Last, since a stored race names its contenders by position.
+_CHILD_CORNER = _LEAN | {"child": "down"}
 
 
 def tunes_effort(config: TrainConfig) -> bool:
@@ -120,6 +125,7 @@ def rule_for(choice: Choice, config: TrainConfig, imitated: Mapping[str, float] 
     return Rule(
         weights=weights,
         strong_branching=StrongBranching(**_BRANCHING[branching]),
+        first_child=choice.get("child", "auto"),
         settings=settings_for(choice, config),
     )
 
@@ -133,8 +139,9 @@ def contenders(
         free |= {switch: list(levels) for switch, levels in LARGE.items()}
     if tunes_effort(config):
         free["branching"] = [level for level in _BRANCHING if imitated or "imitated" not in level]
+        free["child"] = list(_CHILDREN)
     if incumbent is None:
-        corners = _CORNERS + (_IMITATING_CORNERS if imitated else [])
+        corners = [*_CORNERS, *(_IMITATING_CORNERS if imitated else []), _CHILD_CORNER]
         choices = [{key: level for key, level in each.items() if key in free} for each in corners]
     else:
         changes = [{switch: level} for switch, levels in free.items() for level in levels]
