@@ -85,14 +85,11 @@ def test_too_few_nodes_or_equal_scores_give_no_weights():
 
 
 @pytest.mark.parametrize("incumbent", [None, {}])
-def test_fitted_weights_join_the_race_behind_the_other_switches(incumbent):
+def test_fitted_weights_join_the_race(incumbent):
     config, fitted = TrainConfig(), {"ncon": 2.0, "objective": -3.0}
-    others, choices = (
-        [each for each in switches.contenders(incumbent, config, weights) if "child" not in each]
-        for weights in ({}, fitted)
-    )
-    assert choices[: len(others)] == others
-    plain, brief = (switches.rule_for(each, config, fitted) for each in choices[len(others) :])
+    others, choices = (switches.contenders(incumbent, config, weights) for weights in ({}, fitted))
+    assert [each for each in choices if each in others] == others
+    plain, brief = (switches.rule_for(c, config, fitted) for c in choices if c not in others)
     assert {name: weight for name, weight in plain.weights.items() if weight} == fitted
     assert (brief.weights["rel_score"], brief.strong_branching.candidates) == (3, 4)
 

@@ -12,8 +12,8 @@ import fastbranch
 from fastbranch import InputError, Instance, Rule, TrainConfig, _settings
 from fastbranch._instances import sources
 from fastbranch._instances.generators import Purpose
-from fastbranch._training import fitness, switches
-from fastbranch._training.checkpoint import Checkpoint
+from fastbranch._training import fitness, racing, switches
+from fastbranch._training.checkpoint import Checkpoint, Race
 from fastbranch._training.one_plus_one import OnePlusOne
 from fastbranch._training.selection import finalists
 from fastbranch._training.space import SearchSpace
@@ -204,16 +204,39 @@ def test_every_position_is_a_valid_rule_and_counts_never_set_the_effort(seed, me
     assert metric == "time" or rule.strong_branching == Rule(weights={}).strong_branching
 
 
-@pytest.mark.parametrize(
-    ("metric", "incumbent", "children"),
-    [("time", None, ["down"]), ("time", {}, ["down", "up"]), ("nodes", {}, [])],
-)
-def test_the_first_child_is_raced_last_and_evolves_from_there(metric, incumbent, children):
+@pytest.mark.parametrize(("metric", "children"), [("time", {"down", "up"}), ("nodes", set())])
+def test_the_first_child_is_raced_and_evolves_from_there(metric, children):
     config = TrainConfig(metric=metric)
-    choices = switches.contenders(incumbent, config, {"ncon": 1.0})
-    spaces = [SearchSpace(choice, config, {"ncon": 1.0}) for choice in choices]
-    starts = [space.rule(np.zeros(space.dimension)).first_child for space in spaces]
-    assert starts == ["auto"] * (len(choices) - len(children)) + children
+    spaces = [SearchSpace(choice, config) for choice in switches.contenders({}, config, {})]
+    starts = {space.rule(np.zeros(space.dimension)).first_child for space in spaces}
+    assert starts == {"auto", *children}
+
+
+def test_contenders_keep_the_positions_that_stored_races_know_them_by():
+    first, later = (switches.contenders(each, TrainConfig(), {"ncon": 1.0}) for each in (None, {}))
+    assert [each["branching"] for each in first[5:8]] == ["degree", "imitated", "imitated-brief"]
+    assert [level for each in later[1:16] for level in each.values()] == [
+        *("root", "few", "none"),
+        *("diving", "rounding", "none"),
+        *("short", "none", "none", "none"),
+        *("brief", "pseudocosts", "degree", "imitated", "imitated-brief"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("incumbents_costs", "alive", "winner"),
+    [
+        ([], [0, 1], 0),
+        ([1.0], [0, 1], 0),
+        ([0.5, -0.3, 0.1], [0, 1], 0),
+        ([0.5, 0.4, 0.6], [0, 1], 1),
+        ([0.5, 0.4, 0.6], [1], 1),
+    ],
+)
+def test_only_a_clear_lead_replaces_the_incumbent(incumbents_costs, alive, winner):
+    costs = [incumbents_costs, [0.0] * len(incumbents_costs)]
+    race = Race(rules=[Rule(weights={})] * 2, alive=alive, costs=costs)
+    assert racing.successor(race, 0.01) == winner
 
 
 def test_finalists_keep_influential_features_and_their_strong_branching():

@@ -9,6 +9,7 @@ from fastbranch._training.checkpoint import Race
 from fastbranch._training.fitness import is_clearly_worse
 
 _Z = 2.3
+_Z_TO_REPLACE = 1.0
 _LARGEST_ROUND = 24  # cases
 
 
@@ -41,3 +42,12 @@ def leader(race: Race, tolerance: float = 0.0) -> int:
     """The first rule whose mean log cost is within the tolerance of the lowest."""
     means = {k: float(np.mean(race.costs[k] or [0.0])) for k in race.alive}
     return next(k for k, mean in means.items() if mean <= min(means.values()) + tolerance)
+
+
+def successor(race: Race, tolerance: float) -> int:
+    """The leader if it is clearly ahead of the first rule: of many rules, one is always lucky."""
+    best = leader(race, tolerance)
+    if best == 0 or 0 not in race.alive:
+        return best
+    behind = np.subtract(race.costs[0], race.costs[best])
+    return best if len(behind) > 1 and is_clearly_worse(behind, _Z_TO_REPLACE) else 0

@@ -37,6 +37,7 @@ _PROBE_CASES = 4
 _PROBE_ENDS = 0.15
 _IMITATION_SHARE = 0.1
 _WORTH_EVOLVING = 250  # solves; fewer only add noise to fitted weights
+_WORTH_A_RACE = 60  # solves: three cases for each change of one switch
 _RACES_END = {"all": (0.2, 0.3, 0.35), "rule": (0.12, 0.2)}  # shares of the budget
 _SWITCH_CASES = range(2, 200)
 _UNBUDGETED_SWITCH_CASES = range(2, 64)
@@ -100,9 +101,13 @@ class Stages:
     def _race_ends(self) -> float:
         ends = _RACES_END[self._config.tune]
         share = ends[self._state.races_run] + _IMITATION_SHARE * self._imitates
-        if self._evolution_is_futile:  # the races get its share too
-            return max(share, self._selection_starts * ends[self._state.races_run] / ends[-1])
-        return share
+        if not self._evolution_is_futile:
+            return share
+        # The races get evolution's share too; this one gets it all if the next would be starved.
+        last = self._selection_starts
+        share = max(share, last * ends[self._state.races_run] / ends[-1])
+        later = self._arena.affordable(last) - self._arena.affordable(share)
+        return share if later >= _WORTH_A_RACE else max(share, last)
 
     @property
     def _imitates(self) -> bool:
@@ -139,7 +144,7 @@ class Stages:
         cases = _SWITCH_CASES if budgeted else _UNBUDGETED_SWITCH_CASES
         if racing.run_round(race, self._arena, Purpose.TRAINING, self._race_ends, cases):
             return True
-        winner = racing.leader(race, _WORTH_A_CHANGE)
+        winner = (racing.leader if incumbent is None else racing.successor)(race, _WORTH_A_CHANGE)
         state.switches, state.best, state.race = choices[winner], race.rules[winner], None
         state.races_run += 1
         state.cases_without_branching = 0

@@ -33,6 +33,7 @@ LARGE: dict[str, dict[str, Settings]] = {
         "diving": _heuristics(**_ROUNDING, shifting=5, oneopt=1, farkasdiving=10, pscostdiving=10),
         "rounding": _heuristics(**_ROUNDING),
         "none": NO_HEURISTICS,
+        "rens": _heuristics(**_ROUNDING, rens=0),
     },
     "presolve": {
         "default": {},
@@ -84,8 +85,13 @@ _IMITATING_CORNERS: list[Choice] = [
     _LEAN | {"conflicts": "none", "branching": "imitated"},
     _LEAN | {"branching": "imitated-brief"},
 ]
-# Last, since a stored race names its contenders by position.
-_CHILD_CORNER = _LEAN | {"child": "down"}
+# These come last, since a stored race names its contenders by position.
+_LAST_CORNERS: list[Choice] = [
+    _LEAN | {"child": "down"},
+    # For large LPs: a good solution at the root fixes many columns, and a restart removes them.
+    {"cuts": "few", "heuristics": "rens", "branching": "pseudocosts"},
+]
+_LAST_CHANGES: list[Choice] = [{"heuristics": "rens"}]
 
 
 def tunes_effort(config: TrainConfig) -> bool:
@@ -141,10 +147,11 @@ def contenders(
         free["branching"] = [level for level in _BRANCHING if imitated or "imitated" not in level]
         free["child"] = list(_CHILDREN)
     if incumbent is None:
-        corners = [*_CORNERS, *(_IMITATING_CORNERS if imitated else []), _CHILD_CORNER]
+        corners = [*_CORNERS, *(_IMITATING_CORNERS if imitated else []), *_LAST_CORNERS]
         choices = [{key: level for key, level in each.items() if key in free} for each in corners]
     else:
         changes = [{switch: level} for switch, levels in free.items() for level in levels]
+        changes.sort(key=lambda change: change in _LAST_CHANGES)
         choices = [incumbent | change for change in [{}, *changes]]
     distinct: dict[str, Choice] = {}
     for choice in choices:
