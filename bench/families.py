@@ -18,14 +18,16 @@ from fastbranch._evaluation.run import measure
 from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import resolve
 
-COUNTS = {"mkp": 500, "setcover": 30, "cauction": 30, "indset": 30}
+COUNTS = {"mkp": 500, "setcover": 30, "cauction": 30, "facility": 30, "indset": 30}
 TRAINING = {
-    "mkp": ("mkp", "3m"),
+    "mkp": ("mkp", "11m"),
     "setcover": ("setcover:rows=400,columns=750", "7m"),
     "cauction": ("cauction", "6m"),
+    "facility": ("facility:customers=40,facilities=40", "8m"),
     "indset": ("indset:nodes=450", "6m"),
 }
 FROM_FILES = {"cauction": 60}
+LONG_ROOTS = ("mkp", "indset")
 
 
 def compare(out, family, strategies, pairs):
@@ -41,7 +43,8 @@ def compare(out, family, strategies, pairs):
     )
     out.mkdir(parents=True, exist_ok=True)
     measured = measure(plan, instances, solver, out, show=lambda *_: None)
-    assert measured.solved.all()
+    unlimited = ["limits/nodes" not in each.settings for each in plan.strategies]
+    assert measured.solved[:, unlimited].all()
     names = [each.name for each in plan.strategies]
     times, nodes = (dict(zip(names, measured.samples[m], strict=True)) for m in ("time", "nodes"))
     shift = statistics.suitable_shift(times[first.name], METRICS["time"])
@@ -80,6 +83,9 @@ def root_cuts(out, family):
     settings = _settings.resolve("root-cuts")
     strategies = {name: resolve(rule, settings) for name, rule in rules.items()}
     pairs = [("rule", "relpscost"), ("pscost", "relpscost"), ("rule", "pscost")]
+    if family in LONG_ROOTS:  # no rule can beat stopping at the first branching
+        strategies["root"] = resolve("mostinf", settings | {"limits/nodes": 1})
+        pairs.append(("root", "relpscost"))
     compare(out / "evaluation", family, strategies, pairs)
 
 
