@@ -41,7 +41,7 @@ def test_equation_21_gives_a_mean_magnitude_of_one(weights):
 
 @pytest.mark.parametrize("name", ["mkp", "setcover", "cauction", "facility", "indset"])
 def test_shipped_rules_load_by_name_with_their_command(name):
-    assert Rule.load(name).training["command"].startswith(f"fastbranch train {name}")
+    assert Rule.load(name).training["command"].startswith(f"fastbranch train {name} ")
 
 
 def test_the_least_rule_file():
