@@ -23,11 +23,11 @@ TRAINING = {
     "mkp": ("mkp", "11m"),
     "setcover": ("setcover:rows=400,columns=750", "7m"),
     "cauction": ("cauction", "6m"),
-    "facility": ("facility:customers=40,facilities=40", "8m"),
+    "facility": ("facility:customers=50,facilities=50", "14m"),
     "indset": ("indset:nodes=450", "6m"),
 }
 FROM_FILES = {"cauction": 60}
-LONG_ROOTS = ("mkp", "indset")
+TIME_LIMITS = {"facility": 200.0}
 
 
 def compare(out, family, strategies, pairs):
@@ -39,20 +39,23 @@ def compare(out, family, strategies, pairs):
         baseline=first,
         rules=others,
         instances=[InstanceEntry.of(each) for each in instances],
+        time_limit=TIME_LIMITS.get(family),
         environment=environment(solver.threads),
     )
     out.mkdir(parents=True, exist_ok=True)
     measured = measure(plan, instances, solver, out, show=lambda *_: None)
-    unlimited = ["limits/nodes" not in each.settings for each in plan.strategies]
-    assert measured.solved[:, unlimited].all()
+    measured.require_agreement()
+    finishing = {"nodelimit", "optimal"} | ({"timelimit"} if plan.time_limit else set())
+    for column in range(len(plan.strategies)):
+        assert {row.status for row in measured.rows_of(column)} <= finishing
     names = [each.name for each in plan.strategies]
     times, nodes = (dict(zip(names, measured.samples[m], strict=True)) for m in ("time", "nodes"))
     shift = statistics.suitable_shift(times[first.name], METRICS["time"])
     print(f"{family}, {len(instances)} instances")
-    for name in names:
+    for name, solved in zip(names, measured.solved.sum(axis=(0, 2)), strict=True):
         seconds = statistics.shifted_geometric_mean(times[name], shift)
         tree = statistics.shifted_geometric_mean(nodes[name], 1)
-        print(f"  {name}: {seconds:.3g} s, {tree:.0f} nodes")
+        print(f"  {name}: {seconds:.3g} s, {tree:.0f} nodes, {solved} solved")
     for faster, slower in pairs:
         speedup = statistics.geometric_ratio(times[slower], times[faster], shift)
         print(f"  {faster} over {slower}: {common.spelt(speedup, 2)}", flush=True)
@@ -83,13 +86,20 @@ def root_cuts(out, family):
     settings = _settings.resolve("root-cuts")
     strategies = {name: resolve(rule, settings) for name, rule in rules.items()}
     pairs = [("rule", "relpscost"), ("pscost", "relpscost"), ("rule", "pscost")]
-    if family in LONG_ROOTS:  # no rule can beat stopping at the first branching
-        strategies["root"] = resolve("mostinf", settings | {"limits/nodes": 1})
-        pairs.append(("root", "relpscost"))
     compare(out / "evaluation", family, strategies, pairs)
 
 
-STEPS = {"shipped": shipped, "root-cuts": root_cuts}
+def bound(out, family):
+    """What stopping at the first branching gains under the published protocol."""
+    settings = _settings.resolve("root-cuts")
+    strategies = {
+        "relpscost": resolve("relpscost", settings),
+        "root": resolve("mostinf", settings | {"limits/nodes": 1}),
+    }
+    compare(out, family, strategies, [("root", "relpscost")])
+
+
+STEPS = {"shipped": shipped, "root-cuts": root_cuts, "bound": bound}
 
 if __name__ == "__main__":
     folder, step, *families = sys.argv[1:]
