@@ -24,7 +24,7 @@ TRAINING = {
     "setcover": ("setcover:rows=400,columns=750", "7m"),
     "cauction": ("cauction", "6m"),
     "facility": ("facility:customers=50,facilities=50", "14m"),
-    "indset": ("indset:nodes=450", "6m"),
+    "indset": ("indset:nodes=400", "10m"),
 }
 FROM_FILES = {"cauction": 60}
 TIME_LIMITS = {"facility": 200.0}
