@@ -1,6 +1,7 @@
 """Rule files, settings, and a rule in words."""
 
 import json
+import re
 from pathlib import Path
 
 import pyscipopt
@@ -41,7 +42,7 @@ def test_equation_21_gives_a_mean_magnitude_of_one(weights):
 
 @pytest.mark.parametrize("name", ["mkp", "setcover", "cauction", "facility", "indset"])
 def test_shipped_rules_load_by_name_with_their_command(name):
-    assert Rule.load(name).training["command"].startswith(f"fastbranch train {name} ")
+    assert re.match(f"fastbranch train {name}[: ]", Rule.load(name).training["command"])
 
 
 def test_the_least_rule_file():
