@@ -124,6 +124,15 @@ def test_a_finished_job_caps_the_others(cost):
     assert [each.status for each in Solver(1).solve(jobs)] == ["optimal", "capped"]
 
 
+@pytest.fixture
+def _interruptible():
+    """A shell starts its background jobs with SIGINT ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("_interruptible")
 @pytest.mark.parametrize("settings", ["lean", "default"])
 def test_ctrl_c_stops_the_workers_and_the_next_call_works(settings):
     endless = instances(ENDLESS)
