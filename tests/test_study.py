@@ -77,7 +77,9 @@ def test_a_stopped_study_goes_on_and_repeats_nothing(capfd):
     with pytest.raises(InputError, match="has not finished set3"):
         fastbranch.report("out")
     assert run(["study", "tiny.toml", "--out", "out"]) == 0
-    assert "Iterations improve" in capfd.readouterr().out
+    printed = capfd.readouterr().out
+    assert "Iterations improve" in printed
+    assert printed.endswith("\n\nReport: out/report.html\n")
     assert Rule.load(rule).weights == weights
     after = rows.read_text().splitlines(keepends=True)
     assert (after[:5], len(after)) == (whole[:5], len(whole))

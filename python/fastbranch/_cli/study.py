@@ -29,7 +29,7 @@ def study(
     )
     print(result.summary)
     if result.report:
-        print(printable(f"\nReport: {result.report}"))
+        print(f"\nReport: {printable(str(result.report))}")
     for failure in result.failures:
         print(printable(f"error: {failure}"), file=sys.stderr)
     if result.failures:
