@@ -21,7 +21,7 @@ from fastbranch._solving.strategy import resolve
 COUNTS = {"mkp": 500, "setcover": 30, "cauction": 30, "facility": 30, "indset": 30}
 TRAINING = {
     "mkp": ("mkp", "11m"),
-    "setcover": ("setcover:rows=400,columns=750", "7m"),
+    "setcover": ("setcover:rows=400,columns=750", "20m"),
     "cauction": ("cauction", "6m"),
     "facility": ("facility:customers=50,facilities=50", "14m"),
     "indset": ("indset:nodes=400", "10m"),
