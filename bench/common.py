@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fastbranch import _settings
 from fastbranch._evaluation import statistics
 from fastbranch._instances import sources
 from fastbranch._instances.instance import matrix_of
+from fastbranch._rules import settings as _settings
 from fastbranch._solving import strategy
 from fastbranch._solving.jobs import Case, Job
 

@@ -10,11 +10,12 @@ from pathlib import Path
 
 import common
 import fastbranch
-from fastbranch import Rule, _settings
+from fastbranch import Rule
 from fastbranch._evaluation import statistics
 from fastbranch._evaluation.measurements import METRICS
 from fastbranch._evaluation.plan import InstanceEntry, Plan, environment
 from fastbranch._evaluation.run import measure
+from fastbranch._rules import settings as _settings
 from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import resolve
 

@@ -11,9 +11,10 @@ import common
 from fastbranch import TrainConfig
 from fastbranch._solving.jobs import Job
 from fastbranch._solving.solver import Solver
-from fastbranch._training import imitation, switches
-from fastbranch._training.imitation import Lessons
-from fastbranch._training.sampling import sampling_rule
+from fastbranch._training import switches
+from fastbranch._training.weights import imitation
+from fastbranch._training.weights.imitation import Lessons
+from fastbranch._training.weights.sampling import sampling_rule
 
 # Half of the instances are for fitting, and half for judging.
 COUNTS = {

@@ -9,8 +9,8 @@ import optuna
 
 import plain_pyscipopt
 from common import as_arrays
-from fastbranch import _settings
 from fastbranch._instances.generators import Purpose, from_family
+from fastbranch._rules import settings as _settings
 from fastbranch._solving.cores import usable_cores
 
 SCORES = ("pscost", "conflict", "conflictlength", "inference", "cutoff")

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 import common
 import fastbranch
 import optuna_baseline
-from fastbranch import _settings
+from fastbranch._rules import settings as _settings
 from fastbranch._solving.solver import Solver
 from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.space import SearchSpace

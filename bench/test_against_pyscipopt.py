@@ -14,8 +14,9 @@ import pytest
 
 import common
 import plain_pyscipopt
-from fastbranch import Rule, _settings
-from fastbranch._native import core
+from fastbranch import Rule
+from fastbranch._base.native import core
+from fastbranch._rules import settings as _settings
 from fastbranch._solving.solver import Solver, native_jobs
 
 GAINS = {"score": 1.0, "up": 0.2, "down": 0.1, "min": 0.1, "max": 0.3}

@@ -7,7 +7,8 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import common
-from fastbranch import Rule, _features
+from fastbranch import Rule
+from fastbranch._rules import features as _features
 from fastbranch._solving.solver import Solver
 
 EVERYTHING = Rule(weights=dict.fromkeys(_features.MEANINGS, 1.0))

@@ -10,9 +10,10 @@ import numpy as np
 import pyscipopt
 
 import fastbranch
-from fastbranch import _features, _settings
 from fastbranch._instances import sources
 from fastbranch._instances.instance import matrix_of
+from fastbranch._rules import features as _features
+from fastbranch._rules import settings as _settings
 from fastbranch._solving import strategy
 from fastbranch._solving.jobs import Case, Job, Result
 

@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import fastbranch
-from fastbranch import Instance, Rule, _features
+from fastbranch import Instance, Rule
 from fastbranch._evaluation.lp_bound import lp_bound
+from fastbranch._rules import features as _features
 from fastbranch._solving.answers import disagreement
 from fastbranch._solving.solver import Solver
 from fastbranch._training import switches

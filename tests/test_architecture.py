@@ -5,7 +5,20 @@ import re
 from support import ROOT
 
 PACKAGE = ROOT / "python" / "fastbranch"
-LAYERS = ["_instances", "_solving", "_evaluation", "_training", "_report", "_study", "_api", "_cli"]
+LAYERS = [
+    "_core",
+    "_base",
+    "_rules",
+    "_instances",
+    "_solving",
+    "_evaluation",
+    "_training",
+    "_report",
+    "_study",
+    "_layers",
+    "_api",
+    "_cli",
+]
 
 
 def test_no_part_imports_a_later_one():

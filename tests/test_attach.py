@@ -6,7 +6,8 @@ import pyscipopt
 import pytest
 
 import fastbranch
-from fastbranch import InputError, Rule, _settings
+from fastbranch import InputError, Rule
+from fastbranch._rules import settings as _settings
 from support import BARE, SMALL, instances, model_of, random_rule, run_python
 
 GOOD, BAD = Rule(weights={"rel_score": 1}), Rule(weights={"psc_score": -1})

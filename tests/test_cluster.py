@@ -154,7 +154,7 @@ def test_a_worker_of_another_version_is_refused(cluster):
     def pretend(version):
         import fastbranch
 
-        fastbranch.__version__ = version
+        fastbranch._solving.cluster.task.VERSION = version
 
     worker = min(cluster.client.nthreads())
     cluster.client.run(pretend, "0.0.1", workers=[worker])

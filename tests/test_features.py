@@ -9,8 +9,9 @@ import pytest
 from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
 from scipy.optimize import linprog
 
-from fastbranch import Instance, Rule, _features
-from fastbranch._native import core
+from fastbranch import Instance, Rule
+from fastbranch._base.native import core
+from fastbranch._rules import features as _features
 from support import BARE, EARLY_RESTART, arrays, instances, model_of, random_rule
 
 EVERYTHING = Rule(weights=dict.fromkeys(_features.MEANINGS, 1.0))

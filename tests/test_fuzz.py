@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import samples
-from fastbranch import InputError, Rule, TrainConfig, _settings
+from fastbranch import InputError, Rule, TrainConfig
 from fastbranch._evaluation.rows import Row, read_rows
 from fastbranch._instances.families import parse_family
+from fastbranch._rules import settings as _settings
 from support import instances
 
 EXAMPLES = int(os.environ.get("FASTBRANCH_FUZZ_EXAMPLES", "60"))

@@ -10,11 +10,13 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import fastbranch
-from fastbranch import TrainConfig, _features
+from fastbranch import TrainConfig
+from fastbranch._rules import features as _features
 from fastbranch._solving.solver import Solver
-from fastbranch._training import imitation, switches
-from fastbranch._training.imitation import Lessons
-from fastbranch._training.sampling import sampling_rule
+from fastbranch._training import switches
+from fastbranch._training.weights import imitation
+from fastbranch._training.weights.imitation import Lessons
+from fastbranch._training.weights.sampling import sampling_rule
 from support import BARE, QUICK_TRAINING, SMALL, arrays, instances, job
 
 SAMPLING = sampling_rule(list(_features.MEANINGS), {})

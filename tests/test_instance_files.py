@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 import fastbranch
 import samples
-from fastbranch import InputError, Instance, Rule, TrainConfig, _settings
+from fastbranch import InputError, Instance, Rule, TrainConfig
+from fastbranch._rules import settings as _settings
 from support import instances, random_rule
 
 ORLIB = samples.KNAPSACKS["orlib"]

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import ortho_group
 
-from fastbranch._training.one_plus_one import OnePlusOne
+from fastbranch._training.paper.one_plus_one import OnePlusOne
 
 D = 8
 

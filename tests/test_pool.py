@@ -13,8 +13,8 @@ import pyscipopt
 import pytest
 
 import fastbranch
-from fastbranch import _settings
-from fastbranch._native import core
+from fastbranch._base.native import core
+from fastbranch._rules import settings as _settings
 from fastbranch._solving.cores import usable_cores
 from fastbranch._solving.jobs import Cap, solved_at_root
 from fastbranch._solving.solver import Solver, native_jobs

@@ -10,8 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fastbranch
-from fastbranch import InputError, Rule, _features, _settings
-from fastbranch._rule import normalised_weights
+from fastbranch import InputError, Rule
+from fastbranch._rules import features as _features
+from fastbranch._rules import settings as _settings
+from fastbranch._rules.rule import normalised_weights
 from support import ROOT
 
 WEIGHTS = st.dictionaries(

@@ -9,12 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fastbranch
-from fastbranch import InputError, Instance, Rule, TrainConfig, _settings
+from fastbranch import InputError, Instance, Rule, TrainConfig
 from fastbranch._instances import sources
 from fastbranch._instances.generators import Purpose
+from fastbranch._rules import settings as _settings
 from fastbranch._training import fitness, racing, switches
 from fastbranch._training.checkpoint import Checkpoint, Race
-from fastbranch._training.one_plus_one import OnePlusOne
+from fastbranch._training.paper.one_plus_one import OnePlusOne
 from fastbranch._training.selection import finalists
 from fastbranch._training.space import SearchSpace
 from fastbranch._training.splits import Splits

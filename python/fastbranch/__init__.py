@@ -3,36 +3,38 @@
 import importlib
 from typing import TYPE_CHECKING
 
+from fastbranch._base.version import VERSION
+
 if TYPE_CHECKING:
     from fastbranch._api.evaluate import evaluate as evaluate
+    from fastbranch._api.generate import generate as generate
     from fastbranch._api.report import report as report
+    from fastbranch._api.solve import solve as solve
     from fastbranch._api.study import study as study
     from fastbranch._api.train import train as train
-    from fastbranch._errors import DisagreementError as DisagreementError
-    from fastbranch._errors import InputError as InputError
-    from fastbranch._instances.generate import generate as generate
+    from fastbranch._base.errors import DisagreementError as DisagreementError
+    from fastbranch._base.errors import InputError as InputError
     from fastbranch._instances.instance import Instance as Instance
     from fastbranch._report.explain import export as export
     from fastbranch._report.explain import show as show
-    from fastbranch._rule import Rule as Rule
-    from fastbranch._solving.solve import solve as solve
+    from fastbranch._rules.rule import Rule as Rule
     from fastbranch._training.config import TrainConfig as TrainConfig
 
-__version__ = "0.2.0"
+__version__ = VERSION
 
 # Imported on first use: `--help` needs none of them, and `Rule` neither scipy nor matplotlib.
 _HOMES = {
-    "DisagreementError": "_errors",
-    "InputError": "_errors",
+    "DisagreementError": "_base.errors",
+    "InputError": "_base.errors",
     "Instance": "_instances.instance",
-    "Rule": "_rule",
+    "Rule": "_rules.rule",
     "TrainConfig": "_training.config",
     "evaluate": "_api.evaluate",
     "export": "_report.explain",
-    "generate": "_instances.generate",
+    "generate": "_api.generate",
     "report": "_api.report",
     "show": "_report.explain",
-    "solve": "_solving.solve",
+    "solve": "_api.solve",
     "study": "_api.study",
     "train": "_api.train",
 }

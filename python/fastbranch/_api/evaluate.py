@@ -6,21 +6,21 @@ from collections.abc import Iterable
 from contextlib import nullcontext
 from pathlib import Path
 
-from fastbranch._command import command_line
-from fastbranch._errors import InputError
+from fastbranch._base.command import command_line
+from fastbranch._base.errors import InputError
+from fastbranch._base.files import StrPath, exclusive
+from fastbranch._base.progress import progress_display
 from fastbranch._evaluation.analysis import analyse, training_overlaps
 from fastbranch._evaluation.outcome import Evaluation
 from fastbranch._evaluation.plan import InstanceEntry, Plan, environment
 from fastbranch._evaluation.run import measure
-from fastbranch._files import StrPath, exclusive
 from fastbranch._instances import sources
-from fastbranch._options import Options
-from fastbranch._progress import progress_display
 from fastbranch._report.page import write_evaluation_report
-from fastbranch._rule import Rule
-from fastbranch._settings import Settings, SettingsLike
+from fastbranch._rules.rule import Rule
+from fastbranch._rules.settings import Settings, SettingsLike
 from fastbranch._solving import strategy
 from fastbranch._solving.connect import ClusterLike, connected
+from fastbranch._solving.options import Options
 from fastbranch._solving.strategy import RuleLike, Strategy
 
 

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from fastbranch._errors import InputError
+from fastbranch._base.errors import InputError
+from fastbranch._base.files import StrPath
+from fastbranch._base.folders import CHECKPOINT_FILE, PAGE_FILE, PLAN_FILE, STUDY_FILE
 from fastbranch._evaluation import folder as evaluation_folder
 from fastbranch._evaluation.analysis import analyse
 from fastbranch._evaluation.measurements import Measurements
-from fastbranch._files import StrPath
-from fastbranch._folders import CHECKPOINT_FILE, PAGE_FILE, PLAN_FILE, STUDY_FILE
 from fastbranch._report.page import write_evaluation_report, write_training_report
 from fastbranch._study.page import write_study_report
 from fastbranch._training.checkpoint import Checkpoint

@@ -4,13 +4,13 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from fastbranch._command import command_line
-from fastbranch._errors import InputError
-from fastbranch._files import StrPath, exclusive
-from fastbranch._folders import PAGE_FILE
-from fastbranch._options import Options
-from fastbranch._progress import progress_display
+from fastbranch._base.command import command_line
+from fastbranch._base.errors import InputError
+from fastbranch._base.files import StrPath, exclusive
+from fastbranch._base.folders import PAGE_FILE
+from fastbranch._base.progress import progress_display
 from fastbranch._solving.connect import ClusterLike, connected
+from fastbranch._solving.options import Options
 from fastbranch._study import folder as study_folder
 from fastbranch._study import work
 from fastbranch._study.cost import estimate

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fastbranch._errors import InputError
+from fastbranch._base.errors import InputError
+from fastbranch._base.files import StrPath
+from fastbranch._base.progress import progress_display
 from fastbranch._evaluation.outcome import Evaluation
-from fastbranch._files import StrPath
 from fastbranch._instances import sources
-from fastbranch._progress import progress_display
 from fastbranch._report.page import write_training_report
-from fastbranch._rule import Rule
+from fastbranch._rules.rule import Rule
 from fastbranch._solving.connect import ClusterLike, connected
 from fastbranch._training import final_test, run, run_folder
 from fastbranch._training.arena import Arena

@@ -6,12 +6,12 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 import fastbranch
+from fastbranch._base.text import counted, printable
 from fastbranch._cli import options
 from fastbranch._cli.evaluate import evaluate
 from fastbranch._cli.solve import solve
 from fastbranch._cli.study import study
 from fastbranch._cli.train import train
-from fastbranch._text import counted, printable
 
 app = Typer(add_completion=False, pretty_exceptions_enable=False)
 for command in (train, evaluate, solve, study):
@@ -22,7 +22,7 @@ _Rule = Annotated[str, Argument(metavar="RULE", help=options.RULE)]
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from fastbranch._native import core  # slow to import, and --help does without
+        from fastbranch._base.native import core  # slow to import, and --help does without
 
         print(f"fastbranch {fastbranch.__version__} (SCIP {core.scip_version()})")
         raise Exit

@@ -6,9 +6,9 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import fastbranch
+from fastbranch._base.folders import PAGE_FILE
+from fastbranch._base.text import printable
 from fastbranch._cli import options
-from fastbranch._folders import PAGE_FILE
-from fastbranch._text import printable
 
 
 def evaluate(

@@ -10,9 +10,9 @@ from typing import NoReturn
 
 import typer
 
+from fastbranch._base.errors import DisagreementError, InputError
+from fastbranch._base.text import printable
 from fastbranch._cli.app import app
-from fastbranch._errors import DisagreementError, InputError
-from fastbranch._text import printable
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 

@@ -8,8 +8,8 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import fastbranch
+from fastbranch._base.text import aligned, printable
 from fastbranch._cli import options
-from fastbranch._text import aligned, printable
 
 
 def solve(

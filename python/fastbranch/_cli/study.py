@@ -7,8 +7,8 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import fastbranch
+from fastbranch._base.text import printable
 from fastbranch._cli import options
-from fastbranch._text import printable
 
 
 def study(

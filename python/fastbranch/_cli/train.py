@@ -7,9 +7,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 import fastbranch
+from fastbranch._base.folders import PAGE_FILE, RULE_FILE
+from fastbranch._base.text import printable
 from fastbranch._cli import options
-from fastbranch._folders import PAGE_FILE, RULE_FILE
-from fastbranch._text import printable
 
 _SEARCH = "The search"
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from fastbranch import _settings
+from fastbranch._base.text import counted
 from fastbranch._evaluation import statistics
 from fastbranch._evaluation.measurements import METRICS, Measurements
 from fastbranch._evaluation.outcome import Comparison, Evaluation, Ratio, Split, Summary
 from fastbranch._evaluation.plan import Plan
 from fastbranch._evaluation.verdict import speed_verdict
+from fastbranch._rules import settings as _settings
 from fastbranch._solving.jobs import bounded_gap, failed, finished, solved_at_root
-from fastbranch._text import counted
 
 
 def analyse(measured: Measurements) -> Evaluation:

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from fastbranch._documents import require_same
+from fastbranch._base.documents import require_same
+from fastbranch._base.files import write_atomically
+from fastbranch._base.folders import PLAN_FILE, ROWS_FILE, require_unused
 from fastbranch._evaluation.plan import Plan
 from fastbranch._evaluation.rows import Row, read_rows, write_rows
-from fastbranch._files import write_atomically
-from fastbranch._folders import PLAN_FILE, ROWS_FILE, require_unused
 
 
 def start_or_continue(folder: Path, plan: Plan) -> list[Row]:

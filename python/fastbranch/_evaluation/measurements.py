@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from fastbranch._errors import DisagreementError
+from fastbranch._base.errors import DisagreementError
 from fastbranch._evaluation.plan import Plan
 from fastbranch._evaluation.rows import Row
 from fastbranch._evaluation.statistics import Sample

@@ -6,12 +6,12 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-import fastbranch
-from fastbranch import _settings
-from fastbranch._documents import Document
-from fastbranch._errors import InputError
+from fastbranch._base.documents import Document
+from fastbranch._base.errors import InputError
+from fastbranch._base.native import core
+from fastbranch._base.version import VERSION
 from fastbranch._instances.instance import Instance
-from fastbranch._native import core
+from fastbranch._rules import settings as _settings
 from fastbranch._solving.jobs import Case, Job
 from fastbranch._solving.strategy import Strategy
 
@@ -78,7 +78,7 @@ class Plan(Document):
 
 def environment(threads: int) -> dict[str, str]:
     return {
-        "fastbranch": fastbranch.__version__,
+        "fastbranch": VERSION,
         "SCIP": core.scip_version(),
         "Python": platform.python_version(),
         "system": f"{platform.system()} {platform.machine()}",

@@ -10,12 +10,12 @@ from pathlib import Path
 
 from pydantic import NonNegativeFloat, NonNegativeInt
 
-from fastbranch._documents import Document, naming
-from fastbranch._errors import InputError
+from fastbranch._base.documents import Document, naming
+from fastbranch._base.errors import InputError
+from fastbranch._base.files import read_text, write_atomically
+from fastbranch._base.text import printable
 from fastbranch._evaluation.lp_bound import lp_bound
-from fastbranch._files import read_text, write_atomically
 from fastbranch._solving.jobs import Job, Result, as_record, finished
-from fastbranch._text import printable
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 _TEXTS = ("instance", "rule", "message")

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
+from fastbranch._base.folders import ROWS_FILE
+from fastbranch._base.progress import ShowProgress
 from fastbranch._evaluation import folder
 from fastbranch._evaluation.measurements import Measurements, require_agreement
 from fastbranch._evaluation.plan import Plan
 from fastbranch._evaluation.rows import Row, append_row, make_row
-from fastbranch._folders import ROWS_FILE
 from fastbranch._instances.instance import Instance
-from fastbranch._progress import ShowProgress
 from fastbranch._solving.jobs import Case
 from fastbranch._solving.solver import Solver
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyscipopt
 
-from fastbranch._errors import InputError
+from fastbranch._base.errors import InputError
 from fastbranch._instances.families import parse_family
 from fastbranch._instances.instance import Instance, from_model
 

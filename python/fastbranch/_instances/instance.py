@@ -13,8 +13,8 @@ import pyscipopt
 import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
-from fastbranch._errors import InputError
-from fastbranch._native import core
+from fastbranch._base.errors import InputError
+from fastbranch._base.native import core
 
 INFINITY = 1e20  # SCIP's
 BINARY, INTEGER, CONTINUOUS = 0, 1, 3  # SCIP_VARTYPE

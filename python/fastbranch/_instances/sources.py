@@ -11,15 +11,15 @@ from typing import TypeAlias
 
 import pyscipopt
 
-from fastbranch._errors import InputError, unknown
-from fastbranch._files import StrPath
+from fastbranch._base.errors import InputError, unknown
+from fastbranch._base.files import StrPath
+from fastbranch._base.text import counted
 from fastbranch._instances.families import FAMILIES
 from fastbranch._instances.generators import Generator, Purpose, from_family, from_function
 from fastbranch._instances.instance import Instance, from_model
-from fastbranch._instances.knapsack_files import NotAKnapsackError, read_knapsacks
-from fastbranch._instances.knapsack_layouts import LAYOUTS
-from fastbranch._instances.model_files import FORMATS, format_of, read_model
-from fastbranch._text import counted
+from fastbranch._instances.readers.knapsack_files import NotAKnapsackError, read_knapsacks
+from fastbranch._instances.readers.knapsack_layouts import LAYOUTS
+from fastbranch._instances.readers.model_files import FORMATS, format_of, read_model
 
 Source: TypeAlias = StrPath | Instance | pyscipopt.Model | Callable[[int], object]
 SourceLike: TypeAlias = Source | Iterable[Source]

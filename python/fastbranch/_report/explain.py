@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from fastbranch import _settings
-from fastbranch._errors import InputError
-from fastbranch._features import MEANINGS
-from fastbranch._files import StrPath, require_writable, write_atomically
-from fastbranch._rule import Rule, native_rule, normalised_weights
+from fastbranch._base.errors import InputError
+from fastbranch._base.files import StrPath, require_writable, write_atomically
+from fastbranch._base.text import printable
+from fastbranch._rules import settings as _settings
+from fastbranch._rules.features import MEANINGS
+from fastbranch._rules.rule import Rule, native_rule, normalised_weights
 from fastbranch._solving.strategy import SCIP_RULES, RuleLike, resolve
-from fastbranch._text import printable
 
 
 def show(rule: RuleLike) -> str:

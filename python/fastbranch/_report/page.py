@@ -6,14 +6,14 @@ from typing import Any
 
 import jinja2
 
+from fastbranch._base.files import write_atomically
+from fastbranch._base.folders import PAGE_FILE, RULE_FILE
 from fastbranch._evaluation.measurements import Measurements
 from fastbranch._evaluation.outcome import Evaluation
-from fastbranch._files import write_atomically
-from fastbranch._folders import PAGE_FILE, RULE_FILE
 from fastbranch._report import plots
 from fastbranch._report.explain import show
 from fastbranch._report.tables import Table, tables
-from fastbranch._rule import Rule
+from fastbranch._rules.rule import Rule
 from fastbranch._training.checkpoint import Checkpoint
 
 _TEMPLATES = jinja2.Environment(

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from fastbranch._evaluation.measurements import Measurements
-from fastbranch._rule import Rule, normalised_weights
+from fastbranch._rules.rule import Rule, normalised_weights
 from fastbranch._training.checkpoint import Point
 
 # Okabe and Ito's palette, which stays distinct for colour-blind readers.

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
+from fastbranch._base.text import aligned, counted, printable
 from fastbranch._evaluation.outcome import Comparison, Evaluation, Summary
 from fastbranch._evaluation.statistics import Interval
-from fastbranch._text import aligned, counted, printable
 
 _COLUMNS = {
     "time": "time (s)",

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, TypeAlias
 
-from fastbranch._errors import InputError
+from fastbranch._base.errors import InputError
 from fastbranch._solving.solver import Solver
 
 if TYPE_CHECKING:

@@ -7,13 +7,13 @@ from typing import Any
 
 from pydantic import ConfigDict
 
-from fastbranch import _settings
-from fastbranch._documents import Document
-from fastbranch._errors import InputError, unknown
-from fastbranch._files import StrPath
-from fastbranch._native import core
-from fastbranch._rule import Rule, branching_parameters, native_rule, shipped_names
-from fastbranch._settings import Settings
+from fastbranch._base.documents import Document
+from fastbranch._base.errors import InputError, unknown
+from fastbranch._base.files import StrPath
+from fastbranch._base.native import core
+from fastbranch._rules import settings as _settings
+from fastbranch._rules.rule import Rule, branching_parameters, native_rule, shipped_names
+from fastbranch._rules.settings import Settings
 
 RuleLike = Rule | StrPath
 

@@ -2,11 +2,11 @@
 
 from statistics import fmean
 
+from fastbranch._base.text import counted
 from fastbranch._solving import strategy
 from fastbranch._solving.jobs import Case, Job, Result, finished
 from fastbranch._solving.solver import Solver
 from fastbranch._study.design import SETS, Design
-from fastbranch._text import counted
 
 _SAMPLES = {"set1": 24, "set2": 8, "set3": 8, "set4": 4, "set5": 4}
 _PATIENCE = 10.0  # seconds

@@ -7,19 +7,19 @@ from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, ConfigDict, Field, field_validator
 
-from fastbranch import _features
-from fastbranch._documents import Document, naming, read_toml
-from fastbranch._errors import InputError, unknown
-from fastbranch._files import StrPath
+from fastbranch._base.documents import Document, naming, read_toml
+from fastbranch._base.errors import InputError, unknown
+from fastbranch._base.files import StrPath
 from fastbranch._instances import sources
 from fastbranch._instances.instance import Instance
-from fastbranch._options import Count, ResolvedSettings, Seconds, Seed, anchor_settings
+from fastbranch._rules import features as _features
+from fastbranch._solving.options import Count, ResolvedSettings, Seconds, Seed, anchor_settings
 from fastbranch._training.config import TrainConfig
 
 SUBSETS = 6  # of set 5, by hardness
 TRAINING_SOURCE = "mkp"
 
-_SHIPPED = Path(__file__).parents[1] / "_studies"
+_SHIPPED = Path(__file__).with_name("shipped")
 _MOST_RUNS = 10_000
 
 _Item = TypeVar("_Item")

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from fastbranch import _features
 from fastbranch._report.plots import colour
-from fastbranch._rule import normalised_weights
+from fastbranch._rules import features as _features
+from fastbranch._rules.rule import normalised_weights
 from fastbranch._study.results import EASY, FIRST_RULE, HARD, HIB, LP_GAP, Results
 from fastbranch._study.tables import TIMED_SETS
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
+from fastbranch._base.text import counted
 from fastbranch._evaluation import statistics
 from fastbranch._evaluation.statistics import CONFIDENCE, Interval
 from fastbranch._report.tables import Table, with_interval
-from fastbranch._rule import normalised_weights
+from fastbranch._rules.rule import normalised_weights
 from fastbranch._study.results import FIRST_RULE, HIB, Results
 from fastbranch._study.tables import TIMED_SETS
-from fastbranch._text import counted
 
 _HARDLY = 0.02  # the paper's best gain in nodes
 _LEAST_INSTANCES = 6  # on fewer, a bootstrap interval is far too narrow

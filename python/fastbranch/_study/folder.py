@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from fastbranch._documents import require_same
-from fastbranch._files import write_atomically
-from fastbranch._folders import STUDY_FILE, require_unused
+from fastbranch._base.documents import require_same
+from fastbranch._base.files import write_atomically
+from fastbranch._base.folders import STUDY_FILE, require_unused
 from fastbranch._study.design import Design, Run
 
 

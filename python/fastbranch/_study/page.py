@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from fastbranch._files import write_atomically
+from fastbranch._base.files import write_atomically
+from fastbranch._base.text import counted
 from fastbranch._report import plots
 from fastbranch._report.page import Plot, write_page
 from fastbranch._study import results as study_results
 from fastbranch._study.figures import paper_figures
 from fastbranch._study.findings import findings_table
 from fastbranch._study.tables import paper_tables
-from fastbranch._text import counted
 
 _SELECTION = (
     "As in the paper, Tables IV to VI show the rules that did best on the test sets, which "

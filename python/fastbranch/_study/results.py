@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from fastbranch._errors import InputError
+from fastbranch._base.errors import InputError
+from fastbranch._base.folders import PLAN_FILE
 from fastbranch._evaluation import folder as evaluation_folder
 from fastbranch._evaluation.lp_bound import lp_bound
 from fastbranch._evaluation.measurements import Measurements
 from fastbranch._evaluation.plan import Plan
-from fastbranch._folders import PLAN_FILE
 from fastbranch._solving.answers import disagreement
 from fastbranch._solving.jobs import failed
 from fastbranch._study.design import SETS, SUBSETS, Design, Run

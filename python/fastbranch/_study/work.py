@@ -3,11 +3,11 @@
 import time
 from pathlib import Path
 
+from fastbranch._base.files import exclusive
+from fastbranch._base.progress import ShowProgress
 from fastbranch._evaluation.plan import InstanceEntry, Plan, environment
 from fastbranch._evaluation.run import measure
-from fastbranch._files import exclusive
 from fastbranch._instances import sources
-from fastbranch._progress import ShowProgress
 from fastbranch._solving import strategy
 from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import Strategy

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastbranch._instances.generators import Purpose
-from fastbranch._rule import Rule
+from fastbranch._rules.rule import Rule
 from fastbranch._solving.answers import disagreement
 from fastbranch._solving.jobs import Cap, Case, Job, Result, failed, finished, solved_at_root
 from fastbranch._solving.solver import Solver

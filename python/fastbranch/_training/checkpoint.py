@@ -4,10 +4,10 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from fastbranch._documents import Document
+from fastbranch._base.documents import Document
 from fastbranch._evaluation.plan import InstanceEntry, Plan
 from fastbranch._evaluation.rows import Row
-from fastbranch._rule import Rule
+from fastbranch._rules.rule import Rule
 from fastbranch._training.config import TrainConfig
 
 Stage = Literal["probe", "imitation", "switches", "evolution", "selection", "test", "done"]

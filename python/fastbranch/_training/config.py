@@ -8,12 +8,19 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
-from fastbranch import _features
-from fastbranch._documents import Document, naming, read_toml
-from fastbranch._errors import InputError
-from fastbranch._files import StrPath
+from fastbranch._base.documents import Document, naming, read_toml
+from fastbranch._base.errors import InputError
+from fastbranch._base.files import StrPath
 from fastbranch._instances.sources import anchored, listed
-from fastbranch._options import Count, ResolvedSettings, Seconds, Seed, Threads, anchor_settings
+from fastbranch._rules import features as _features
+from fastbranch._solving.options import (
+    Count,
+    ResolvedSettings,
+    Seconds,
+    Seed,
+    Threads,
+    anchor_settings,
+)
 
 _PAPER = {
     "optimizer": "one-plus-one",

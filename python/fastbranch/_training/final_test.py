@@ -1,6 +1,6 @@
 """The chosen rule against the baseline, on cases that neither training nor selection saw."""
 
-from fastbranch import _settings
+from fastbranch._base.text import counted
 from fastbranch._evaluation.analysis import analyse
 from fastbranch._evaluation.measurements import Measurements
 from fastbranch._evaluation.outcome import Evaluation
@@ -8,8 +8,8 @@ from fastbranch._evaluation.plan import InstanceEntry, Plan
 from fastbranch._evaluation.rows import make_row
 from fastbranch._evaluation.verdict import direction, interval_text, speed_verdict
 from fastbranch._instances.generators import Purpose
+from fastbranch._rules import settings as _settings
 from fastbranch._solving.jobs import finished, solved_at_root
-from fastbranch._text import counted
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.splits import LEAST_TO_SPLIT, Splits

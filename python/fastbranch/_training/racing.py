@@ -3,7 +3,7 @@
 import numpy as np
 
 from fastbranch._instances.generators import Purpose
-from fastbranch._rule import Rule
+from fastbranch._rules.rule import Rule
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Race
 from fastbranch._training.fitness import is_clearly_worse

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
-from fastbranch import _features, _settings
-from fastbranch._command import command_line
+from fastbranch._base.command import command_line
+from fastbranch._base.files import exclusive
+from fastbranch._base.progress import ShowProgress
 from fastbranch._evaluation.plan import InstanceEntry, environment
-from fastbranch._files import exclusive
 from fastbranch._instances import sources
 from fastbranch._instances.generators import Purpose
-from fastbranch._progress import ShowProgress
+from fastbranch._rules import features as _features
+from fastbranch._rules import settings as _settings
 from fastbranch._solving.solver import Solver
 from fastbranch._training import run_folder, switches
 from fastbranch._training.arena import Arena

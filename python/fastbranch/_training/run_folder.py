@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from fastbranch._documents import require_same
-from fastbranch._errors import InputError
+from fastbranch._base.documents import require_same
+from fastbranch._base.errors import InputError
+from fastbranch._base.files import write_atomically
+from fastbranch._base.folders import CHECKPOINT_FILE, ROWS_FILE, RULE_FILE, require_unused
 from fastbranch._evaluation.rows import write_rows
-from fastbranch._files import write_atomically
-from fastbranch._folders import CHECKPOINT_FILE, ROWS_FILE, RULE_FILE, require_unused
-from fastbranch._rule import Rule
+from fastbranch._rules.rule import Rule
 from fastbranch._training.checkpoint import Checkpoint
 
 

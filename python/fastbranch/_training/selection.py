@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from fastbranch._instances.generators import Purpose
-from fastbranch._rule import Rule, native_rule, normalised_weights
+from fastbranch._rules.rule import Rule, native_rule, normalised_weights
 from fastbranch._solving.jobs import Job
 from fastbranch._training.arena import Arena
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastbranch._rule import Rule, StrongBranching
+from fastbranch._rules.rule import Rule, StrongBranching
 from fastbranch._training import switches
 from fastbranch._training.config import TrainConfig
 

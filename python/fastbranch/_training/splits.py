@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from fastbranch._errors import InputError
+from fastbranch._base.errors import InputError
 from fastbranch._instances.generators import Generator, Purpose
 from fastbranch._instances.instance import Instance
 from fastbranch._instances.sources import Sources, distinct

@@ -6,17 +6,18 @@ from functools import cached_property
 from typing import Protocol, get_args
 
 from fastbranch._instances.generators import Purpose
-from fastbranch._rule import Rule
+from fastbranch._rules.rule import Rule
 from fastbranch._solving.jobs import Job, spent
-from fastbranch._training import imitation, racing, switches
+from fastbranch._training import racing, switches
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Point, Stage
-from fastbranch._training.elitist_search import ElitistSearch
 from fastbranch._training.final_test import extend_test, most_test_cases
+from fastbranch._training.paper.elitist_search import ElitistSearch
 from fastbranch._training.population_search import PopulationSearch
-from fastbranch._training.sampling import sample_lessons
 from fastbranch._training.selection import finalists, measure_spreads
 from fastbranch._training.space import SearchSpace
+from fastbranch._training.weights import imitation
+from fastbranch._training.weights.sampling import sample_lessons
 
 
 class Search(Protocol):

@@ -6,9 +6,9 @@ None of them is a tolerance or a limit. The first level of each is SCIP's defaul
 from collections.abc import Mapping
 from typing import Any
 
-from fastbranch import _settings
-from fastbranch._rule import Rule, StrongBranching
-from fastbranch._settings import NO_CUTS, NO_HEURISTICS, Settings
+from fastbranch._rules import settings as _settings
+from fastbranch._rules.rule import Rule, StrongBranching
+from fastbranch._rules.settings import NO_CUTS, NO_HEURISTICS, Settings
 from fastbranch._training.config import TrainConfig
 
 Choice = dict[str, str]  # a level for each switch; one that is left out is at its first level

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from fastbranch._documents import naming
-from fastbranch._errors import unknown
+from fastbranch._base.documents import naming
+from fastbranch._base.errors import unknown
 from fastbranch._instances.families.cauction import CombinatorialAuction
 from fastbranch._instances.families.facility import FacilityLocation
 from fastbranch._instances.families.family import Family

@@ -7,8 +7,8 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
-from fastbranch._documents import Document
-from fastbranch._errors import InputError
+from fastbranch._base.documents import Document
+from fastbranch._base.errors import InputError
 from fastbranch._instances.instance import Instance
 
 MOST_ENTRIES = 10**8

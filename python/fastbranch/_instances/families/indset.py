@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from pydantic import PositiveInt, model_validator
 
-from fastbranch._errors import InputError
+from fastbranch._base.errors import InputError
 from fastbranch._instances.families.family import Family, incidence
 from fastbranch._instances.instance import Instance
 

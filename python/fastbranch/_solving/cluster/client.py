@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from distributed import Client
 
-from fastbranch._errors import InputError
+from fastbranch._base.errors import InputError
 
 _PATIENCE = 5  # seconds
 

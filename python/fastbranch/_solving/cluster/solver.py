@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 from distributed import Client, Future, KilledWorker
 
-from fastbranch._errors import InputError
+from fastbranch._base.errors import InputError
 from fastbranch._solving.cluster.backlog import Backlog, Homes
 from fastbranch._solving.cluster.workers import Workers
 from fastbranch._solving.jobs import Job, Result

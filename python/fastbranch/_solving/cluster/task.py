@@ -7,15 +7,15 @@ from typing import Any
 
 from distributed import Status, get_worker
 
-import fastbranch
+from fastbranch._base.native import core
+from fastbranch._base.version import VERSION
 from fastbranch._instances.instance import Instance
-from fastbranch._native import core
 from fastbranch._solving.jobs import Case, Job, Result
 from fastbranch._solving.solver import natively
 
 
 def versions() -> str:
-    return f"fastbranch {fastbranch.__version__} with SCIP {core.scip_version()}"
+    return f"fastbranch {VERSION} with SCIP {core.scip_version()}"
 
 
 def packed(jobs: Sequence[Job], instances: Sequence[Instance]) -> bytes:

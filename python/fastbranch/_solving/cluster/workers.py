@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 from distributed import Client, Future
 
-from fastbranch._errors import InputError
+from fastbranch._base.errors import InputError
 from fastbranch._instances.instance import Instance, require_portable
 from fastbranch._solving.cluster import task
 from fastbranch._solving.jobs import Job, Result

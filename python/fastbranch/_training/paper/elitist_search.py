@@ -9,7 +9,7 @@ from fastbranch._solving.jobs import Cap, Case, Job, Result, finished, spent
 from fastbranch._training import fitness
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Point
-from fastbranch._training.one_plus_one import OnePlusOne
+from fastbranch._training.paper.one_plus_one import OnePlusOne
 from fastbranch._training.space import SearchSpace, Vector
 
 _UNFINISHED = 1e12  # more than any sum of finished solves

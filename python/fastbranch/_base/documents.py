@@ -9,8 +9,8 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from fastbranch._errors import InputError, unknown
-from fastbranch._files import read_text
+from fastbranch._base.errors import InputError, unknown
+from fastbranch._base.files import read_text
 
 
 class Document(BaseModel):

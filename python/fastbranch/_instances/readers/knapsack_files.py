@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from fastbranch._documents import naming
-from fastbranch._errors import InputError
-from fastbranch._files import read_text
+from fastbranch._base.documents import naming
+from fastbranch._base.errors import InputError
+from fastbranch._base.files import read_text
 from fastbranch._instances.instance import INFINITY, Instance
-from fastbranch._instances.knapsack_layouts import LAYOUTS, Knapsack, Numbers
+from fastbranch._instances.readers.knapsack_layouts import LAYOUTS, Knapsack, Numbers
 
 MOST_WEIGHTS = 10**8
 

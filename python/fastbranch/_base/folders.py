@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fastbranch._errors import InputError
+from fastbranch._base.errors import InputError
 
 RULE_FILE = "rule.json"
 CHECKPOINT_FILE = "checkpoint.json"

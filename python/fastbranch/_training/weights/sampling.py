@@ -5,12 +5,12 @@ import time
 from collections.abc import Sequence
 
 from fastbranch._instances.generators import Purpose
-from fastbranch._rule import Rule, StrongBranching
-from fastbranch._settings import Settings
+from fastbranch._rules.rule import Rule, StrongBranching
+from fastbranch._rules.settings import Settings
 from fastbranch._solving.jobs import Job
 from fastbranch._training import switches
 from fastbranch._training.arena import Arena
-from fastbranch._training.imitation import Lessons
+from fastbranch._training.weights.imitation import Lessons
 
 _MOST_CASES = 40
 _ENOUGH_NODES = 400

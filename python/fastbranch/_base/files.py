@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from fastbranch._errors import InputError
+from fastbranch._base.errors import InputError
 
 StrPath = str | os.PathLike[str]
 

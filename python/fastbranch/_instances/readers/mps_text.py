@@ -4,7 +4,7 @@ import re
 import warnings
 from pathlib import Path
 
-from fastbranch._errors import InputError
+from fastbranch._base.errors import InputError
 
 _NAME = re.compile(r"^NAME\b.*\n", re.MULTILINE)
 _SENSE = re.compile(r"^OBJSENSE?\s+M(?:AX|IN)\w*[ \t]*\n", re.MULTILINE)

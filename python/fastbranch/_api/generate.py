@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
-from fastbranch._errors import InputError, unknown
-from fastbranch._files import StrPath, make_folder, write_atomically
+from fastbranch._base.errors import InputError, unknown
+from fastbranch._base.files import StrPath, make_folder, write_atomically
 from fastbranch._instances.generators import Purpose, from_family
 from fastbranch._instances.instance import as_file
-from fastbranch._options import Options
+from fastbranch._solving.options import Options
 
 _FORMATS = ("mps", "lp")
 

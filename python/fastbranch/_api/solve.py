@@ -5,17 +5,17 @@ import os
 import re
 from pathlib import Path
 
-from fastbranch._errors import InputError
-from fastbranch._files import StrPath, make_folder, require_writable, write_atomically
+from fastbranch._base.errors import InputError
+from fastbranch._base.files import StrPath, make_folder, require_writable, write_atomically
+from fastbranch._base.progress import progress_display
 from fastbranch._instances import sources
 from fastbranch._instances.instance import Instance
-from fastbranch._options import Options
-from fastbranch._progress import progress_display
-from fastbranch._settings import SettingsLike
+from fastbranch._rules.settings import SettingsLike
 from fastbranch._solving import strategy
 from fastbranch._solving.answers import admits
 from fastbranch._solving.connect import ClusterLike, connected
 from fastbranch._solving.jobs import Case, Job, Result
+from fastbranch._solving.options import Options
 
 
 def solve(

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from fastbranch import _settings
-from fastbranch._documents import Document
-from fastbranch._settings import Settings
+from fastbranch._base.documents import Document
+from fastbranch._rules import settings as _settings
+from fastbranch._rules.settings import Settings
 
 Count = Annotated[int, Field(ge=1, le=10**9)]
 Seconds = Annotated[float, Field(gt=0)]

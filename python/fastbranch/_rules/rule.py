@@ -3,25 +3,22 @@
 import json
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
-from weakref import WeakKeyDictionary
 
 import pyscipopt
 from pydantic import ConfigDict, Field, field_validator
 
-from fastbranch import _settings
-from fastbranch._documents import Document
-from fastbranch._errors import InputError, unknown
-from fastbranch._features import MEANINGS
-from fastbranch._files import StrPath, require_writable, write_atomically
-from fastbranch._folders import RULE_FILE
-from fastbranch._native import core
-from fastbranch._settings import Settings
+from fastbranch._base.documents import Document
+from fastbranch._base.errors import InputError, unknown
+from fastbranch._base.files import StrPath, require_writable, write_atomically
+from fastbranch._base.folders import RULE_FILE
+from fastbranch._base.native import core
+from fastbranch._rules import settings as _settings
+from fastbranch._rules.attach import attach
+from fastbranch._rules.features import MEANINGS
+from fastbranch._rules.settings import Settings
 
-_SHIPPED = Path(__file__).with_name("_rules")
+_SHIPPED = Path(__file__).with_name("shipped")
 _CHILD_SELECTION = {"up": "u", "down": "d"}
-
-# For each model, the parameters that attach() changed: their values before and after.
-_changed: WeakKeyDictionary[pyscipopt.Model, tuple[Settings, Settings]] = WeakKeyDictionary()
 
 _Count = Annotated[int, Field(ge=0, lt=2**31, strict=True)]
 
@@ -88,17 +85,7 @@ class Rule(Document):
 
         Call it before `model.optimize()`. It replaces a rule that was attached before.
         """
-        if not isinstance(model, pyscipopt.Model):
-            raise InputError(f"attach needs a pyscipopt.Model, not {type(model).__name__}")
-        try:
-            native_rule(self).attach(model.to_ptr(False))
-        except (core.ScipError, ValueError) as error:
-            raise InputError(str(error)) from None
-        before, after = _changed.pop(model, ({}, {}))
-        model.setParams({key: before[key] for key in after if model.getParam(key) == after[key]})
-        after = _settings.expand(self.settings) | branching_parameters(self)
-        _changed[model] = ({name: model.getParam(name) for name in after}, after)
-        model.setParams(after)
+        attach(model, native_rule(self), self.settings, branching_parameters(self))
 
 
 def shipped_names() -> list[str]:

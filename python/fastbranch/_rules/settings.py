@@ -14,10 +14,10 @@ from pathlib import Path
 
 import pyscipopt
 
-from fastbranch._documents import naming
-from fastbranch._errors import InputError, unknown
-from fastbranch._files import StrPath, read_text
-from fastbranch._native import core
+from fastbranch._base.documents import naming
+from fastbranch._base.errors import InputError, unknown
+from fastbranch._base.files import StrPath, read_text
+from fastbranch._base.native import core
 
 Value = bool | int | float | str
 Settings = dict[str, Value]

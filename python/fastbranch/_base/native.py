@@ -5,7 +5,7 @@ import os
 
 import pyscipopt.scip
 
-from fastbranch import _core as core
+import fastbranch._core as core
 
 try:
     core.bind_scip(os.fsencode(pyscipopt.scip.__file__))

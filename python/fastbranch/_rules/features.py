@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from fastbranch._errors import InputError, unknown
-from fastbranch._native import core
+from fastbranch._base.errors import InputError, unknown
+from fastbranch._base.native import core
 
 MEANINGS = core.feature_meanings()
 

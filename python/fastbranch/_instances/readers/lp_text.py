@@ -2,7 +2,7 @@
 
 import re
 
-from fastbranch._errors import InputError
+from fastbranch._base.errors import InputError
 
 _COMMENT = re.compile(r"\\.*")
 _SENSE = re.compile(r"\A(\s*)(min|max)(?:imi[sz]e|imum)?\b(?:[ \t]*:)?", re.IGNORECASE)

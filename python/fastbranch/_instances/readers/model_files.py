@@ -3,12 +3,12 @@
 import warnings
 from pathlib import Path
 
-from fastbranch._documents import naming
-from fastbranch._errors import InputError
-from fastbranch._files import read_bytes, read_text
+from fastbranch._base.documents import naming
+from fastbranch._base.errors import InputError
+from fastbranch._base.files import read_bytes, read_text
 from fastbranch._instances.instance import Instance, from_file
-from fastbranch._instances.lp_text import mend_lp, original_name
-from fastbranch._instances.mps_text import mend_mps
+from fastbranch._instances.readers.lp_text import mend_lp, original_name
+from fastbranch._instances.readers.mps_text import mend_mps
 
 FORMATS = frozenset({"mps", "lp", "cip", "nl", "opb", "wbo", "pip", "osil", "fzn", "cnf", "zpl"})
 

@@ -1,0 +1,1 @@
+"""What every part needs. Imports nothing else of ours."""

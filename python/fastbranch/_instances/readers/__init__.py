@@ -1,0 +1,1 @@
+"""Reads instance files rightly, or refuses them by their cause."""

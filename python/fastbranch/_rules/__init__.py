@@ -1,0 +1,1 @@
+"""A rule: its weights, its settings and its file."""

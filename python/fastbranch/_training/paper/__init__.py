@@ -1,0 +1,1 @@
+"""The paper's (1+1)-CMA-ES and its protocol, as published."""

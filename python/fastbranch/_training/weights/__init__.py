@@ -1,0 +1,1 @@
+"""The search for a branching rule's weights."""
