@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from fastbranch._base.errors import DisagreementError as DisagreementError
     from fastbranch._base.errors import InputError as InputError
     from fastbranch._instances.instance import Instance as Instance
-    from fastbranch._report.explain import export as export
+    from fastbranch._layers.export import export as export
     from fastbranch._report.explain import show as show
     from fastbranch._rules.rule import Rule as Rule
     from fastbranch._training.config import TrainConfig as TrainConfig
@@ -30,7 +30,7 @@ _HOMES = {
     "Rule": "_rules.rule",
     "TrainConfig": "_training.config",
     "evaluate": "_api.evaluate",
-    "export": "_report.explain",
+    "export": "_layers.export",
     "generate": "_api.generate",
     "report": "_api.report",
     "show": "_report.explain",

@@ -1,0 +1,1 @@
+"""For programs that hold no PySCIPOpt model: modelling layers, and SCIP without Python."""
