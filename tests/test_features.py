@@ -103,6 +103,8 @@ def test_structural_features_follow_their_definitions_on_a_knapsack(permutation)
             "tight_weight": (tight / np.linalg.norm(weights, axis=1)) @ weights[:, j],
             "dual_weight": duals @ weights[:, j],
             "open_rows": (weights[is_open][:, j] > 0).sum(axis=0),
+            "first_index": j,
+            "last_index": j,
             "open_neighbours": (is_open * (free - 1)) @ (weights[:, j] > 0),
         }
 

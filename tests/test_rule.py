@@ -55,7 +55,7 @@ def test_the_least_rule_file():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('{"format": 2, "tree": []}', "format 2 is newer.*upgrade"),
+        ('{"format": 3, "tree": []}', "format 3 is newer.*upgrade"),
         ('{"weights": {}}', '"format": 1'),
         ('{"format": 1}', "weights: is missing"),
         ('{"format": 1, "wieghts": {}}', "did you mean 'weights'"),

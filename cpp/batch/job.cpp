@@ -40,7 +40,7 @@ bool isFinished(SCIP_STATUS status) {
 
 void configure(SCIP* scip, const Job& job) {
     const ErrorCapture capture; // SCIP complains of some settings, and takes them all the same
-    setParameter(scip, "timing/statistictiming", 0LL); // the same trees, in less time
+    setParameter(scip, "timing/statistictiming", job.keepProfile ? 1LL : 0LL); // it costs time
     for (const auto& [name, value] : *job.parameters) {
         setParameter(scip, name.c_str(), value);
     }
@@ -102,11 +102,13 @@ void recordSearch(SCIP* scip, Result& result) {
 
 void run(const Job& job, Watchdog& watchdog, Result& result) {
     const ErrorCapture capture;
+    Trace trace(watchdog);
     // A new SCIP for each job: a used one may keep state that would make trees depend on job order.
     const OwnedScip owned = createScip();
     SCIP* scip = owned.get();
     configure(scip, job);
     job.problem->loadInto(scip);
+    trace.follow(scip);
 
     const auto start = std::chrono::steady_clock::now();
     watchdog.watch(scip, job.cap.get());
@@ -124,6 +126,12 @@ void run(const Job& job, Watchdog& watchdog, Result& result) {
     }
     recordSolution(scip, job, result);
     recordSearch(scip, result);
+    result.incumbents = trace.incumbents();
+    result.rootBound = finite(scip, trace.rootBound().value_or(SCIPinfinity(scip)));
+    result.rootSeconds = trace.rootSeconds(result.seconds);
+    if (job.keepProfile) {
+        result.profile = profileOf(scip);
+    }
     if (job.cap && isFinished(status)) {
         const Cost cost = job.cap->cost();
         job.cap->noteFinished(cost == Cost::time ? result.seconds : watchdog.spent(cost));

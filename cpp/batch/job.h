@@ -2,6 +2,8 @@
 #pragma once
 
 #include "batch/cap.h"
+#include "batch/profile.h"
+#include "batch/trace.h"
 #include "branching/rule.h"
 #include "branching/sampler.h"
 #include "scip/problem.h"
@@ -23,6 +25,7 @@ struct Job {
     std::shared_ptr<Cap> cap; // may be null
     bool keepSolution = false;
     bool keepSamples = false; // of a rule that does not strong branch
+    bool keepProfile = false;
 };
 
 struct Result {
@@ -42,9 +45,11 @@ struct Result {
     std::vector<std::pair<std::string_view, double>> spreads; // see Scorer
     std::vector<std::pair<std::string, double>> solution;     // nonzeros
     Samples samples;
+    Incumbents incumbents;
+    std::optional<double> rootBound;
+    double rootSeconds = 0.0;
+    Profile profile;
 };
-
-class Watchdog;
 
 // Never throws: a failure becomes the status "error".
 Result solve(const Job& job, Watchdog& watchdog) noexcept;

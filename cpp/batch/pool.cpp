@@ -18,9 +18,7 @@ constexpr std::size_t nonlinearWorkers = 32; // CppAD may be built for as few as
 constexpr auto cancelInterval = 10ms;
 constexpr auto cancelPatience = 900ms;
 
-bool hasWaitingJobs(const Batch& batch) {
-    return !batch.cancelled && batch.started < batch.jobs.size();
-}
+bool hasWaitingJobs(const Batch& batch) { return !batch.cancelled && !batch.waiting.empty(); }
 
 // Signals are for the main thread, where Python handles them.
 void blockSignals() {
@@ -49,12 +47,12 @@ bool Pool::belongsToThisProcess() const { return process_ == getpid(); }
 
 std::shared_ptr<Batch> Pool::submit(std::vector<Job> jobs, std::size_t threads) {
     auto batch = std::make_shared<Batch>();
-    batch->threads = std::clamp<std::size_t>(jobs.size(), 1, std::max<std::size_t>(threads, 1));
-    batch->jobs = std::move(jobs);
-    // Workers must not allocate outside a job's own error handling.
-    batch->running.reserve(batch->threads);
-    batch->finished.reserve(batch->jobs.size());
+    batch->threads = std::max<std::size_t>(threads, 1);
+    extend(batch, std::move(jobs));
+    return batch;
+}
 
+void Pool::extend(const std::shared_ptr<Batch>& batch, std::vector<Job> jobs) {
     const std::scoped_lock lock(mutex_);
     if (forkedDuringSolve_) {
         throw std::runtime_error("cannot solve: this process was forked while solves were running; "
@@ -63,18 +61,24 @@ std::shared_ptr<Batch> Pool::submit(std::vector<Job> jobs, std::size_t threads) 
     if (shutDown_) {
         throw std::runtime_error("cannot solve: the interpreter is shutting down");
     }
+    std::ranges::move(jobs, std::back_inserter(batch->waiting));
+    // Workers must not allocate outside a job's own error handling.
+    batch->running.reserve(batch->threads);
+    batch->finished.reserve(batch->finished.size() + batch->running.size() + batch->waiting.size());
+
     // Enough for all batches at once, so that no caller waits behind another's long solve.
-    std::size_t wanted = batch->threads;
+    std::size_t wanted = batch->wantedThreads();
     for (const auto& other : batches_) {
-        wanted += other->cancelled ? 0 : other->threads;
+        wanted += other == batch ? 0 : other->wantedThreads();
     }
     while (workers_ < wanted) {
         startWorker();
     }
-    batches_.push_back(batch);
+    if (std::ranges::find(batches_, batch) == batches_.end()) {
+        batches_.push_back(batch);
+    }
     dropIdleBatches();
     jobAvailable_.notify_all();
-    return batch;
 }
 
 void Pool::startWorker() {
@@ -115,7 +119,7 @@ void Pool::shutDown() {
 std::shared_ptr<Batch> Pool::batchFor(std::size_t worker) const {
     const auto found = std::ranges::find_if(batches_, [&](const auto& batch) {
         return hasWaitingJobs(*batch) && batch->running.size() < batch->threads &&
-               (worker < nonlinearWorkers || batch->jobs[batch->started].problem->linear());
+               (worker < nonlinearWorkers || batch->waiting.front().problem->linear());
     });
     return found != batches_.end() ? *found : nullptr;
 }
@@ -133,6 +137,8 @@ void Pool::work(std::size_t worker) {
         std::shared_ptr<Batch> batch;
         jobAvailable_.wait(lock, [&] { return (batch = batchFor(worker)) != nullptr; });
         const std::size_t position = batch->started++;
+        Job job = std::move(batch->waiting.front());
+        batch->waiting.pop_front();
         Watchdog watchdog;
         batch->running.push_back(&watchdog);
         if (workers_ > nonlinearWorkers) {
@@ -141,7 +147,8 @@ void Pool::work(std::size_t worker) {
 
         ++solving_;
         lock.unlock();
-        Result result = solve(batch->jobs[position], watchdog);
+        Result result = solve(job, watchdog);
+        job = {}; // freeing a problem is no work for under the lock
         lock.lock();
         --solving_;
 

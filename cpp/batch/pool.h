@@ -5,10 +5,12 @@
 
 #include <sys/types.h>
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <cstddef>
+#include <deque>
 #include <memory>
 #include <mutex>
 #include <utility>
@@ -20,12 +22,16 @@ using Finished = std::vector<std::pair<std::size_t, Result>>; // by position in 
 
 // Jobs and their progress. Only the pool touches it, under its mutex.
 struct Batch {
-    std::vector<Job> jobs;
+    std::deque<Job> waiting;
     std::size_t threads = 1;
     std::size_t started = 0;
     bool cancelled = false;
     std::vector<Watchdog*> running;
     Finished finished;
+
+    [[nodiscard]] std::size_t wantedThreads() const {
+        return cancelled ? 0 : std::min(threads, running.size() + waiting.size());
+    }
 };
 
 // There is one pool, and its threads never end: SCIP's automatic differentiation numbers each
@@ -37,6 +43,9 @@ public:
 
     // Starts at most `threads` of the jobs at a time, in order.
     std::shared_ptr<Batch> submit(std::vector<Job> jobs, std::size_t threads);
+
+    // Adds jobs behind those that wait, unless the batch was cancelled.
+    void extend(const std::shared_ptr<Batch>& batch, std::vector<Job> jobs);
 
     // The results not yet taken; waits until there is one, or for `patience`.
     Finished take(Batch& batch, std::chrono::duration<double> patience);

@@ -25,7 +25,9 @@ py::dict toDict(const Result& result) {
         "strong_iterations"_a = result.strongIterations, "restarts"_a = result.restarts,
         "seconds"_a = result.seconds, "wall_seconds"_a = result.wallSeconds,
         "scoring_calls"_a = result.scoringCalls, "scoring_seconds"_a = result.scoringSeconds,
-        "solution"_a = solution, "_spreads"_a = result.spreads, "_samples"_a = result.samples);
+        "solution"_a = solution, "_spreads"_a = result.spreads, "_samples"_a = result.samples,
+        "_incumbents"_a = result.incumbents, "_root_bound"_a = result.rootBound,
+        "_root_seconds"_a = result.rootSeconds, "_profile"_a = result.profile);
 }
 
 // Like py::gil_scoped_release, but safe in a daemon thread. When the interpreter has shut down,
@@ -55,10 +57,13 @@ public:
     BatchHandle(std::vector<Job> jobs, std::size_t threads)
         : pool_(&Pool::instance()), batch_(pool_->submit(std::move(jobs), threads)) {}
 
+    void extend(std::vector<Job> jobs) {
+        requireSameProcess();
+        pool_->extend(batch_, std::move(jobs));
+    }
+
     py::list take(double patience) {
-        if (!pool_->belongsToThisProcess()) {
-            throw std::runtime_error("this batch was started before the process forked");
-        }
+        requireSameProcess();
         const Finished finished = [&] {
             const WithoutGil released;
             return pool_->take(*batch_, std::chrono::duration<double>(patience));
@@ -78,13 +83,19 @@ public:
     }
 
 private:
+    void requireSameProcess() const {
+        if (!pool_->belongsToThisProcess()) {
+            throw std::runtime_error("this batch was started before the process forked");
+        }
+    }
+
     Pool* pool_;
     std::shared_ptr<Batch> batch_;
 };
 
 Job makeJob(std::shared_ptr<Problem> problem, std::shared_ptr<Rule> rule,
             const SharedParameters& parameters, int seed, std::optional<double> timeLimit,
-            std::shared_ptr<Cap> cap, bool keepSolution, bool keepSamples) {
+            std::shared_ptr<Cap> cap, bool keepSolution, bool keepSamples, bool keepProfile) {
     return {.problem = std::move(problem),
             .rule = std::move(rule),
             .parameters = parameters.values,
@@ -92,7 +103,8 @@ Job makeJob(std::shared_ptr<Problem> problem, std::shared_ptr<Rule> rule,
             .timeLimit = timeLimit,
             .cap = std::move(cap),
             .keepSolution = keepSolution,
-            .keepSamples = keepSamples};
+            .keepSamples = keepSamples,
+            .keepProfile = keepProfile};
 }
 
 } // namespace
@@ -110,9 +122,10 @@ void bindBatch(py::module_& module) {
         .def(py::init<Cost, double, double, double>());
     py::class_<Job>(module, "Job")
         .def(py::init(&makeJob), "problem"_a.none(false), "rule"_a, "parameters"_a, "seed"_a,
-             "time_limit"_a, "cap"_a, "keep_solution"_a, "keep_samples"_a);
+             "time_limit"_a, "cap"_a, "keep_solution"_a, "keep_samples"_a, "keep_profile"_a);
     py::class_<BatchHandle>(module, "Batch")
         .def(py::init<std::vector<Job>, std::size_t>())
+        .def("extend", &BatchHandle::extend)
         .def("take", &BatchHandle::take)
         .def("cancel", &BatchHandle::cancel);
     module.def("shut_down", [] { Pool::instance().shutDown(); });

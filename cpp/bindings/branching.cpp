@@ -1,6 +1,7 @@
 #include "bindings/bindings.h"
 #include "branching/plugin.h"
 #include "scip/error.h"
+#include "scip/problem.h"
 
 namespace fastbranch {
 namespace {
@@ -31,16 +32,32 @@ std::map<std::string_view, std::vector<double>> featureValues(const py::capsule&
     return table;
 }
 
+py::list kindsIn(const Problem& problem) {
+    const ErrorCapture capture;
+    const OwnedScip scip = createScip();
+    problem.loadInto(scip.get());
+    check(SCIPtransformProb(scip.get()));
+    py::list kinds;
+    for (const auto& [name, kind] : kindsOfVariables(scip.get())) {
+        kinds.append(py::make_tuple(lenientText(name), kind));
+    }
+    return kinds;
+}
+
 } // namespace
 
 void bindBranching(py::module_& module) {
     py::class_<Rule, std::shared_ptr<Rule>>(module, "Rule")
         .def(py::init<const std::map<std::string, double>&, std::optional<int>,
                       std::optional<int>>())
+        .def_readwrite("branches", &Rule::branches)
+        .def_readwrite("priorities", &Rule::priorities)
         .def_property_readonly("strong_branches", &Rule::strongBranches)
         .def("attach",
              [](const Rule& rule, const py::capsule& scip) { attachRule(scipIn(scip), rule); });
     module.def("feature_meanings", &featureMeanings);
+    module.def("all_kinds", &allKinds);
+    module.def("kinds_of_variables", &kindsIn);
     module.def("feature_values", &featureValues);
 }
 

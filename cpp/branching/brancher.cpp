@@ -12,7 +12,7 @@ template <typename Step> void Brancher::timed(Step step) {
 }
 
 SCIP_RESULT Brancher::branch() {
-    if (SCIPgetLPSolstat(scip_) != SCIP_LPSOLSTAT_OPTIMAL) {
+    if (!scorer_.rule().branches || SCIPgetLPSolstat(scip_) != SCIP_LPSOLSTAT_OPTIMAL) {
         return SCIP_DIDNOTRUN;
     }
     ++calls_;

@@ -66,6 +66,22 @@ double isOpen(Context& context, SCIP_ROW* row, double /*entry*/) {
     return context.columns.isModelRow(row) && context.openRows.freeVariables(row) > 0 ? 1.0 : 0.0;
 }
 
+// Models name their variables by period, place or position, as in open[3,12]. No number is 0.
+template <bool Last> double numberInName(Context& /*context*/, const Candidate& candidate) {
+    double number = 0.0;
+    bool inNumber = false;
+    for (const char letter : std::string_view(SCIPvarGetName(candidate.variable))) {
+        const bool digit = letter >= '0' && letter <= '9';
+        if (digit) {
+            number = (inNumber ? 10.0 * number : 0.0) + (letter - '0');
+        } else if (inNumber && !Last) {
+            break;
+        }
+        inNumber = digit;
+    }
+    return number;
+}
+
 // The one list of features. Python reads names and meanings from here.
 // NOLINTBEGIN(modernize-use-designated-initializers): a table
 constexpr auto features = std::to_array<Feature>({
@@ -115,6 +131,8 @@ constexpr auto features = std::to_array<Feature>({
      overColumn<isOpen>},
     {"open_neighbours", "number of unfixed neighbours in constraints not yet redundant",
      needs::modelColumns | needs::openRows, overColumn<neighboursIfOpen>},
+    {"first_index", "first number in its name", needs::nothing, numberInName<false>},
+    {"last_index", "last number in its name", needs::nothing, numberInName<true>},
 });
 // NOLINTEND(modernize-use-designated-initializers)
 

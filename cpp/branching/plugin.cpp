@@ -19,6 +19,10 @@ SCIP_RETCODE onFree(SCIP* /*scip*/, SCIP_BRANCHRULE* plugin) {
     return SCIP_OKAY;
 }
 
+SCIP_RETCODE onTransformed(SCIP* scip, SCIP_BRANCHRULE* plugin) {
+    return guarded([&] { prioritise(scip, brancherOf(plugin)->scorer().rule().priorities); });
+}
+
 SCIP_RETCODE onRunStart(SCIP* /*scip*/, SCIP_BRANCHRULE* plugin) {
     return guarded([&] { brancherOf(plugin)->scorer().startRun(); });
 }
@@ -43,8 +47,8 @@ void attachRule(SCIP* scip, const Rule& rule) {
     // No copy callback: the sub-SCIPs of heuristics keep SCIP's rules. So do external and pseudo
     // candidates.
     check(SCIPincludeBranchrule(scip, pluginName, "evolved weighted sum of branching features",
-                                priority, -1, 1.0, nullptr, onFree, nullptr, nullptr, onRunStart,
-                                nullptr, onFractionalLp, nullptr, nullptr,
+                                priority, -1, 1.0, nullptr, onFree, onTransformed, nullptr,
+                                onRunStart, nullptr, onFractionalLp, nullptr, nullptr,
                                 reinterpret_cast<SCIP_BRANCHRULEDATA*>(brancher.get())));
     [[maybe_unused]] const Brancher* ownedByScip = brancher.release();
 }

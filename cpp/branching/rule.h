@@ -1,6 +1,7 @@
 // A branching rule: weighted features, and limits on strong branching.
 #pragma once
 
+#include "branching/classes.h"
 #include "branching/features.h"
 
 #include <map>
@@ -29,6 +30,8 @@ struct Rule {
     unsigned needs = needs::nothing;
     int strongCandidates; // only so many of the best candidates are strong branched on
     int strongDepth;      // and only down to this depth
+    bool branches = true; // false: SCIP's own rules choose the variable
+    Priorities priorities;
 };
 
 } // namespace fastbranch

@@ -80,7 +80,8 @@
 // X(SCIP's macro, value)
 #define FB_EVENTTYPES(X) \
     X(SCIP_EVENTTYPE_PRESOLVEROUND, 0x40000) \
-    X(SCIP_EVENTTYPE_NODEFOCUSED, 0x80000)
+    X(SCIP_EVENTTYPE_NODEFOCUSED, 0x80000) \
+    X(SCIP_EVENTTYPE_BESTSOLFOUND, 0x10000000)
 
 #define FB_MESSAGE_CALLBACK void (*)(SCIP_MESSAGEHDLR*, FILE*, const char*)
 #define FB_BRANCHRULE_CALLBACK SCIP_RETCODE (*)(SCIP*, SCIP_BRANCHRULE*)
@@ -150,6 +151,8 @@
     X(unsigned, SCIPvarIsImpliedIntegral, (SCIP_VAR*)) \
     X(unsigned, SCIPvarIsInitial, (SCIP_VAR*)) \
     X(int, SCIPvarGetBranchPriority, (SCIP_VAR*)) \
+    X(SCIP_RETCODE, SCIPchgVarBranchPriority, (SCIP*, SCIP_VAR*, int)) \
+    X(SCIP_VAR*, SCIPvarGetTransVar, (SCIP_VAR*)) \
     X(double, SCIPvarGetObj, (SCIP_VAR*)) \
     X(double, SCIPvarGetLbOriginal, (SCIP_VAR*)) \
     X(double, SCIPvarGetUbOriginal, (SCIP_VAR*)) \
@@ -236,7 +239,47 @@
         SCIP_RETCODE (*)(SCIP*, SCIP_EVENTHDLR*, SCIP_EVENT*, SCIP_EVENTDATA*), SCIP_EVENTHDLRDATA*)) \
     X(SCIP_EVENTHDLRDATA*, SCIPeventhdlrGetData, (SCIP_EVENTHDLR*)) \
     X(SCIP_RETCODE, SCIPcatchEvent, (SCIP*, uint64_t, SCIP_EVENTHDLR*, SCIP_EVENTDATA*, int*)) \
+    X(uint64_t, SCIPeventGetType, (SCIP_EVENT*)) \
+    /* Plugins' statistics */ \
+    X(SCIP_HEUR**, SCIPgetHeurs, (SCIP*)) \
+    X(int, SCIPgetNHeurs, (SCIP*)) \
+    X(const char*, SCIPheurGetName, (SCIP_HEUR*)) \
+    X(double, SCIPheurGetTime, (SCIP_HEUR*)) \
+    X(long long, SCIPheurGetNBestSolsFound, (SCIP_HEUR*)) \
+    X(SCIP_SEPA**, SCIPgetSepas, (SCIP*)) \
+    X(int, SCIPgetNSepas, (SCIP*)) \
+    X(const char*, SCIPsepaGetName, (SCIP_SEPA*)) \
+    X(double, SCIPsepaGetTime, (SCIP_SEPA*)) \
+    X(long long, SCIPsepaGetNCutsApplied, (SCIP_SEPA*)) \
+    X(SCIP_PRESOL**, SCIPgetPresols, (SCIP*)) \
+    X(int, SCIPgetNPresols, (SCIP*)) \
+    X(const char*, SCIPpresolGetName, (SCIP_PRESOL*)) \
+    X(double, SCIPpresolGetTime, (SCIP_PRESOL*)) \
+    X(int, SCIPpresolGetNFixedVars, (SCIP_PRESOL*)) \
+    X(SCIP_PROP**, SCIPgetProps, (SCIP*)) \
+    X(int, SCIPgetNProps, (SCIP*)) \
+    X(const char*, SCIPpropGetName, (SCIP_PROP*)) \
+    X(double, SCIPpropGetTime, (SCIP_PROP*)) \
+    X(double, SCIPpropGetPresolTime, (SCIP_PROP*)) \
+    X(long long, SCIPpropGetNDomredsFound, (SCIP_PROP*)) \
+    X(long long, SCIPpropGetNCutoffs, (SCIP_PROP*)) \
+    X(SCIP_CONSHDLR**, SCIPgetConshdlrs, (SCIP*)) \
+    X(const char*, SCIPconshdlrGetName, (SCIP_CONSHDLR*)) \
+    X(double, SCIPconshdlrGetPresolTime, (SCIP_CONSHDLR*)) \
+    X(double, SCIPconshdlrGetSepaTime, (SCIP_CONSHDLR*)) \
+    X(double, SCIPconshdlrGetPropTime, (SCIP_CONSHDLR*)) \
+    X(long long, SCIPconshdlrGetNCutsApplied, (SCIP_CONSHDLR*)) \
+    X(long long, SCIPconshdlrGetNDomredsFound, (SCIP_CONSHDLR*)) \
+    X(long long, SCIPconshdlrGetNCutoffs, (SCIP_CONSHDLR*)) \
+    X(SCIP_BRANCHRULE**, SCIPgetBranchrules, (SCIP*)) \
+    X(int, SCIPgetNBranchrules, (SCIP*)) \
+    X(double, SCIPbranchruleGetTime, (SCIP_BRANCHRULE*)) \
+    X(SCIP_RETCODE, SCIPcreateDatatree, (SCIP*, SCIP_DATATREE**, int)) \
+    X(void, SCIPfreeDatatree, (SCIP*, SCIP_DATATREE**)) \
+    X(SCIP_RETCODE, SCIPcollectConflictStatistics, (SCIP*, SCIP_DATATREE*)) \
+    X(SCIP_RETCODE, SCIPdatatreeGetReal, (SCIP_DATATREE*, const char*, double*)) \
     /* Solving and its results */ \
+    X(SCIP_RETCODE, SCIPtransformProb, (SCIP*)) \
     X(SCIP_RETCODE, SCIPsolve, (SCIP*)) \
     X(SCIP_RETCODE, SCIPinterruptSolve, (SCIP*)) \
     X(SCIP_RETCODE, SCIPinterruptLP, (SCIP*, unsigned)) \

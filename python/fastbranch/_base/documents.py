@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
@@ -49,7 +49,7 @@ class Document(BaseModel):
 
     @classmethod
     def _from_fields(cls, fields: Mapping[str, Any]) -> Self:
-        newest = cls.model_fields["format"].default
+        newest = max(get_args(cls.model_fields["format"].annotation))
         version = fields.get("format", newest)
         if isinstance(version, int) and version > newest:
             raise InputError(

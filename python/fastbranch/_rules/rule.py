@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import pyscipopt
-from pydantic import ConfigDict, Field, field_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from fastbranch._base.documents import Document
 from fastbranch._base.errors import InputError, unknown
@@ -38,12 +38,37 @@ class Rule(Document):
 
     model_config = ConfigDict(frozen=True)
 
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1  # the oldest that can hold this rule
     weights: dict[str, Annotated[float, Field(strict=True)]]
+    branching: Literal["weights", "scip"] = "weights"
+    priorities: dict[str, Annotated[int, Field(gt=-(2**29), lt=2**29, strict=True)]] = Field(
+        default_factory=dict
+    )
     strong_branching: StrongBranching = StrongBranching()
     first_child: Literal["auto", "up", "down"] = "auto"
     settings: Settings = Field(default_factory=dict)
     training: dict[str, Any] = Field(default_factory=dict, repr=False)
+
+    @model_validator(mode="after")
+    def _oldest_format(self) -> Self:
+        if self.branching == "scip" and (
+            self.weights or self.strong_branching != StrongBranching()
+        ):
+            raise InputError('"branching": "scip" goes with neither weights nor strong_branching')
+        is_new = self.branching == "scip" or self.priorities
+        self.__dict__["format"] = 2 if is_new else 1
+        return self
+
+    @field_validator("priorities")
+    @classmethod
+    def _known_classes(cls, priorities: dict[str, int]) -> dict[str, int]:
+        for name in priorities:
+            if not name.endswith("*") and name not in core.all_kinds():
+                raise InputError(
+                    f"{name!r} is no class of variables: give the start of their names, as in "
+                    f"'open_*', or a kind such as {core.all_kinds()[2]!r}"
+                )
+        return priorities
 
     @field_validator("weights")
     @classmethod
@@ -93,7 +118,9 @@ def shipped_names() -> list[str]:
 
 
 def native_rule(rule: Rule) -> core.Rule:
-    return core.Rule(rule.weights, rule.strong_branching.candidates, rule.strong_branching.depth)
+    native = core.Rule(rule.weights, rule.strong_branching.candidates, rule.strong_branching.depth)
+    native.branches, native.priorities = rule.branching == "weights", rule.priorities
+    return native
 
 
 def branching_parameters(rule: Rule) -> Settings:

@@ -44,6 +44,7 @@ class Job:
     cap: Cap | None = None
     keep_solution: bool = False
     keep_samples: bool = False
+    keep_profile: bool = False
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,10 @@ class Result:
     solution: dict[str, float] = field(default_factory=dict, repr=False)
     _spreads: Sequence[tuple[str, float]] = field(default=(), repr=False)  # of each feature
     _samples: Mapping[str, list[float]] = field(default_factory=dict, repr=False)  # see sampler.h
+    _incumbents: Sequence[tuple[float, float]] = field(default=(), repr=False)  # seconds, objective
+    _root_bound: float | None = field(default=None, repr=False)
+    _root_seconds: float = field(default=0.0, repr=False)
+    _profile: Mapping[str, tuple[float, float]] = field(default_factory=dict, repr=False)
 
 
 def as_record(result: Result) -> dict[str, Any]:

@@ -74,6 +74,7 @@ def native_jobs(jobs: Sequence[Job]) -> list[core.Job]:
             caps.get(job.cap),
             job.keep_solution,
             job.keep_samples,
+            job.keep_profile,
         )
         for job in jobs
     ]
