@@ -1,6 +1,7 @@
 """Evaluations with the real SCIP, their folders and their reports."""
 
 import csv
+import json
 import re
 import shutil
 from pathlib import Path
@@ -9,11 +10,13 @@ import pytest
 
 import fastbranch
 from fastbranch import DisagreementError, InputError, Instance, Rule
+from fastbranch._cli.main import run
 from fastbranch._evaluation import folder
 from fastbranch._evaluation.rows import read_rows
 from fastbranch._report.tables import tables
+from fastbranch._solving.options import Options
 from fastbranch._solving.solver import Solver
-from support import ENDLESS, QUICK_TRAINING, SMALL, instances, random_rule
+from support import ENDLESS, QUICK_TRAINING, ROOT, SMALL, instances, random_rule
 
 LEAN = {"on": SMALL, "count": 6, "settings": "lean"}
 
@@ -74,7 +77,7 @@ def test_another_evaluation_may_not_use_the_folder(change, message):
     assert Path("out/solves.csv").read_bytes() == before
 
 
-def test_a_disagreement_stops_the_evaluation_and_stays_on_record(monkeypatch):
+def test_a_disagreement_is_raised_once_all_is_solved_and_reported(monkeypatch, capfd):
     honest = Solver.stream
 
     def lying(self, jobs):
@@ -84,9 +87,92 @@ def test_a_disagreement_stops_the_evaluation_and_stays_on_record(monkeypatch):
     monkeypatch.setattr(Solver, "stream", lying)
     with pytest.raises(DisagreementError, match="rules disagree"):
         fastbranch.evaluate("pscost", out="out", threads=1, **LEAN)
-    assert len(folder.load(Path("out"))[1]) == 2
-    with pytest.raises(DisagreementError):
-        fastbranch.report("out")
+    assert len(folder.load(Path("out"))[1]) == 12
+    page = Path("out/report.html").read_text()
+    assert "pscost is unsafe on" in page
+    assert fastbranch.report("out").read_text() == page
+    monkeypatch.setattr(Solver, "stream", honest)
+    assert run(f"evaluate pscost --on {SMALL} --count 6 --settings lean --out out".split()) == 1
+    printed = capfd.readouterr()
+    assert "pscost is unsafe on" in printed.out
+    assert "error: rules disagree" in printed.err
+
+
+def test_solves_that_a_node_limit_stops_show_no_speed_up():
+    limited = {"limits/nodes": 3, "separating/maxroundsroot": 0, "heuristics/*/freq": -1}
+    found = fastbranch.evaluate("random", on="mkp:n=40,m=5", count=7, settings=limited, threads=1)
+    (rule,) = found.rules
+    assert (rule.solved, rule.other_limits, rule.speedup, rule.iterations_ratio) == (0, 7, 1, 1)
+    assert "is faster" not in rule.verdict
+    assert "random reached the node limit on mkp:n=40,m=5#0, mkp:n=40,m=5#1" in rule.verdict
+
+
+@pytest.mark.parametrize(
+    ("settings", "kept"),
+    [
+        ("gap.set", True),
+        ({"limits/time": 99, "numerics/feastol": 1e-7, "display/verblevel": 0}, True),
+        ({"limits/gap": 1e-6, "separating/maxrounds": 1}, False),
+        ("default", False),
+    ],
+)
+def test_limits_add_to_a_rules_settings_and_others_replace_them(settings, kept):
+    Path("gap.set").write_text("limits/gap = 0.000001\n")
+    rule, options = Rule(weights={"psc_score": 1}, settings="lean"), {"count": 1, "threads": 1}
+    (own,) = fastbranch.solve(SMALL, rule=rule, **options)
+    (given,) = fastbranch.solve(SMALL, rule=rule, settings=settings, **options)
+    found = fastbranch.evaluate(rule, on=SMALL, settings=settings, **options)
+    assert (given.iterations == own.iterations) == kept
+    assert found.rules[0].means["iterations"] == given.iterations
+    fate = "were added to" if kept else "replaced"
+    assert f"the given settings {fate} those of rule 1" in found.warnings
+
+
+def test_a_released_folder_goes_on_with_the_settings_that_limits_had_replaced():
+    shutil.copytree(ROOT / "tests" / "released" / "format-1", ".", dirs_exist_ok=True)
+    path, limits = Path("evaluation/evaluation.json"), {"limits/gap": 1e-6}
+    plan = json.loads(path.read_text())
+    plan["baseline"]["settings"] = plan["rules"][0]["settings"] = limits
+    path.write_text(json.dumps(plan))
+    options = {"on": SMALL, "count": 2, "out": "evaluation", "settings": limits}
+    found = fastbranch.evaluate("finished/rule.json", **options)
+    assert (found.instances, "primal" in found.shifts) == (2, False)
+    assert "the given settings replaced those of finished/rule.json" in found.warnings
+    with pytest.raises(InputError, match="do not record when solutions were found"):
+        fastbranch.evaluate("finished/rule.json", metric="primal", **options)
+
+
+@pytest.mark.parametrize(
+    ("gap", "share"), [("0.7%", 0.007), ("0.01", 0.01), (0, 0), ("150 %", 1.5)]
+)
+def test_a_gap_is_a_percentage_or_a_share(gap, share):
+    assert Options(gap=gap).gap == share
+
+
+@pytest.mark.parametrize("gap", [5, "1", "-1%", "%", "nan", "inf%", True, [1]])
+def test_what_is_no_clear_gap_is_refused(gap):
+    with pytest.raises(InputError, match=r"gap: .*%"):
+        fastbranch.evaluate("pscost", on=SMALL, gap=gap)
+
+
+def test_everyone_solves_to_the_gap_and_keeps_their_settings(capfd):
+    Rule(weights={"psc_score": 1}, settings="lean").save("rule.json")
+    found = fastbranch.evaluate("rule.json", on="mkp:n=30", count=2, gap="5%", out="out")
+    plan, rows = folder.load(Path("out"))
+    assert [each.settings["limits/gap"] for each in plan.strategies] == [0.05] * 3
+    assert {row.status for row in rows} == {"gaplimit"}
+    assert (found.rules[0].solved, found.rules[0].settings) == (2, "lean")
+    assert "to a gap of 5%" in found.rules[0].verdict
+
+    command = "solve mkp:n=30#0 --rule rule.json --gap 5% --json"
+    own = next(row.iterations for row in rows if (row.case, row.strategy) == (0, 1))
+    for flags in ("", " --settings default"):
+        assert run((command + flags).split()) == 0
+        printed = capfd.readouterr()
+        (solved,) = json.loads(printed.out)
+        assert solved["status"] == "gaplimit"
+        assert (solved["iterations"] != own) == bool(flags)
+        assert ("settings replaced" in printed.err) == bool(flags)
 
 
 def test_training_instances_are_recognised_by_content():

@@ -7,13 +7,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fastbranch import DisagreementError, Instance
-from fastbranch._evaluation import statistics
+from fastbranch import Instance
+from fastbranch._evaluation import intervals, statistics
 from fastbranch._evaluation.analysis import analyse
 from fastbranch._evaluation.measurements import Measurements
 from fastbranch._evaluation.plan import InstanceEntry, Plan
 from fastbranch._evaluation.rows import make_row
+from fastbranch._evaluation.verdict import is_gain
 from fastbranch._solving.jobs import Case
+from fastbranch._solving.progress import primal_integral, thinned
 from fastbranch._solving.strategy import Strategy
 from support import result
 
@@ -25,26 +27,24 @@ def column(*values):
     return np.array(values, dtype=float)[:, None]
 
 
-def evaluation_of(*strategies, seeds=1, time_limit=None):
+def evaluation_of(*strategies, seeds=1, time_limit=None, metric="time", names=None):
     """Each strategy is a list of results, or of their seconds, by case."""
-    names = [Strategy(name=f"s{k}", settings={}) for k in range(len(strategies))]
+    columns = [Strategy(name=f"s{k}", settings={}) for k in range(len(strategies))]
     count = len(strategies[0])
     plan = Plan(
-        baseline=names[0],
-        rules=names[1:],
+        baseline=columns[0],
+        rules=columns[1:],
         instances=[InstanceEntry(name="a", fingerprint=str(k)) for k in range(count // seeds)],
         seeds=seeds,
         time_limit=time_limit,
+        metric=metric,
     )
     rows = []
     for (case, strategy), job in plan.jobs([Case(INSTANCE)] * count).items():
         given = strategies[strategy][case]
         fields = given if isinstance(given, dict) else {"seconds": given}
-        rows.append(
-            make_row(
-                (case, strategy), job, result(**{"objective": 8.0, "dual_bound": 8.0} | fields)
-            )
-        )
+        usual = {"name": names[case] if names else "a", "objective": 8.0, "dual_bound": 8.0}
+        rows.append(make_row((case, strategy), job, result(**usual | fields)))
     return analyse(Measurements(plan, rows))
 
 
@@ -82,9 +82,16 @@ def test_holm():
 def test_a_sample_against_itself_is_exactly_one(values):
     sample = column(*values)
     assert statistics.geometric_ratio(sample, sample, 1) == (1, (1, 1))
-    assert statistics.arithmetic_ratio(sample, sample) == (1, (1, 1))
+    # One instance may carry the whole arithmetic mean, which then has no interval.
+    assert statistics.arithmetic_ratio(sample, sample) in [(1, (1, 1)), (1, None)]
 
 
+@pytest.fixture
+def _few_resamples(monkeypatch):
+    monkeypatch.setattr(intervals, "_RESAMPLES", 200)
+
+
+@pytest.mark.usefixtures("_few_resamples")
 @pytest.mark.parametrize(("instances", "seeds"), [(10, 1), (60, 1), (20, 4)])
 def test_false_alarms_and_coverage_without_a_true_difference(instances, seeds):
     rng, trials = np.random.default_rng(instances), 400
@@ -105,7 +112,37 @@ def test_false_alarms_and_coverage_without_a_true_difference(instances, seeds):
         covered += low <= 1 <= high
     # Each bound is about 2.7 standard errors away.
     assert 0.02 <= alarms / trials <= 0.08
-    assert 0.92 <= covered / trials <= 0.98
+    # On few instances the interval allows for a skew that these samples do not have.
+    assert 0.92 <= covered / trials <= (0.98 if instances > 50 else 0.9975)
+
+
+# How to draw log ratios, their mean, and the mean of the ratios if they have one.
+LOG_RATIOS = {
+    "normal": (lambda rng, n: rng.normal(0, 0.5, n), 0, math.exp(0.125)),
+    "skewed": (lambda rng, n: rng.exponential(0.4, n), 0.4, 1 / 0.6),
+    "heavy tails": (lambda rng, n: 0.3 * rng.standard_t(2.5, n), 0, None),
+}
+
+
+@pytest.mark.usefixtures("_few_resamples")
+@pytest.mark.parametrize("kind", LOG_RATIOS)
+@pytest.mark.parametrize("count", [2, 3, 5, 8, 25])
+def test_every_interval_covers_the_truth_or_is_not_given(kind, count):
+    draw, log_mean, mean = LOG_RATIOS[kind]
+    rng, hits = np.random.default_rng(count), {"geometric": [], "arithmetic": [], "mean": []}
+    for _ in range(200):
+        logs, bottom = draw(rng, count), rng.lognormal(0, 1, (count, 1))
+        top = bottom * np.exp(logs)[:, None]
+        for name, (_, interval), truth in [
+            ("geometric", statistics.geometric_ratio(top, bottom, 1e-9), math.exp(log_mean)),
+            ("arithmetic", statistics.arithmetic_ratio(top, bottom), mean),
+            ("mean", intervals.mean(logs), log_mean),
+        ]:
+            if interval and truth is not None:
+                hits[name].append(interval[0] <= truth <= interval[1])
+    assert len(hits["geometric"]) > 180
+    for each in filter(None, hits.values()):
+        assert np.mean(each) >= 0.95 - 2.7 * math.sqrt(0.95 * 0.05 / len(each))
 
 
 def test_time_outs_count_at_the_limit_with_their_gaps():
@@ -141,6 +178,81 @@ def test_one_instance_has_no_interval():
     assert evaluation_of([2], [1]).rules[0].speedup_ci is None
 
 
-def test_rules_that_disagree_are_an_error():
-    with pytest.raises(DisagreementError, match="s0 says optimal at 8, s1 says optimal at 7"):
-        evaluation_of([1], [{"objective": 7.0, "dual_bound": 7.0}])
+NAMES = list("abcdefghijklmnopqrst")
+SLOW = [10.0 + k for k in range(20)]
+FAST = [seconds / (9 + k % 3) for k, seconds in enumerate(SLOW)]
+WRONG = {"seconds": 0.1, "objective": 7.0, "dual_bound": 7.0}
+STOPPED = {"status": "nodelimit", "seconds": 0.1, "objective": 6.0, "dual_bound": 9.0}
+
+
+@pytest.mark.parametrize(
+    ("setback", "sentence"),
+    [
+        (STOPPED, "s1 reached the node limit on t, which s0 solved"),
+        (STOPPED | {"status": "timelimit"}, "s1 reached the time limit on t, which s0 solved"),
+        (
+            STOPPED | {"status": "sollimit"},
+            "s1 reached the limit on solutions on t, which s0 solved",
+        ),
+        (STOPPED | {"status": "unknown"}, "s1 ended with the status unknown on t, which s0 solved"),
+        (STOPPED | {"status": "memlimit", "message": "No memory."}, "s1 failed on t: No memory"),
+        (WRONG, "s1 is unsafe on t, where the answers disagree"),
+    ],
+)
+def test_one_setback_is_named_and_forbids_the_claim_of_that_rule_alone(setback, sentence):
+    found = evaluation_of(SLOW, [*FAST[:-1], setback], FAST, names=NAMES)
+    spoilt, sound = found.rules
+    assert spoilt.speedup_ci[0] > 1
+    assert (spoilt.solved, spoilt.lost, is_gain(found, spoilt)) == (19, ["t"], False)
+    assert spoilt.verdict.startswith("s1 is not shown to be faster")
+    assert spoilt.verdict.endswith(f"{sentence}.")
+    assert sentence in found.warnings
+    assert is_gain(found, sound)
+    assert sound.verdict.startswith("s2 is faster")
+
+
+def test_a_limit_that_the_baseline_meets_too_is_named_but_allows_the_claim():
+    found = evaluation_of([*SLOW[:-1], STOPPED], [*FAST[:-1], STOPPED], names=NAMES)
+    assert is_gain(found, found.rules[0])
+    assert found.rules[0].verdict.endswith("s1 reached the node limit on t.")
+
+
+def test_a_baseline_that_stops_early_is_not_charged_with_a_third_rules_time():
+    found = evaluation_of([STOPPED] * 20, FAST, SLOW)
+    assert [rule.speedup for rule in found.rules] == [1, 1]
+
+
+def test_a_disagreement_is_spelt_out():
+    found = evaluation_of([1], [WRONG])
+    assert "rules disagree on a: s0 says optimal at 8, s1 says optimal at 7" in found.warnings
+
+
+@pytest.mark.parametrize(("objective", "faulty"), [(7.9, []), (7.0, ["a"])])
+def test_solves_that_stop_at_a_gap_agree_if_their_ranges_meet(objective, faulty):
+    def within_gap(objective):
+        return {"status": "gaplimit", "objective": objective, "dual_bound": objective + 0.2}
+
+    found = evaluation_of([STOPPED], [within_gap(8.0)], [within_gap(objective)])
+    assert [rule.faulty for rule in found.rules] == [faulty, faulty]
+
+
+@pytest.mark.parametrize(
+    ("incumbents", "best", "integral"),
+    [
+        ([], None, 10),
+        ([(2, 200), (6, 100)], 100, 2 + 4 * 0.5),
+        ([(1, -5), (3, 50), (12, 100)], 100, 3 + 7 * 0.5),  # another sign counts as no solution
+        ([(1, 3), (4, 0)], 0, 4),
+    ],
+)
+def test_primal_integral_by_hand(incumbents, best, integral):
+    assert primal_integral(incumbents, best, 10) == pytest.approx(integral)
+
+
+@given(st.lists(st.tuples(st.floats(0, 10), st.floats(1, 100)), min_size=1), st.integers(2, 5))
+def test_dropping_solutions_never_lowers_the_primal_integral(pairs, most):
+    incumbents = list(zip(*map(sorted, zip(*pairs, strict=True)), strict=True))
+    fewer = thinned(incumbents, most)
+    assert (len(fewer), fewer[-1]) == (min(most, len(pairs)), incumbents[-1])
+    whole, thin = (primal_integral(each, 100, 10) for each in (incumbents, fewer))
+    assert 0 <= whole <= thin + 1e-9 <= 10 + 1e-8

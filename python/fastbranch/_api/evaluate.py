@@ -11,16 +11,17 @@ from fastbranch._base.errors import InputError
 from fastbranch._base.files import StrPath, exclusive
 from fastbranch._base.progress import progress_display
 from fastbranch._evaluation.analysis import analyse, training_overlaps
+from fastbranch._evaluation.folder import format_of
 from fastbranch._evaluation.outcome import Evaluation
 from fastbranch._evaluation.plan import InstanceEntry, Plan, environment
-from fastbranch._evaluation.run import measure
+from fastbranch._evaluation.run import measure, require_agreement
 from fastbranch._instances import sources
 from fastbranch._report.page import write_evaluation_report
 from fastbranch._rules.rule import Rule
 from fastbranch._rules.settings import Settings, SettingsLike
 from fastbranch._solving import strategy
 from fastbranch._solving.connect import ClusterLike, connected
-from fastbranch._solving.options import Options
+from fastbranch._solving.options import Metric, Options
 from fastbranch._solving.strategy import RuleLike, Strategy
 
 
@@ -35,6 +36,8 @@ def evaluate(
     seeds: int = 1,
     threads: int | None = None,
     time_limit: float | None = None,
+    gap: float | str | None = None,
+    metric: Metric = "time",
     layout: str | None = None,
     out: StrPath | None = None,
     cluster: "ClusterLike | None" = None,
@@ -43,7 +46,10 @@ def evaluate(
     """Solves the same instances with each rule and the baseline, interleaved.
 
     With `out`, each solve is saved as it arrives, a second call goes on where the first stopped,
-    and a report is written. Raises DisagreementError if two rules give different answers.
+    and a report is written. A solve is done at the relative `gap`, such as "1%" or 0.01. The
+    verdicts speak of `metric`: time, or the primal integral.
+
+    Raises DisagreementError if two rules give different answers, once all is solved and written.
     """
     options = Options(
         count=count,
@@ -52,11 +58,18 @@ def evaluate(
         seeds=seeds,
         threads=threads,
         time_limit=time_limit,
+        gap=gap,
+        metric=metric,
     )
     given = [rules] if isinstance(rules, Rule | str | os.PathLike) else list(rules)
     if not given:
         raise InputError("name at least one rule")
-    first, *others = _strategies([baseline, *given], options.settings)
+    folder = None if out is None else Path(out)
+    strategies = _strategies([baseline, *given], options.settings)
+    if folder and options.settings is not None and format_of(folder) == 1:
+        # Such a folder was started when even limits replaced a rule's settings.
+        strategies = [s.model_copy(update={"settings": options.settings}) for s in strategies]
+    first, *others = (strategy.to_gap(each, options.gap) for each in strategies)
     named = sources.listed(on)
     taken = sources.resolve(named, layout=layout, seed=options.seed).take(
         options.count, otherwise=100
@@ -64,7 +77,8 @@ def evaluate(
     instances = sources.distinct(taken)
     flags: dict[str, object]
     flags = {"on": named, "count": count, "baseline": baseline, "settings": settings, "seed": seed}
-    flags |= {"seeds": seeds, "time_limit": time_limit, "layout": layout}
+    flags |= {"seeds": seeds, "time_limit": time_limit, "gap": gap, "layout": layout}
+    flags["metric"] = None if metric == "time" else metric
     plan = Plan(
         baseline=first,
         rules=others,
@@ -72,21 +86,22 @@ def evaluate(
         seed=options.seed,
         seeds=options.seeds,
         time_limit=options.time_limit,
+        metric=options.metric,
         command=command_line("evaluate", given, flags),
     )
     for overlap in training_overlaps(plan):
         warnings.warn(overlap, stacklevel=2)
-    folder = None if out is None else Path(out)
     with (
         connected(cluster, options.threads) as solver,
         exclusive(folder) if folder else nullcontext(),
     ):
         plan.environment = environment(solver.threads)
         with progress_display(progress) as show:
-            measured = measure(plan, instances, solver, folder, show)
+            measured = measure(plan, instances, solver, folder, show, strict=False)
         evaluation = analyse(measured)
         if folder:
             write_evaluation_report(folder, measured, evaluation)
+    require_agreement(measured, evaluation)
     return evaluation
 
 

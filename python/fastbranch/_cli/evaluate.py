@@ -1,7 +1,7 @@
 """`fastbranch evaluate`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 from typer import Argument, Exit, Option
 
@@ -9,6 +9,9 @@ import fastbranch
 from fastbranch._base.folders import PAGE_FILE
 from fastbranch._base.text import printable
 from fastbranch._cli import options
+
+if TYPE_CHECKING:
+    from fastbranch._solving.options import Metric
 
 
 def evaluate(
@@ -25,34 +28,52 @@ def evaluate(
     threads: options.Threads = None,
     cluster: options.Cluster = None,
     time_limit: options.TimeLimit = None,
+    gap: options.Gap = None,
+    metric: Annotated[
+        str, Option(help="What the verdict speaks of: time, or primal for the primal integral.")
+    ] = "time",
     layout: options.Layout = None,
     as_json: options.Json = False,
 ) -> None:
     """Compare rules with a baseline on the same instances."""
-    from fastbranch._report.tables import tables  # slow to import, and --help does without
+    # Slow to import, and --help does without.
+    from fastbranch._evaluation.run import DisputedEvaluationError
 
-    evaluation = fastbranch.evaluate(
-        rules,
-        on=on,
-        count=count,
-        baseline=baseline,
-        out=out,
-        settings=settings,
-        seed=seed,
-        seeds=seeds,
-        threads=threads,
-        cluster=cluster,
-        time_limit=time_limit,
-        layout=layout,
-        progress=True,
-    )
-    if as_json:
-        print(evaluation.model_dump_json(indent=2))
-    else:
-        lines = [rule.verdict for rule in evaluation.rules]
-        lines += [f"Note: {warning}" for warning in evaluation.warnings]
-        lines += [f"Report: {out / PAGE_FILE}"] if out else []
-        print(*map(printable, lines), sep="\n", end="\n\n")
-        print(*(table.as_text() for table in tables(evaluation)), sep="\n\n")
+    try:
+        evaluation = fastbranch.evaluate(
+            rules,
+            on=on,
+            count=count,
+            baseline=baseline,
+            out=out,
+            settings=settings,
+            seed=seed,
+            seeds=seeds,
+            threads=threads,
+            cluster=cluster,
+            time_limit=time_limit,
+            gap=gap,
+            metric=cast("Metric", metric),
+            layout=layout,
+            progress=True,
+        )
+    except DisputedEvaluationError as error:
+        _show(error.evaluation, out, as_json=as_json)
+        raise
+    _show(evaluation, out, as_json=as_json)
     if any(each.errors for each in (evaluation.baseline, *evaluation.rules)):
         raise Exit(1)
+
+
+def _show(evaluation: "fastbranch.Evaluation", out: Path | None, *, as_json: bool) -> None:
+    from fastbranch._report.tables import tables
+
+    if as_json:
+        print(evaluation.model_dump_json(indent=2))
+        return
+    verdicts = [rule.verdict for rule in evaluation.rules]
+    said = " ".join(verdicts)
+    notes = [f"Note: {warning}" for warning in evaluation.warnings if f"{warning}." not in said]
+    report = [f"Report: {out / PAGE_FILE}"] if out else []
+    print(*map(printable, verdicts + notes + report), sep="\n", end="\n\n")
+    print(*(table.as_text() for table in tables(evaluation)), sep="\n\n")

@@ -10,6 +10,9 @@ Settings = Annotated[
 Threads = Annotated[int | None, Option(help="Solves at a time. Default: the usable cores.")]
 Seed = Annotated[int, Option(help="Seeds the generators and SCIP.")]
 TimeLimit = Annotated[float | None, Option(help="Wall seconds for one solve.")]
+Gap = Annotated[
+    str | None, Option(help="A solve is done at this relative gap, such as 1% or 0.01.")
+]
 Layout = Annotated[
     str | None, Option(help="A knapsack file's token order: orlib, sac94 or by-item.")
 ]

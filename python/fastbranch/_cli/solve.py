@@ -24,16 +24,25 @@ def solve(
     threads: options.Threads = None,
     cluster: options.Cluster = None,
     time_limit: options.TimeLimit = None,
+    gap: options.Gap = None,
     layout: options.Layout = None,
     as_json: options.Json = False,
 ) -> None:
     """Solve instances with a rule."""
+    # Slow to import, and --help does without.
+    from fastbranch._solving import strategy
+    from fastbranch._solving.jobs import as_record
+    from fastbranch._solving.options import Options
+
+    given = Options(settings=settings, gap=gap)
+    chosen = strategy.to_gap(strategy.resolve(rule, given.settings), given.gap)
     results = fastbranch.solve(
         sources,
-        rule=rule,
+        # Without its own settings: those that still hold are among the chosen ones.
+        rule=chosen.rule.model_copy(update={"settings": {}}) if chosen.rule else rule,
         solution=solution,
         count=count,
-        settings=settings,
+        settings=chosen.settings,
         seed=seed,
         threads=threads,
         cluster=cluster,
@@ -41,9 +50,9 @@ def solve(
         layout=layout,
         progress=True,
     )
+    if settings is not None and (note := strategy.settings_note(chosen)):
+        print(printable(f"note: {note}"), file=sys.stderr)
     if as_json:
-        from fastbranch._solving.jobs import as_record  # slow to import, and --help does without
-
         print(json.dumps([as_record(result) for result in results], indent=2))
     else:
         header = ["instance", "status", "objective", "gap", "nodes", "iterations", "seconds"]

@@ -1,5 +1,7 @@
 """From measurements to means, ratios, intervals and tests."""
 
+from itertools import compress
+
 import numpy as np
 
 from fastbranch._base.text import counted
@@ -7,19 +9,21 @@ from fastbranch._evaluation import statistics
 from fastbranch._evaluation.measurements import METRICS, Measurements
 from fastbranch._evaluation.outcome import Comparison, Evaluation, Ratio, Split, Summary
 from fastbranch._evaluation.plan import Plan
-from fastbranch._evaluation.verdict import speed_verdict
+from fastbranch._evaluation.statistics import Sample
+from fastbranch._evaluation.verdict import headline, setbacks
 from fastbranch._rules import settings as _settings
 from fastbranch._solving.jobs import bounded_gap, failed, finished, solved_at_root
+from fastbranch._solving.strategy import settings_note
 
 
 def analyse(measured: Measurements) -> Evaluation:
-    """Needs at least one whole instance. Raises DisagreementError if answers differ."""
-    measured.require_agreement()
+    """Needs at least one whole instance. One with differing answers counts against the rule."""
     analysis = _Analysis(measured)
     rules = range(1, 1 + len(measured.plan.rules))
     return Evaluation(
         instances=measured.instances,
         seeds=measured.plan.seeds,
+        metric=measured.plan.metric,
         shifts=analysis.shifts,
         baseline=analysis.summary(0),
         rules=[analysis.comparison(column) for column in rules],
@@ -52,9 +56,10 @@ def _caveats(measured: Measurements) -> list[str]:
         caveats.append(
             "the baseline solves every instance at the root: branching has nothing to gain"
         )
+    caveats += filter(None, map(settings_note, (measured.plan.baseline, *measured.plan.rules)))
+    caveats += filter(None, measured.disagreements)
     for column in range(len(measured.strategies)):
-        failures = [row for row in measured.rows_of(column) if row.message]
-        caveats += [f"{row.rule} failed on {row.instance}: {row.message}" for row in failures[:3]]
+        caveats += [each.removesuffix(".") for each in setbacks(measured, column, most=None)]
     return caveats
 
 
@@ -64,17 +69,17 @@ class _Analysis:
         self._samples = measured.samples
         self._contenders = 1 + len(measured.plan.rules)
         self.shifts = {
-            metric: statistics.suitable_shift(self._samples[metric][0], least)
-            for metric, least in METRICS.items()
+            metric: statistics.suitable_shift(samples[0], METRICS[metric])
+            for metric, samples in self._samples.items()
         }
         self._p_values = {
             metric: statistics.holm(
                 [
-                    statistics.wilcoxon(sample, samples[0], self.shifts[metric])
-                    for sample in samples[1 : self._contenders]
+                    statistics.wilcoxon(*self._pair(metric, column, 0), shift)
+                    for column in range(1, self._contenders)
                 ]
             )
-            for metric, samples in self._samples.items()
+            for metric, shift in self.shifts.items()
         }
 
     def summary(self, column: int) -> Summary:
@@ -85,14 +90,19 @@ class _Analysis:
             for row in unsolved
             if row.lp_bound and row.objective is not None
         ]
-        samples = {metric: self._samples[metric][column] for metric in METRICS}
+        samples = {metric: self._samples[metric][column] for metric in self._samples}
+        without_limits = {k: v for k, v in strategy.settings.items() if not k.startswith("limits/")}
+        timeouts = sum(row.status == "timelimit" for row in rows)
+        errors = sum(failed(row.result) for row in rows)
         return Summary(
             name=strategy.name,
-            settings=_settings.describe(strategy.settings),
+            settings=_settings.describe(without_limits),
             solves=len(rows),
-            solved=len(rows) - len(unsolved),
-            timeouts=sum(row.status == "timelimit" for row in rows),
-            errors=sum(failed(row.result) for row in rows),
+            solved=self._measured.solved[:, column].sum(),
+            timeouts=timeouts,
+            errors=errors,
+            other_limits=len(unsolved) - timeouts - errors,
+            disputed=self._measured.disputed[:, column].sum(),
             wins=self._wins(column),
             means={metric: sample.mean() for metric, sample in samples.items()},
             geometric_means={
@@ -106,12 +116,12 @@ class _Analysis:
         )
 
     def comparison(self, column: int) -> Comparison:
-        ratios = {metric: self._ratio(metric, column) for metric in METRICS}
-        p_values = {metric: self._p_values[metric][column - 1] for metric in METRICS}
+        measured = self._measured
+        ratios = {metric: self._ratio(metric, column) for metric in self._samples}
+        p_values = {metric: self._p_values[metric][column - 1] for metric in self._samples}
         speedup, interval = self._speedup(0, column)
-        summary = self.summary(column)
-        return Comparison(
-            **summary.model_dump(),
+        rule = Comparison(
+            **self.summary(column).model_dump(),
             speedup=speedup,
             speedup_ci=interval,
             nodes_ratio=ratios["nodes"].geometric,
@@ -119,13 +129,19 @@ class _Analysis:
             ratios=ratios,
             p_values=p_values,
             split=self._split(column),
-            verdict=speed_verdict(
-                summary.name,
-                self._measured.plan.baseline.name,
-                (speedup, interval, p_values["time"]),
-                counted(self._measured.instances, "instance"),
-            ),
+            lost=list(compress(measured.names, measured.lost(column))),
+            faulty=list(compress(measured.names, measured.faulty(column))),
+            verdict="",
         )
+        baseline, sample = measured.plan.baseline, counted(measured.instances, "instance")
+        if gap := baseline.settings.get("limits/gap"):
+            sample += f", to a gap of {100 * float(gap):g}%"
+        first = headline(rule, rule.name, baseline.name, sample, measured.plan.metric)
+        return rule.model_copy(update={"verdict": " ".join([first, *setbacks(measured, column)])})
+
+    def _pair(self, metric: str, top: int, bottom: int) -> tuple[Sample, Sample]:
+        first, second = self._measured.compared(metric, [top, bottom])
+        return first, second
 
     def _wins(self, column: int) -> int:
         """Instances that it solved with every seed, and faster than any other contender."""
@@ -140,7 +156,7 @@ class _Analysis:
         return int((ranked[column] < np.delete(ranked, column, axis=0).min(axis=0)).sum())
 
     def _ratio(self, metric: str, column: int) -> Ratio:
-        pair = self._samples[metric][column], self._samples[metric][0]
+        pair = self._pair(metric, column, 0)
         geometric, geometric_ci = statistics.geometric_ratio(*pair, self.shifts[metric])
         arithmetic, arithmetic_ci = statistics.arithmetic_ratio(*pair)
         return Ratio(
@@ -151,8 +167,7 @@ class _Analysis:
         )
 
     def _speedup(self, over: int, column: int) -> tuple[float, statistics.Interval | None]:
-        times = self._samples["time"]
-        return statistics.geometric_ratio(times[over], times[column], self.shifts["time"])
+        return statistics.geometric_ratio(*self._pair("time", over, column), self.shifts["time"])
 
     def _split(self, column: int) -> Split | None:
         strategies = self._measured.strategies

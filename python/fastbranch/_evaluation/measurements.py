@@ -1,22 +1,34 @@
 """An evaluation's rows, arranged by strategy, instance and seed."""
 
-from collections.abc import Callable, Iterable
+import itertools
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fastbranch._base.errors import DisagreementError
 from fastbranch._evaluation.plan import Plan
+from fastbranch._evaluation.primal import primal_integrals
 from fastbranch._evaluation.rows import Row
 from fastbranch._evaluation.statistics import Sample
 from fastbranch._solving.answers import disagreement
 from fastbranch._solving.jobs import bounded_gap, failed, finished
 
 # Each metric, and its smallest shift.
-METRICS = {"time": 1e-3, "nodes": 1.0, "iterations": 1.0, "strong_iterations": 1.0, "gap": 1e-4}
+METRICS = {
+    "time": 1e-3,
+    "nodes": 1.0,
+    "iterations": 1.0,
+    "strong_iterations": 1.0,
+    "gap": 1e-4,
+    "primal": 1e-4,
+}
 
 
 class Measurements:
-    """Holds only the instances on which every strategy has run with every seed."""
+    """Holds only the instances on which every strategy has run with every seed.
+
+    `solved` and `failed` are by instance, strategy and seed, and `disputed` by the first two.
+    """
 
     def __init__(self, plan: Plan, rows: Iterable[Row]) -> None:
         self.plan = plan
@@ -28,39 +40,83 @@ class Measurements:
             grid[instance, column, seed] = found.get((instance * plan.seeds + seed, column))
         self._rows = grid[np.vectorize(bool, otypes=[bool])(grid).all(axis=(1, 2))]
         self.instances = len(self._rows)
-        self.solved = self._each(lambda row: finished(row.result)) > 0
-        self.samples = {metric: self._samples(metric) for metric in METRICS}
+        self.names: list[str] = [row.instance for row in self._rows[:, 0, 0]]
+        self.disagreements = [_disagreement(rows.flat) for rows in self._rows]  # or None
+        self.disputed = np.zeros(self._rows.shape[:2], dtype=bool)
+        for instance in np.flatnonzero([bool(each) for each in self.disagreements]):
+            self.disputed[instance] = _disputed(self._rows[instance])
+        self.failed = self._each(lambda row: failed(row.result)) > 0
+        self.solved = (self._each(lambda row: finished(row.result)) > 0) & ~self.disputed[..., None]
+        self._time_limit = plan.time_limit or _limit_in_settings(plan)
+        recorded = all(row.incumbents is not None for row in self._rows.flat)
+        self._values = {m: self._measure(m) for m in METRICS if recorded or m != "primal"}
+        everyone = range(len(self.strategies))
+        self.samples = {metric: self.compared(metric, everyone) for metric in self._values}
 
     def rows_of(self, column: int) -> list[Row]:
         return list(self._rows[:, column].flat)
 
-    def require_agreement(self) -> None:
-        for rows in self._rows:
-            require_agreement(rows.flat)
+    def compared(self, metric: str, columns: Sequence[int]) -> list[Sample]:
+        """A solve that ended early must not pass for a cheap one: it costs as much as the worst.
+
+        That is the worst among `columns`, so that a third rule cannot sway a comparison of two.
+        """
+        values = self._values[metric][:, columns]
+        void = self.failed | self.disputed[..., None]
+        cut_short = void if metric in ("gap", "primal") else ~self.solved
+        values = np.where(cut_short[:, columns], values.max(axis=1, keepdims=True), values)
+        return list(values.transpose(1, 0, 2))
+
+    def lost(self, column: int) -> NDArray[np.bool_]:
+        """For each instance, whether the baseline solved it under more seeds."""
+        counts = self.solved.sum(axis=2)
+        return np.asarray(counts[:, column] < counts[:, 0])
+
+    def faulty(self, column: int) -> NDArray[np.bool_]:
+        """For each instance, whether the answer is disputed or it failed more than the baseline."""
+        counts = self.failed.sum(axis=2)
+        return np.asarray(self.disputed[:, column] | (counts[:, column] > counts[:, 0]))
 
     def _each(self, measure: Callable[[Row], float]) -> Sample:
         return np.asarray(np.vectorize(measure, otypes=[float])(self._rows))
 
-    def _samples(self, metric: str) -> list[Sample]:
-        values = self._each(lambda row: self._value(row, metric))
-        # A solve that failed early must not pass for a fast one: it costs as much as the worst.
-        worst = values.max(axis=(1, 2), keepdims=True)
-        values = np.where(self._each(lambda row: failed(row.result)) > 0, worst, values)
-        return list(values.transpose(1, 0, 2))
-
-    def _value(self, row: Row, metric: str) -> float:
+    def _measure(self, metric: str) -> Sample:
+        if metric == "time":
+            return self._each(self._seconds)
         if metric == "gap":
-            return bounded_gap(row.result)
-        if metric != "time":
-            return float(getattr(row, metric))
+            return self._each(lambda row: bounded_gap(row.result))
+        if metric == "primal":
+            integrals = [
+                primal_integrals(list(rows.flat), list(bad.repeat(rows.shape[1])), self._time_limit)
+                for rows, bad in zip(self._rows, self.disputed, strict=True)
+            ]
+            return np.array(integrals, dtype=float).reshape(self._rows.shape)
+        return self._each(lambda row: float(getattr(row, metric)))
+
+    def _seconds(self, row: Row) -> float:
         stopped = row.status == "timelimit" or failed(row.result)
-        return self.plan.time_limit if stopped and self.plan.time_limit else row.seconds
+        return self._time_limit if stopped and self._time_limit else row.seconds
 
 
-def require_agreement(rows_of_one_instance: Iterable[Row]) -> None:
-    results = {
-        f"{row.rule} (seed {row.seed})" if row.seed else row.rule: row.result
-        for row in rows_of_one_instance
-    }
-    if contradiction := disagreement(results):
-        raise DisagreementError(contradiction)
+def _limit_in_settings(plan: Plan) -> float | None:
+    limit = float(plan.baseline.settings.get("limits/time", 1e20))
+    return limit if limit < 1e20 else None
+
+
+def _disagreement(rows_of_one_instance: Iterable[Row]) -> str | None:
+    return disagreement(
+        {
+            f"{row.rule} (seed {row.seed})" if row.seed else row.rule: row.result
+            for row in rows_of_one_instance
+        }
+    )
+
+
+def _disputed(rows: NDArray[np.object_]) -> list[bool]:
+    """By strategy: those that contradict the baseline or, where it cannot tell, each other."""
+    disputed = [bool(k and _disagreement([*rows[0], *rows[k]])) for k in range(len(rows))]
+    others = [k for k in range(1, len(rows)) if not disputed[k]]
+    for first, second in itertools.combinations(others, 2):
+        if _disagreement([*rows[first], *rows[second]]):
+            disputed[first] = disputed[second] = True
+    return disputed

@@ -20,6 +20,8 @@ class Summary(_Frozen):
     solved: int
     timeouts: int
     errors: int
+    other_limits: int = 0  # on nodes, solutions and the like
+    disputed: int = 0  # instances on which another solve contradicts its answer
     wins: int
     means: dict[str, float]
     geometric_means: dict[str, float]
@@ -53,6 +55,8 @@ class Comparison(Summary):
     ratios: dict[str, Ratio]
     p_values: dict[str, float]
     split: Split | None
+    lost: list[str] = []  # instances that the baseline solved, and the rule did not
+    faulty: list[str] = []  # instances on which it alone failed, or its answer is disputed
     verdict: str
 
 
@@ -60,6 +64,7 @@ class Evaluation(_Frozen):
     format: Literal[1] = 1
     instances: int
     seeds: int
+    metric: str = "time"  # that the verdicts speak of
     shifts: dict[str, float]
     baseline: Summary
     rules: list[Comparison]

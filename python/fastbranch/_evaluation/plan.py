@@ -13,6 +13,7 @@ from fastbranch._base.version import VERSION
 from fastbranch._instances.instance import Instance
 from fastbranch._rules import settings as _settings
 from fastbranch._solving.jobs import Case, Job
+from fastbranch._solving.options import Metric
 from fastbranch._solving.strategy import Strategy
 
 
@@ -28,13 +29,15 @@ class InstanceEntry(Document):
 class Plan(Document):
     """Case `k` is instance `k // seeds` under its seed number `k % seeds`."""
 
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 2  # the rows of format 1 have no incumbents
     baseline: Strategy
     rules: list[Strategy] = Field(min_length=1)
     instances: list[InstanceEntry] = Field(default_factory=list)
     seed: int = 0
     seeds: int = Field(default=1, ge=1)
     time_limit: float | None = None
+    split: bool = True  # whether each rule's settings also run alone
+    metric: Metric = "time"
     command: str = ""
     environment: dict[str, str] = Field(default_factory=dict)
 
@@ -56,7 +59,7 @@ class Plan(Document):
     def settings_alone(self, rule: Strategy) -> Strategy | None:
         """The baseline's branching under this rule's settings, if they differ from its own."""
         changes = _settings.changes(rule.settings)
-        if changes == _settings.changes(self.baseline.settings):
+        if not self.split or changes == _settings.changes(self.baseline.settings):
             return None
         first = next(other for other in self.rules if _settings.changes(other.settings) == changes)
         return Strategy(

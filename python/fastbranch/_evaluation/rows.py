@@ -3,10 +3,12 @@
 import csv
 import dataclasses
 import io
+import json
 import os
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from pydantic import NonNegativeFloat, NonNegativeInt
 
@@ -16,9 +18,11 @@ from fastbranch._base.files import read_text, write_atomically
 from fastbranch._base.text import printable
 from fastbranch._evaluation.lp_bound import lp_bound
 from fastbranch._solving.jobs import Job, Result, as_record, finished
+from fastbranch._solving.progress import Incumbent, thinned
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 _TEXTS = ("instance", "rule", "message")
+_MOST_INCUMBENTS = 500  # keeps their cell within what csv and spreadsheets read
 
 
 class Row(Document):
@@ -39,11 +43,18 @@ class Row(Document):
     restarts: NonNegativeInt
     seconds: NonNegativeFloat
     wall_seconds: NonNegativeFloat
+    incumbents: list[Incumbent] | None = None  # None in format 1
 
     @cached_property
     def result(self) -> Result:
         shared = {field.name for field in dataclasses.fields(Result)}
         return Result(name=self.instance, **self.model_dump(include=shared))
+
+
+_COLUMNS = {
+    1: [name for name in Row.model_fields if name != "incumbents"],
+    2: list(Row.model_fields),
+}
 
 
 def make_row(key: tuple[int, int], job: Job, result: Result) -> Row:
@@ -56,18 +67,27 @@ def make_row(key: tuple[int, int], job: Job, result: Result) -> Row:
         rule=job.strategy.name,
         seed=job.case.seed,
         lp_bound=lp_bound(job.case.instance) if has_gap else None,
+        incumbents=_incumbents(result),
         **fields,
     )
 
 
-def write_rows(path: Path, rows: Iterable[Row]) -> None:
-    write_atomically(path, ",".join(Row.model_fields) + "\n" + "".join(map(_as_line, rows)))
+def _incumbents(result: Result) -> list[Incumbent]:
+    found = list(getattr(result, "_incumbents", ()))
+    if result.objective is not None and not found:
+        found = [(result.seconds, result.objective)]
+    return [(round(seconds, 6), value) for seconds, value in thinned(found, _MOST_INCUMBENTS)]
 
 
-def append_row(path: Path, row: Row) -> None:
+def write_rows(path: Path, rows: Iterable[Row], version: int = 2) -> None:
+    lines = [",".join(_COLUMNS[version]) + "\n", *(_as_line(row, version) for row in rows)]
+    write_atomically(path, "".join(lines))
+
+
+def append_row(path: Path, row: Row, version: int) -> None:
     try:
         with path.open("ab") as file:
-            file.write(_as_line(row).encode())
+            file.write(_as_line(row, version).encode())
             file.flush()
             os.fsync(file.fileno())
     except OSError as error:
@@ -77,22 +97,35 @@ def append_row(path: Path, row: Row) -> None:
 def read_rows(path: Path) -> list[Row]:
     """The rows that are whole: a crash may have cut the last line short."""
     header, *lines = read_text(path, any_code_page=True).split("\n")
-    if header != ",".join(Row.model_fields):
+    columns = header.split(",")
+    if columns not in _COLUMNS.values():
         raise InputError(f"{path}: its columns are not the ones that fastbranch wrote")
     rows = []
     for number, line in enumerate(lines[:-1], start=2):
         with naming(f"{path}, line {number}"):
-            try:
-                cells = dict(zip(Row.model_fields, next(csv.reader([line])), strict=True))
-            except (ValueError, csv.Error):
-                raise InputError(f"expected {len(Row.model_fields)} values") from None
-            texts = {key: cells.pop(key).removeprefix("'") for key in _TEXTS}
-            rows.append(Row(**texts, **{key: cell for key, cell in cells.items() if cell}))
+            rows.append(_from_line(line, columns))
     return rows
 
 
-def _as_line(row: Row) -> str:
-    fields = row.model_dump()
+def _from_line(line: str, columns: list[str]) -> Row:
+    try:
+        values = next(csv.reader([line]))
+        given = _COLUMNS[1] if len(values) < len(columns) else columns  # the last may be left out
+        cells: dict[str, Any] = dict(zip(given, values, strict=True))
+    except (ValueError, csv.Error):
+        raise InputError(f"expected {len(columns)} values") from None
+    try:
+        incumbents = json.loads(cells.pop("incumbents", None) or "null")
+    except (ValueError, RecursionError):
+        raise InputError("incumbents: expected a list of [seconds, objective]") from None
+    texts = {key: cells.pop(key).removeprefix("'") for key in _TEXTS}
+    return Row(**texts, **{key: cell for key, cell in cells.items() if cell}, incumbents=incumbents)
+
+
+def _as_line(row: Row, version: int) -> str:
+    fields = row.model_dump(include=set(_COLUMNS[version]))
+    if fields.get("incumbents") is not None:
+        fields["incumbents"] = json.dumps(row.incumbents, separators=(",", ":"))
     for key in _TEXTS:
         text = printable(fields[key])
         # The apostrophe keeps a spreadsheet from running the text as a formula.

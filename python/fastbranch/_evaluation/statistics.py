@@ -1,18 +1,16 @@
 """Paired comparisons. A sample has one row for each instance and one column for each seed."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import stats
 
-Sample = NDArray[np.float64]
-Interval = tuple[float, float]
+from fastbranch._evaluation import intervals
+from fastbranch._evaluation.intervals import CONFIDENCE as CONFIDENCE
+from fastbranch._evaluation.intervals import Interval as Interval
+from fastbranch._evaluation.intervals import Sample as Sample
 
-CONFIDENCE = 0.95
-_RESAMPLES = 2000
 _TINY = 1e-12  # makes 0 / 0 a ratio of 1
 
 
@@ -31,12 +29,17 @@ def shifted_geometric_mean(sample: Sample, shift: float) -> float:
 
 
 def geometric_ratio(top: Sample, bottom: Sample, shift: float) -> tuple[float, Interval | None]:
-    """The ratio of the shifted geometric means, and its paired bootstrap interval."""
-    return _ratio(log_means(top, shift), log_means(bottom, shift), np.expm1)
+    """The ratio of the shifted geometric means, and its interval."""
+    pair = np.array([log_means(top, shift), log_means(bottom, shift)])
+    return _ratio(pair, _log_of_geometric_mean, len(top), skewness=1.5)
 
 
 def arithmetic_ratio(top: Sample, bottom: Sample) -> tuple[float, Interval | None]:
-    return _ratio(top.mean(axis=1), bottom.mean(axis=1), np.asarray)
+    """A few costly instances can make up most of a mean. The interval rests on those alone."""
+    pair = np.array([top.mean(axis=1), bottom.mean(axis=1)])
+    # Kish's effective size of the sample, with each instance's cost as its weight.
+    effective = min(costs.sum() ** 2 / (costs**2).sum() for costs in pair + _TINY)
+    return _ratio(pair, _log_of_mean, round(effective), skewness=3.0)
 
 
 def wilcoxon(first: Sample, second: Sample, shift: float) -> float:
@@ -62,26 +65,28 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return [min(float(p), 1.0) for p in adjusted]
 
 
-def _ratio(
-    top: Sample, bottom: Sample, from_mean: Callable[[Any], Any]
-) -> tuple[float, Interval | None]:
-    def statistic(top: Sample, bottom: Sample, axis: int = -1) -> Any:
-        return (from_mean(top.mean(axis)) + _TINY) / (from_mean(bottom.mean(axis)) + _TINY)
+def _log_of_geometric_mean(logs: Sample) -> tuple[Sample, Sample]:
+    """With each instance's first-order effect on it."""
+    mean = logs.mean(axis=-1, keepdims=True)
+    value = np.expm1(mean) + _TINY
+    return np.log(value[..., 0]), (logs - mean) * np.exp(mean) / value
 
-    value, count = float(statistic(top, bottom)), len(top)
-    if count < 2:
-        return value, None
-    # Plain percentiles are too narrow on few instances. Hesterberg's expansion corrects them.
-    reach = math.sqrt(count / (count - 1)) * stats.t.ppf((1 + CONFIDENCE) / 2, count - 1)
-    interval = stats.bootstrap(
-        (top, bottom),
-        statistic,
-        paired=True,
-        vectorized=True,
-        method="percentile",
-        confidence_level=min(float(1 - 2 * stats.norm.sf(reach)), 1 - 1e-9),
-        n_resamples=_RESAMPLES,
-        batch=max(1, 10**6 // count),
-        rng=np.random.default_rng(0),
-    ).confidence_interval
-    return value, (float(interval.low), float(interval.high))
+
+def _log_of_mean(costs: Sample) -> tuple[Sample, Sample]:
+    """With the effect of leaving each instance out, which for a costly one is far from linear."""
+    count = costs.shape[-1]
+    total = costs.sum(axis=-1, keepdims=True) + count * _TINY
+    return np.log(total[..., 0]), -(count - 1) * np.log(np.maximum(1 - costs / total, _TINY))
+
+
+def _ratio(
+    pair: Sample, log_of_mean: intervals.Estimator, effective: int, skewness: float
+) -> tuple[float, Interval | None]:
+    def log_ratio(pairs: Sample) -> tuple[Sample, Sample]:
+        logs, effects = log_of_mean(pairs)
+        return logs[0] - logs[1], effects[0] - effects[1]
+
+    value, interval = intervals.estimate(pair, log_ratio, effective, skewness)
+    if interval is None or max(map(abs, interval)) > 100:  # it would say nothing, or overflow
+        return math.exp(value), None
+    return math.exp(value), (math.exp(interval[0]), math.exp(interval[1]))

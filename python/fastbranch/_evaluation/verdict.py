@@ -1,8 +1,27 @@
-"""A comparison as one plain sentence."""
+"""A comparison in plain sentences."""
 
+from collections import defaultdict
+from collections.abc import Iterable
+
+from fastbranch._evaluation.measurements import Measurements
+from fastbranch._evaluation.outcome import Comparison, Evaluation
 from fastbranch._evaluation.statistics import CONFIDENCE, Interval
+from fastbranch._solving.jobs import failed, finished
 
 Evidence = tuple[float, Interval | None, float]  # a ratio, its interval, its p-value
+
+_STOPS = {
+    "timelimit": "reached the time limit",
+    "nodelimit": "reached the node limit",
+    "totalnodelimit": "reached the node limit",
+    "stallnodelimit": "reached the limit on stalling nodes",
+    "sollimit": "reached the limit on solutions",
+    "bestsollimit": "reached the limit on solutions",
+    "restartlimit": "reached the limit on restarts",
+    "primallimit": "reached the limit on the objective",
+    "duallimit": "reached the limit on the dual bound",
+    "capped": "was stopped for taking too long",
+}
 
 
 def direction(evidence: Evidence) -> int:
@@ -13,14 +32,96 @@ def direction(evidence: Evidence) -> int:
     return int(interval[0] > 1) - int(interval[1] < 1)
 
 
+def is_gain(evaluation: Evaluation, rule: Comparison, metric: str = "time") -> bool:
+    """Whether the rule is shown to be better than the baseline, and has no setback of its own."""
+    if metric not in evaluation.shifts:  # solves of format 1 have no primal integral
+        return False
+    return direction(_gain(rule, metric)) > 0 and not _objection(rule, metric)
+
+
 def interval_text(interval: Interval | None) -> str:
     if interval is None:
         return "no interval"
     return f"{CONFIDENCE:.0%} interval {interval[0]:.2f} to {interval[1]:.2f}"
 
 
-def speed_verdict(rule: str, baseline: str, evidence: Evidence, sample: str) -> str:
-    speedup, interval, _ = evidence
-    figure = f"a speed-up of {speedup:.2f} ({interval_text(interval)}) on {sample}"
-    claim = {1: "is faster", 0: "is not shown to be faster", -1: "is slower"}[direction(evidence)]
-    return f"{rule} {claim} than {baseline}: {figure}."
+def speed_verdict(
+    rule: str, baseline: str, evidence: Evidence, sample: str, objection: str = ""
+) -> str:
+    """An `objection` keeps the rule from being called faster."""
+    claims = ("is faster", "is not shown to be faster", "is slower")
+    figure = f"a speed-up of {evidence[0]:.2f} ({interval_text(evidence[1])}) on {sample}"
+    return _sentence(rule, baseline, claims, figure, direction(evidence), objection)
+
+
+def headline(rule: Comparison, name: str, baseline: str, sample: str, metric: str = "time") -> str:
+    """The verdict on "time" or "primal", which claims a gain exactly if `is_gain`."""
+    gain, objection = _gain(rule, metric), _objection(rule, metric)
+    if metric == "time":
+        return speed_verdict(name, baseline, gain, sample, objection)
+    claims = (
+        "finds good solutions earlier",
+        "is not shown to find good solutions earlier",
+        "finds good solutions later",
+    )
+    figure = (
+        f"a gain of {gain[0]:.2f} in the primal integral ({interval_text(gain[1])}) on {sample}"
+    )
+    return _sentence(name, baseline, claims, figure, direction(gain), objection)
+
+
+def setbacks(measured: Measurements, column: int, most: int | None = 10) -> list[str]:
+    """Sentences on a strategy's unsafe, failed and stopped solves, each with `most` names."""
+    name, baseline = measured.strategies[column].name, measured.plan.baseline.name
+    lost = measured.lost(column)
+    failures: dict[int, str] = {}
+    stops: defaultdict[tuple[bool, str], list[int]] = defaultdict(list)
+    for position, row in enumerate(measured.rows_of(column)):
+        instance = position // measured.plan.seeds
+        if failed(row.result):
+            failures.setdefault(instance, row.message.rstrip(". \n") or row.status)
+        elif not finished(row.result):
+            stop = _STOPS.get(row.status, f"ended with the status {row.status}")
+            stops[bool(lost[instance]), stop].append(instance)
+
+    def named(instances: Iterable[int]) -> str:
+        names = list(dict.fromkeys(measured.names[instance] for instance in instances))
+        shown = ", ".join(names[:most])
+        return f"{shown} and {len(names) - most:,} more" if most and len(names) > most else shown
+
+    sentences = []
+    if disputed := measured.disputed[:, column].nonzero()[0].tolist():
+        sentences.append(f"{name} is unsafe on {named(disputed)}, where the answers disagree.")
+    if failures:
+        first, message = next(iter(failures.items()))
+        where = "" if len(set(failures.values())) == 1 else f"; on {named([first])}"
+        sentences.append(f"{name} failed on {named(failures)}{where}: {message}.")
+    for (is_lost, stop), instances in sorted(stops.items(), reverse=True):
+        contrast = f", which {baseline} solved" if is_lost else ""
+        sentences.append(f"{name} {stop} on {named(instances)}{contrast}.")
+    return sentences
+
+
+def _gain(rule: Comparison, metric: str) -> Evidence:
+    """The baseline's mean over the rule's."""
+    if metric == "time":
+        return rule.speedup, rule.speedup_ci, rule.p_values[metric]
+    ratio = rule.ratios[metric]
+    interval = ratio.geometric_ci and (1 / ratio.geometric_ci[1], 1 / ratio.geometric_ci[0])
+    return 1 / ratio.geometric, interval, rule.p_values[metric]
+
+
+def _objection(rule: Comparison, metric: str) -> str:
+    """The primal integral asks for no proof of optimality, so a limit is no setback for it."""
+    if rule.faulty:
+        return "it fails or is unsafe on some"
+    return "it leaves some unsolved" if rule.lost and metric != "primal" else ""
+
+
+def _sentence(
+    rule: str, baseline: str, claims: tuple[str, str, str], figure: str, way: int, objection: str
+) -> str:
+    better, undecided, worse = claims
+    if way > 0 and objection:
+        return f"{rule} {undecided} than {baseline}: {figure}, but {objection}."
+    return f"{rule} {better if way > 0 else worse if way else undecided} than {baseline}: {figure}."

@@ -12,6 +12,7 @@ _COLUMNS = {
     "nodes": "nodes",
     "iterations": "iterations",
     "strong_iterations": "strong it.",
+    "primal": "primal int. (s)",
 }
 _LATEX = {
     "\\": r"\textbackslash{}",
@@ -66,7 +67,7 @@ def tables(evaluation: Evaluation) -> list[Table]:
         _ratios(evaluation),
         _split(evaluation),
         _geometric_means(evaluation, everyone),
-        _arithmetic_means(everyone),
+        _arithmetic_means(evaluation, everyone),
         _unsolved(everyone),
     ]
     return [table for table in made if table.rows]
@@ -84,11 +85,18 @@ def with_interval(value: float, interval: Interval | None) -> str:
     return f"{value:.2f}" + (f" [{interval[0]:.2f}, {interval[1]:.2f}]" if interval else "")
 
 
+def _columns(evaluation: Evaluation) -> dict[str, str]:
+    """Solves of format 1 have no primal integral."""
+    return {metric: title for metric, title in _COLUMNS.items() if metric in evaluation.shifts}
+
+
 def _ratios(evaluation: Evaluation) -> Table:
+    metrics = [each for each in ("nodes", "iterations", "primal") if each in evaluation.shifts]
+
     def row(rule: Comparison) -> list[str]:
         cells = [rule.name, with_interval(rule.speedup, rule.speedup_ci)]
         cells.append(f"{rule.p_values['time']:.2g}")
-        for metric in ("nodes", "iterations"):
+        for metric in metrics:
             ratio = rule.ratios[metric]
             cells.append(with_interval(ratio.geometric, ratio.geometric_ci))
             cells.append(f"{rule.p_values[metric]:.2g}")
@@ -99,7 +107,7 @@ def _ratios(evaluation: Evaluation) -> Table:
     return Table(
         f"Against {evaluation.baseline.name} on {counted(evaluation.instances, 'instance')}{seeds}"
         f" (95% intervals; Wilcoxon's p{holm})",
-        ["rule", "speed-up", "p", "nodes ratio", "p", "iterations ratio", "p"],
+        ["rule", "speed-up", "p", *(cell for each in metrics for cell in (f"{each} ratio", "p"))],
         [row(rule) for rule in evaluation.rules],
     )
 
@@ -121,41 +129,45 @@ def _split(evaluation: Evaluation) -> Table:
 
 
 def _geometric_means(evaluation: Evaluation, everyone: list[Summary]) -> Table:
-    shifts = ", ".join(f"{evaluation.shifts[metric]:g}" for metric in _COLUMNS)
+    columns = _columns(evaluation)
+    shifts = ", ".join(f"{evaluation.shifts[metric]:g}" for metric in columns)
     contenders = 1 + len(evaluation.rules)
     return Table(
         f"Shifted geometric means (shifts {shifts})",
-        ["rule", "settings", "solved", "wins", *_COLUMNS.values()],
+        ["rule", "settings", "solved", "wins", *columns.values()],
         [
             [each.name, each.settings, f"{each.solved}/{each.solves}"]
             + [str(each.wins) if position < contenders else "-"]
-            + [number(each.geometric_means[metric]) for metric in _COLUMNS]
+            + [number(each.geometric_means[metric]) for metric in columns]
             for position, each in enumerate(everyone)
         ],
     )
 
 
-def _arithmetic_means(everyone: list[Summary]) -> Table:
+def _arithmetic_means(evaluation: Evaluation, everyone: list[Summary]) -> Table:
+    columns = _columns(evaluation)
     return Table(
         "Arithmetic means",
-        ["rule", *_COLUMNS.values()],
-        [[each.name, *(number(each.means[metric]) for metric in _COLUMNS)] for each in everyone],
+        ["rule", *columns.values()],
+        [[each.name, *(number(each.means[metric]) for metric in columns)] for each in everyone],
     )
 
 
 def _unsolved(everyone: list[Summary]) -> Table:
     return Table(
-        "Unsolved instances (they count at the time limit)",
-        ["rule", "time-outs", "errors", "mean gap %", "mean %LP"],
+        "Unsolved instances (they count at the time limit, or as the costliest solve)",
+        ["rule", "time-outs", "other limits", "errors", "unsafe", "mean gap %", "mean %LP"],
         [
             [
                 each.name,
                 str(each.timeouts),
+                str(each.other_limits),
                 str(each.errors),
-                number(100 * each.unsolved_gap),
+                str(each.disputed),
+                number(each.unsolved_gap and 100 * each.unsolved_gap),
                 number(each.unsolved_lp_percent),
             ]
             for each in everyone
-            if each.unsolved_gap is not None
+            if each.solved < each.solves
         ],
     )

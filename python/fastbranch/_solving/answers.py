@@ -43,6 +43,14 @@ def _contradicts(result: Result, other: Result) -> bool:
         return other.status not in _COMPATIBLE[result.status]
     if result.status == "optimal" and result.objective is not None:
         return not admits(other, result.objective)
+    if result.status == "unbounded":
+        return other.status == "gaplimit"
+    if result.objective is not None and result.dual_bound is not None:
+        # Each of two unfinished solves encloses the optimum, so their ranges must meet.
+        low, high = sorted((result.objective, result.dual_bound))
+        return other.objective is not None and not admits(
+            other, min(max(other.objective, low), high)
+        )
     return result.status == "infeasible" and other.objective is not None
 
 

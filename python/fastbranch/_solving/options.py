@@ -1,11 +1,13 @@
 """The options that several commands share, validated in one place."""
 
+import math
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
 from fastbranch._base.documents import Document
+from fastbranch._base.errors import InputError
 from fastbranch._rules import settings as _settings
 from fastbranch._rules.settings import Settings
 
@@ -13,6 +15,25 @@ Count = Annotated[int, Field(ge=1, le=10**9)]
 Seconds = Annotated[float, Field(gt=0)]
 Seed = Annotated[int, Field(ge=0, lt=2**30)]
 Threads = Annotated[int, Field(ge=1, le=4096)]
+Metric = Literal["time", "primal"]
+
+
+def _as_fraction(gap: Any) -> float:
+    text = str(gap).strip()
+    try:
+        number = float(text.removesuffix("%"))
+    except ValueError:
+        number = math.nan
+    if not 0 <= number < math.inf:
+        raise InputError(f"must be a share such as 1% or 0.01, not {gap!r:.60}")
+    if text.endswith("%"):
+        return float(f"{number / 100:.15g}")  # so that 0.7% is exactly what 0.007 is
+    if number >= 1:
+        raise InputError(f"{text} would be {100 * number:g}%; write {text}% or a number below 1")
+    return number
+
+
+Gap = Annotated[float, BeforeValidator(_as_fraction)]  # SCIP's limits/gap
 
 
 def _resolved(settings: Any) -> Settings | None:
@@ -36,3 +57,5 @@ class Options(Document):
     seeds: Count = 1
     threads: Threads | None = None
     time_limit: Seconds | None = None
+    gap: Gap | None = None
+    metric: Metric = "time"

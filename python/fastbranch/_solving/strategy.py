@@ -51,7 +51,7 @@ class Strategy(Document):
 
 
 def resolve(rule: RuleLike, settings: Settings | None, *, name: str = "rule") -> Strategy:
-    """A rule runs with its own settings unless others are given."""
+    """Limits and tolerances alone add to a rule's own settings. Any others replace them."""
     if isinstance(rule, str) and rule in SCIP_RULES:
         return Strategy(name=rule, scip_rule=rule, settings=settings or {})
     if isinstance(rule, str | os.PathLike):
@@ -61,4 +61,31 @@ def resolve(rule: RuleLike, settings: Settings | None, *, name: str = "rule") ->
         rule = Rule.load(rule)
     if not isinstance(rule, Rule):
         raise InputError(f"a rule is a Rule, a file or a name, not {type(rule).__name__}")
-    return Strategy(name=name, rule=rule, settings=rule.settings if settings is None else settings)
+    if settings is None or _only_limits(settings):
+        settings = rule.settings | (settings or {})
+    return Strategy(name=name, rule=rule, settings=settings)
+
+
+def to_gap(strategy: Strategy, gap: float | None) -> Strategy:
+    """The same, but done once this gap is reached."""
+    if gap is None:
+        return strategy
+    fields = {name: getattr(strategy, name) for name in Strategy.model_fields}
+    return Strategy(**fields | {"settings": strategy.settings | {"limits/gap": gap}})
+
+
+def settings_note(strategy: Strategy) -> str | None:
+    """What became of a rule's own settings, if others were given."""
+    own = _settings.changes(strategy.rule.settings) if strategy.rule else {}
+    used = _settings.changes(strategy.settings)
+    if not own or own == used:
+        return None
+    if own.items() <= used.items():
+        return f"the given settings were added to those of {strategy.name}"
+    return f"the given settings replaced those of {strategy.name}"
+
+
+def _only_limits(settings: Settings) -> bool:
+    """No settings at all are the preset "default". What SCIP prints has no say either way."""
+    telling = {key: value for key, value in settings.items() if not key.startswith("display/")}
+    return bool(telling) and not _settings.effort_only(telling)

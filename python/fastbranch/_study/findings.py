@@ -4,10 +4,9 @@ import itertools
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
 
 from fastbranch._base.text import counted
-from fastbranch._evaluation import statistics
+from fastbranch._evaluation import intervals, statistics
 from fastbranch._evaluation.statistics import CONFIDENCE, Interval
 from fastbranch._report.tables import Table, with_interval
 from fastbranch._rules.rule import normalised_weights
@@ -15,7 +14,7 @@ from fastbranch._study.results import FIRST_RULE, HIB, Results
 from fastbranch._study.tables import TIMED_SETS
 
 _HARDLY = 0.02  # the paper's best gain in nodes
-_LEAST_INSTANCES = 6  # on fewer, a bootstrap interval is far too narrow
+_LEAST_INSTANCES = 6  # as for any other verdict
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,9 @@ def _ncon(results: Results) -> Finding | None:
     if not weights:
         return None
     sample = f"{counted(len(weights), 'rule')}, {sum(w < 0 for w in weights)} negative"
-    return Finding("ncon is negative", "mean weight, by eq. 21", sample, *_mean(weights), 0.0)
+    return Finding(
+        "ncon is negative", "mean weight, by eq. 21", sample, *intervals.mean(weights), 0.0
+    )
 
 
 def _more_instances(results: Results, sizes: tuple[int, int], *, timed: bool) -> Finding:
@@ -99,7 +100,7 @@ def _more_instances(results: Results, sizes: tuple[int, int], *, timed: bool) ->
     fewer, more = (
         np.log([score(row, run.metric) for row, run in runs if run.size == size]) for size in sizes
     )
-    value, interval = _mean(list(more - fewer))
+    value, interval = intervals.mean(list(more - fewer))
     return Finding(
         f"More training instances help {'time' if timed else 'fitness'}",
         f"{sizes[1]:,} over {sizes[0]:,}, {'sets 1, 2, 4' if timed else 'set1'}",
@@ -107,12 +108,3 @@ def _more_instances(results: Results, sizes: tuple[int, int], *, timed: bool) ->
         float(np.exp(value)),
         interval and (float(np.exp(interval[0])), float(np.exp(interval[1]))),
     )
-
-
-def _mean(values: list[float]) -> tuple[float, Interval | None]:
-    """With Student's interval."""
-    mean = float(np.mean(values))
-    if len(values) < 2:
-        return mean, None
-    reach = float(stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1) * stats.sem(values))
-    return mean, (mean - reach, mean + reach)

@@ -13,7 +13,6 @@ from fastbranch._evaluation import folder as evaluation_folder
 from fastbranch._evaluation.lp_bound import lp_bound
 from fastbranch._evaluation.measurements import Measurements
 from fastbranch._evaluation.plan import Plan
-from fastbranch._solving.answers import disagreement
 from fastbranch._solving.jobs import failed
 from fastbranch._study.design import SETS, SUBSETS, Design, Run
 from fastbranch._study.folder import stored_design
@@ -106,8 +105,8 @@ def _faults(measured: Measurements) -> list[str | None]:
             (f"{r.rule} failed on {r.instance}: {r.message}" for r in rows if failed(r.result)),
             None,
         )
-        or disagreement({row.rule: row.result for row in rows})
-        for rows in zip(*columns, strict=True)
+        or disagreement
+        for disagreement, *rows in zip(measured.disagreements, *columns, strict=True)
     ]
 
 
