@@ -1,9 +1,11 @@
 """Solving on a real Dask scheduler with two worker processes."""
 
 import pickle
+import signal
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import pyscipopt
@@ -15,6 +17,7 @@ from dask_processes import cluster_in
 from fastbranch import InputError
 from fastbranch._cli.main import run
 from fastbranch._solving import connect
+from fastbranch._solving.cluster import pulse, workers
 from fastbranch._solving.connect import connected
 from fastbranch._solving.jobs import Cap
 from fastbranch._solving.solver import Solver
@@ -137,6 +140,63 @@ def test_a_worker_that_pauses_is_done_without(cluster):
             assert solver.machines == 1
         finally:
             cluster.client.run(set_status, "running")
+
+
+@contextmanager
+def suspended(process):
+    process.send_signal(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        process.send_signal(signal.SIGCONT)
+
+
+@pytest.fixture
+def _impatient(monkeypatch):
+    monkeypatch.setattr(pulse, "_LEAST_PATIENCE", 3)
+
+
+@pytest.mark.usefixtures("_impatient")
+@pytest.mark.parametrize("holds_instances", [False, True])
+def test_a_suspended_workers_solves_go_elsewhere_and_it_may_return(cluster, holds_instances):
+    jobs = [job(each, rule) for each in instances(SMALL, 4) for rule in ("pscost", "relpscost")]
+    expected = counts(Solver(1).solve(jobs))
+    with connected(cluster.client, None) as solver:
+        if holds_instances:
+            solver.solve(jobs)
+        with suspended(cluster.processes[-1]), pytest.warns(UserWarning, match="until it answers"):
+            with solver.stream(jobs, time.monotonic() + 0.3) as arrivals:
+                assert len(list(arrivals)) < len(jobs)  # the deadline holds while we wait for it
+            assert counts(solver.solve(jobs)) == expected
+            assert solver.threads == 1
+        wait_until(lambda: counts(solver.solve(jobs)) == expected and solver.threads == 2)
+
+
+@pytest.mark.usefixtures("_impatient")
+def test_a_worker_that_is_suspended_from_the_start_is_done_without(cluster):
+    with suspended(cluster.processes[-1]), pytest.warns(UserWarning, match="until it answers"):
+        found = fastbranch.evaluate("pscost", on=SMALL, count=2, cluster=cluster.address)
+    assert found.rules[0].solved == 2
+
+
+def test_a_suspended_scheduler_is_an_error(cluster, monkeypatch):
+    with connected(cluster.address, None) as solver, suspended(cluster.processes[0]):
+        monkeypatch.setattr(workers, "_MOST_UNANSWERED", 1)
+        with pytest.raises(ConnectionError, match="stopped answering"):
+            solver.solve([job(each) for each in instances(SMALL, 2)])
+
+
+def test_patience_grows_with_the_work_at_stake_and_after_a_false_alarm():
+    def roll_calls_until_silent(beat, at_stake):
+        for calls in range(100):
+            watched.note({"a": beat, "b": calls + beat / 10}, {"a": at_stake})
+            if watched.silent:
+                assert watched.silent == {"a"}
+                return calls
+        return None
+
+    watched = pulse.Pulse()
+    assert [roll_calls_until_silent(*each) for each in [(1, 0), (2, 0), (3, 500)]] == [5, 10, 50]
 
 
 def test_the_commands_take_an_address(cluster, capfd):

@@ -1,7 +1,7 @@
 """The connection to a scheduler."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from distributed import Client
 
@@ -31,4 +31,5 @@ def client_for(cluster: object) -> Iterator[Client]:
     try:
         yield client
     finally:
-        client.close()
+        with suppress(TimeoutError):  # a suspended scheduler must not cost the results
+            client.close(timeout=_PATIENCE)

@@ -5,14 +5,13 @@ import queue
 import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from distributed import Client, Future, KilledWorker
+from distributed import Client
 
-from fastbranch._base.errors import InputError
 from fastbranch._solving.cluster.backlog import Backlog, Homes
+from fastbranch._solving.cluster.link import Pending, UnreachableError
 from fastbranch._solving.cluster.workers import Workers
 from fastbranch._solving.jobs import Job, Result
 from fastbranch._solving.solver import PATIENCE, Solver
@@ -21,6 +20,13 @@ _CHUNK_SECONDS = 2.0  # long beside Dask's cost for a task
 _QUICK_SECONDS = 0.05  # of a solve, below which the wait for the next task matters
 _SETUP_SECONDS = 0.003  # of a solve
 _MOST_TRIES = 4  # of one job, which may be what kills its workers
+_MUSTER_SECONDS = 30.0  # that the start waits for the checks of further workers
+
+
+@dataclass(frozen=True)
+class _Chunk:
+    positions: list[int]
+    sent: float = field(default_factory=time.monotonic)
 
 
 @dataclass
@@ -38,11 +44,14 @@ class _Experience:
 
 class ClusterSolver(Solver):
     def __init__(self, client: Client) -> None:
-        self._workers = Workers(client)
+        workers = self._workers = Workers(client)
         self._experience = _Experience()
-        while not self._workers.threads:
-            self._workers.roll_call()
-            time.sleep(PATIENCE)
+        muster = time.monotonic() + _MUSTER_SECONDS
+        while not workers.threads or (
+            len(workers.threads) < len(workers.links) and time.monotonic() < muster
+        ):
+            time.sleep(PATIENCE / 5)
+            workers.roll_call()
         super().__init__(sum(self._workers.threads.values()))
 
     @property
@@ -58,6 +67,7 @@ class ClusterSolver(Solver):
             yield batch.arrivals()
         finally:
             batch.cancel()
+            self.threads = sum(self._workers.threads.values()) or self.threads
 
 
 class _Batch:
@@ -75,14 +85,14 @@ class _Batch:
         self._workers = workers
         self._experience = experience
         self._backlog = Backlog(jobs, experience.homes, workers.threads, timed=timed)
-        self._chunks: defaultdict[str, dict[Future[list[Result]], list[int]]] = defaultdict(dict)
-        self._done: queue.SimpleQueue[tuple[str, Future[list[Result]]]] = queue.SimpleQueue()
+        self._chunks: defaultdict[str, dict[Pending[list[Result]], _Chunk]] = defaultdict(dict)
+        self._done: queue.SimpleQueue[tuple[str, Pending[list[Result]]]] = queue.SimpleQueue()
         self._failures: Counter[int] = Counter()
         self._caps = {job.cap: job.cap for job in jobs if job.cap}
 
     def arrivals(self) -> Iterator[tuple[int, Result]]:
         while self._backlog.unfinished and time.monotonic() < self._deadline:
-            for worker in self._workers.roll_call():
+            for worker in self._workers.roll_call(self._at_stake):
                 self._lose(worker)
             self._keep_workers_busy()
             try:
@@ -95,7 +105,14 @@ class _Batch:
     def cancel(self) -> None:
         for chunks in self._chunks.values():
             for future in chunks:
-                future.release()
+                future.cancel()
+
+    def _at_stake(self) -> dict[str, float]:
+        return {
+            worker: time.monotonic() - min(chunk.sent for chunk in chunks.values())
+            for worker, chunks in self._chunks.items()
+            if chunks
+        }
 
     def _keep_workers_busy(self) -> None:
         """Fills every thread before any worker gets a chunk in reserve."""
@@ -114,34 +131,30 @@ class _Batch:
         return max(min(int(seconds / self._experience.seconds_each), math.ceil(share)), 1)
 
     def _send(self, worker: str) -> bool:
-        if worker not in self._workers.threads or not self._backlog.waiting:
+        if not self._backlog.waiting:
             return False
         positions = self._backlog.take(worker, self._chunk_size())
         if not positions:
             return False
-        try:
-            future = self._workers.submit(worker, self._with_latest_caps(positions))
-        except InputError:
-            raise
-        except Exception as error:  # Dask reports a vanished worker in many ways
-            self._workers.note_unreachable(worker, error)
-            self._lose(worker)
-            return False
-        self._chunks[worker][future] = positions
+        future = self._workers.links[worker].solve(self._with_latest_caps(positions))
+        self._chunks[worker][future] = _Chunk(positions)
         future.add_done_callback(lambda done: self._done.put((worker, done)))
         return True
 
-    def _collect(self, worker: str, future: "Future[list[Result]]") -> list[tuple[int, Result]]:
+    def _collect(self, worker: str, future: Pending[list[Result]]) -> list[tuple[int, Result]]:
         try:
-            results = future.result()
-        except (CancelledError, KilledWorker, OSError):
-            results = []
-        except Exception as error:
-            raise ConnectionError(f"Dask could not run a task on {worker}: {error}") from None
-        if len(results) < len(self._chunks[worker][future]):
+            results = [] if future.cancelled() else future.result()
+        except UnreachableError as error:
+            self._workers.note_unreachable(worker, error)
+            del self._chunks[worker][future]  # its jobs never started, so they are not to blame
             self._lose(worker)
             return []
-        positions = self._chunks[worker].pop(future)
+        except Exception as error:
+            raise ConnectionError(f"Dask could not run a task on {worker}: {error}") from None
+        if len(results) < len(self._chunks[worker][future].positions):
+            self._lose(worker)
+            return []
+        positions = self._chunks[worker].pop(future).positions
         self._experience.note(results)
         released = []
         for position, result in zip(positions, results, strict=True):
@@ -155,13 +168,13 @@ class _Batch:
         self._backlog.give_back(worker)
         chunks = self._chunks.pop(worker, {})
         for future in chunks:
-            future.release()
-        self._failures.update(position for positions in chunks.values() for position in positions)
+            future.cancel()
+        self._failures.update(position for each in chunks.values() for position in each.positions)
         for position, failures in self._failures.most_common(1):
             if failures >= _MOST_TRIES:
                 raise ConnectionError(
-                    f"a worker died or ran short of memory {failures} times while it had "
-                    f"{self._jobs[position].case.instance.name}; the last was {worker}"
+                    f"a worker died, fell silent or ran short of memory {failures} times while it "
+                    f"had {self._jobs[position].case.instance.name}; the last was {worker}"
                 )
 
     def _with_latest_caps(self, positions: list[int]) -> list[Job]:
