@@ -175,6 +175,24 @@ def test_everyone_solves_to_the_gap_and_keeps_their_settings(capfd):
         assert ("settings replaced" in printed.err) == bool(flags)
 
 
+def test_a_stored_evaluation_gives_its_primal_verdict_without_solving_again(capfd):
+    command = f"evaluate pscost --on {SMALL} --count 3 --threads 1 --out out --json"
+    assert run(command.split()) == 0
+    timed, stored = json.loads(capfd.readouterr().out), Path("out/solves.csv").read_text()
+    assert run(f"{command} --metric primal".split()) == 0
+    primal = json.loads(capfd.readouterr().out)
+    assert Path("out/solves.csv").read_text() == stored
+    assert (timed["metric"], primal["metric"]) == ("time", "primal")
+    assert timed["baseline"] == primal["baseline"]
+    assert 0 < primal["baseline"]["means"]["primal"] < primal["baseline"]["means"]["time"]
+    for row in read_rows(Path("out/solves.csv")):
+        assert len(row.incumbents) > 1
+        assert row.incumbents[-1][1] == pytest.approx(row.objective)
+    page = fastbranch.report("out").read_text()
+    assert "good solutions" in page
+    assert "primal ratio" in page
+
+
 def test_training_instances_are_recognised_by_content():
     paths = fastbranch.generate(SMALL, count=3, out="files")
     rule = fastbranch.train("files", solves=100, **QUICK_TRAINING).rule

@@ -256,3 +256,36 @@ def test_dropping_solutions_never_lowers_the_primal_integral(pairs, most):
     assert (len(fewer), fewer[-1]) == (min(most, len(pairs)), incumbents[-1])
     whole, thin = (primal_integral(each, 100, 10) for each in (incumbents, fewer))
     assert 0 <= whole <= thin + 1e-9 <= 10 + 1e-8
+
+
+def progress(*incumbents, sign=1, **fields):
+    """A solve that the time limit of 10 stops, with its dual bound at 1."""
+    found = [(seconds, sign * objective) for seconds, objective in incumbents]
+    usual = {"status": "timelimit", "seconds": 10.0, "dual_bound": sign * 1.0, "_incumbents": found}
+    return usual | {"objective": found[-1][1] if found else None} | fields
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_primal_integral_is_measured_against_the_best_of_all(sign):
+    solves = [
+        progress((2, 8), sign=sign),
+        progress((1, 8), (3, 4), sign=sign),
+        progress((1, 8), sign=sign, status="nodelimit", seconds=2.0),  # keeps its gap to the end
+        progress((1, 5), sign=sign, status="gaplimit", seconds=2.0),  # is done
+        progress(sign=sign, status="error", seconds=0.0),
+    ]
+    for time_limit in (10, None):
+        found = evaluation_of(*([each] for each in solves), time_limit=time_limit)
+        integrals = [each.means["primal"] for each in (found.baseline, *found.rules)]
+        assert integrals == pytest.approx([2 + 8 / 2, 1 + 2 / 2, 1 + 9 / 2, 1 + 1 / 5, 10])
+
+
+def test_good_solutions_early_are_a_gain_though_the_proof_is_late():
+    proven = {"status": "optimal", "dual_bound": 8.0, "seconds": 9.0}
+    late = [progress((5 + k / 10, 8), **proven) for k in range(8)]
+    early = [progress((1, 8))] * 8
+    found = evaluation_of(late, early, time_limit=10, metric="primal")
+    (rule,) = found.rules
+    assert (is_gain(found, rule, "primal"), is_gain(found, rule)) == (True, False)
+    assert rule.verdict.startswith("s1 finds good solutions earlier than s0: a gain of 5.3")
+    assert "reached the time limit on a, which s0 solved" in rule.verdict

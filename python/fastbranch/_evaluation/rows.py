@@ -73,7 +73,7 @@ def make_row(key: tuple[int, int], job: Job, result: Result) -> Row:
 
 
 def _incumbents(result: Result) -> list[Incumbent]:
-    found = list(getattr(result, "_incumbents", ()))
+    found = list(result._incumbents)
     if result.objective is not None and not found:
         found = [(result.seconds, result.objective)]
     return [(round(seconds, 6), value) for seconds, value in thinned(found, _MOST_INCUMBENTS)]
