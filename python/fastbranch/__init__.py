@@ -7,6 +7,7 @@ from fastbranch._base.version import VERSION
 
 if TYPE_CHECKING:
     from fastbranch._api.evaluate import evaluate as evaluate
+    from fastbranch._api.export import export as export
     from fastbranch._api.generate import generate as generate
     from fastbranch._api.report import report as report
     from fastbranch._api.solve import solve as solve
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from fastbranch._base.errors import DisagreementError as DisagreementError
     from fastbranch._base.errors import InputError as InputError
     from fastbranch._instances.instance import Instance as Instance
-    from fastbranch._layers.export import export as export
+    from fastbranch._layers.capture import capture as capture
     from fastbranch._report.explain import show as show
     from fastbranch._rules.rule import Rule as Rule
     from fastbranch._training.config import TrainConfig as TrainConfig
@@ -29,8 +30,9 @@ _HOMES = {
     "Instance": "_instances.instance",
     "Rule": "_rules.rule",
     "TrainConfig": "_training.config",
+    "capture": "_layers.capture",
     "evaluate": "_api.evaluate",
-    "export": "_layers.export",
+    "export": "_api.export",
     "generate": "_api.generate",
     "report": "_api.report",
     "show": "_report.explain",
@@ -44,6 +46,7 @@ __all__ = [
     "Instance",
     "Rule",
     "TrainConfig",
+    "capture",
     "evaluate",
     "export",
     "generate",

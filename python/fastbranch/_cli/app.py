@@ -57,9 +57,21 @@ def show(rule: _Rule) -> None:
 
 
 @app.command()
-def export(rule: _Rule, out: Annotated[Path, Option(help="The .set file to write.")]) -> None:
-    """Write a rule's settings for plain SCIP."""
-    note = fastbranch.export(rule, out)
+def export(
+    rule: _Rule,
+    out: Annotated[Path, Option(help="The .set file to write.")],
+    on: Annotated[
+        list[str] | None,
+        Option(metavar="SOURCE", help=f"Measure what the file keeps. {options.SOURCE}"),
+    ] = None,
+    count: options.Count = None,
+    threads: options.Threads = None,
+    time_limit: options.TimeLimit = None,
+) -> None:
+    """Write the nearest to a rule that plain SCIP's parameters reach."""
+    note = fastbranch.export(
+        rule, out, on=on or None, count=count, threads=threads, time_limit=time_limit, progress=True
+    )
     print(printable(f"Wrote {out}. {note}"))
 
 

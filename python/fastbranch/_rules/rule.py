@@ -1,6 +1,8 @@
 """A branching rule, its file, and attaching it to a PySCIPOpt model."""
 
 import json
+from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -13,12 +15,14 @@ from fastbranch._base.files import StrPath, require_writable, write_atomically
 from fastbranch._base.folders import RULE_FILE
 from fastbranch._base.native import core
 from fastbranch._rules import settings as _settings
+from fastbranch._rules.applied import applied, hand_over
 from fastbranch._rules.attach import attach
 from fastbranch._rules.features import MEANINGS
 from fastbranch._rules.settings import Settings
 
 _SHIPPED = Path(__file__).with_name("shipped")
 _CHILD_SELECTION = {"up": "u", "down": "d"}
+_ABOVE_RELPSCOST = 100_000  # and below the plugin
 
 _Count = Annotated[int, Field(ge=0, lt=2**31, strict=True)]
 
@@ -111,6 +115,26 @@ class Rule(Document):
         Call it before `model.optimize()`. It replaces a rule that was attached before.
         """
         attach(model, native_rule(self), self.settings, branching_parameters(self))
+        hand_over(model)
+
+    def applied(self) -> AbstractContextManager[None]:
+        """A `with` block in which each SCIP solve uses this rule. Your own parameters win.
+
+        It sees PySCIPOpt, and PuLP, Pyomo, CVXPY and linopy where they solve through it.
+        """
+        branching = branching_parameters(self)
+        attach_to = partial(
+            attach,
+            rule=native_rule(self),
+            settings=self.settings,
+            branching=branching,
+            keep_users=True,
+        )
+        return applied(attach_to, _settings.expand(self.settings) | branching)
+
+    def parameters(self) -> Settings:
+        """The nearest to this rule that SCIP's parameters reach without the plugin."""
+        return _settings.changes(self.settings | branching_parameters(self) | _stand_in(self))
 
 
 def shipped_names() -> list[str]:
@@ -132,6 +156,17 @@ def branching_parameters(rule: Rule) -> Settings:
     if rule.first_child != "auto":
         parameters["nodeselection/childsel"] = _CHILD_SELECTION[rule.first_child]
     return parameters
+
+
+def _stand_in(rule: Rule) -> Settings:
+    """One of SCIP's rules in place of the weights, with as much strong branching."""
+    if rule.branching == "scip":
+        return {}
+    if not native_rule(rule).strong_branches or rule.strong_branching.reliability == 0:
+        return {"branching/pscost/priority": _ABOVE_RELPSCOST}
+    most, name = rule.strong_branching.candidates, "branching/relpscost/initcand"
+    limit = (_settings.defaults() | _settings.expand(rule.settings))[name]
+    return {} if most is None else {name: min(most, int(limit))}
 
 
 def normalised_weights(rule: Rule) -> dict[str, float]:
