@@ -1,0 +1,74 @@
+"""Capture, train and apply through each modelling layer."""
+
+import re
+import runpy
+import sys
+from pathlib import Path
+
+import pytest
+
+import fastbranch
+from fastbranch import Rule
+from fastbranch._rules import settings as _settings
+from layer_programs import LAYERS, Depots
+from support import ROOT
+
+each_layer = pytest.mark.parametrize("layer", LAYERS)
+
+LEAN = Rule(weights={"ncon": 1}, first_child="up", settings="lean")
+
+
+def day(seed):
+    return Depots.random(seed, depots=3, customers=6)
+
+
+def assert_same_answer(solved, plain):
+    assert solved.objective == pytest.approx(plain.objective)
+    assert solved.opened == plain.opened
+
+
+@each_layer
+def test_capture_train_apply(layer):
+    solve = LAYERS[layer]
+    with fastbranch.capture("files"):
+        optima = [solve(day(seed), {"limits/time": 600}).objective for seed in (*range(8), 0)]
+    results = fastbranch.solve("files", threads=1)
+    assert sorted(each.objective for each in results) == pytest.approx(sorted(optima[:8]))
+    assert Path("files/limits.set").read_text() == "limits/time = 600.0\n"
+
+    rule = fastbranch.train("files", solves=50, threads=1).rule
+    with rule.applied():
+        solved = solve(day(99), {})
+        assert solved.scip.getParam("branching/fastbranch/priority") > 0
+        assert _settings.changes(rule.settings).items() <= solved.scip.getParams().items()
+    assert_same_answer(solved, solve(day(99), {}))
+
+
+@each_layer
+def test_the_plugin_branches_and_the_users_options_win(layer):
+    # The second is SCIP's default, which the rule would change.
+    own = {"heuristics/rounding/freq": 7, "presolving/maxrestarts": -1}
+    with LEAN.applied():
+        solved = LAYERS[layer](day(1), own)
+        assert own.items() <= solved.scip.getParams().items()
+        assert solved.scip.getParam("separating/gomory/freq") == -1
+    solved.scip.writeStatistics("statistics.txt")
+    children = re.search(r"^  fastbranch +:.* (\d+)$", Path("statistics.txt").read_text(), re.M)
+    assert int(children[1]) > 0
+    assert_same_answer(solved, LAYERS[layer](day(1), {}))
+
+
+@each_layer
+def test_the_parameters_fit_the_layers_options(layer):
+    parameters = LEAN.parameters() | {"conflict/enable": False}
+    solved = LAYERS[layer](day(1), parameters)
+    assert parameters.items() <= solved.scip.getParams().items()
+    assert_same_answer(solved, LAYERS[layer](day(1), {}))
+
+
+def test_the_example_runs_to_its_report(monkeypatch, capsys):
+    script = str(ROOT / "examples" / "depots.py")
+    monkeypatch.setattr(sys, "argv", [script, "--budget=1s", "--days=8", "--customers=6"])
+    runpy.run_path(script, run_name="__main__")
+    assert "Report: depots/run/report.html" in capsys.readouterr().out
+    assert Path("depots/run/report.html").is_file()
