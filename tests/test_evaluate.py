@@ -47,6 +47,13 @@ def test_a_rule_with_its_own_settings_has_its_gain_split():
     assert reference.rules[0].split is None
 
 
+def test_a_rule_that_keeps_scips_branching_has_no_split():
+    found = fastbranch.evaluate(
+        Rule(weights={}, branching="scip", settings="lean"), on=SMALL, count=1
+    )
+    assert (found.settings_alone, found.rules[0].split) == ([], None)
+
+
 def test_solves_are_interleaved():
     fastbranch.evaluate(["pscost", "rb"], out="out", threads=1, **LEAN)
     order = [(row.case, row.strategy) for row in read_rows(Path("out/solves.csv"))]

@@ -11,6 +11,7 @@ from fastbranch._base.text import printable
 from fastbranch._cli import options
 
 if TYPE_CHECKING:
+    from fastbranch._evaluation.outcome import Evaluation
     from fastbranch._solving.options import Metric
 
 
@@ -65,7 +66,7 @@ def evaluate(
         raise Exit(1)
 
 
-def _show(evaluation: "fastbranch.Evaluation", out: Path | None, *, as_json: bool) -> None:
+def _show(evaluation: "Evaluation", out: Path | None, *, as_json: bool) -> None:
     from fastbranch._report.tables import tables
 
     if as_json:

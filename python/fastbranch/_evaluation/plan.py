@@ -58,8 +58,10 @@ class Plan(Document):
 
     def settings_alone(self, rule: Strategy) -> Strategy | None:
         """The baseline's branching under this rule's settings, if they differ from its own."""
+        if not self.split or (rule.rule and rule.rule.branching == "scip"):
+            return None
         changes = _settings.changes(rule.settings)
-        if not self.split or changes == _settings.changes(self.baseline.settings):
+        if changes == _settings.changes(self.baseline.settings):
             return None
         first = next(other for other in self.rules if _settings.changes(other.settings) == changes)
         return Strategy(

@@ -44,9 +44,13 @@ class Link:
         return answers[self._worker]
 
     async def _solve(self, order: bytes, instances: list[Instance]) -> list[Result]:
+        # It goes on if we are cancelled, so that the next batch need not send the same again.
+        # Nobody then wants its error, which asyncio would print.
+        delivery = asyncio.gather(self._deliver(instances), return_exceptions=True)
+        (problem,) = await asyncio.shield(delivery)
         try:
-            # Shielded, so that the next batch need not send the same again.
-            await asyncio.shield(self._deliver(instances))
+            if problem:
+                raise problem
             future = self._client.submit(
                 task.solve_chunk,
                 order,
