@@ -10,12 +10,16 @@ from fastbranch._base.files import StrPath, make_folder, require_writable, write
 from fastbranch._base.progress import progress_display
 from fastbranch._instances import sources
 from fastbranch._instances.instance import Instance
+from fastbranch._instances.variable_names import told_apart, with_distinct_names
 from fastbranch._rules.settings import SettingsLike
 from fastbranch._solving import strategy
 from fastbranch._solving.answers import admits
 from fastbranch._solving.connect import ClusterLike, connected
 from fastbranch._solving.jobs import Case, Job, Result
 from fastbranch._solving.options import Options
+
+# SCIP takes a line of a .sol file that starts so for a heading.
+_SKIPPED_BY_SCIP = re.compile("name|endata|=obj=", re.IGNORECASE)
 
 
 def solve(
@@ -41,7 +45,7 @@ def solve(
     )
     chosen = strategy.resolve(rule, options.settings)
     resolved = sources.resolve(source, layout=layout, seed=options.seed)
-    instances = resolved.take(options.count, otherwise=10)
+    instances = with_distinct_names(resolved.take(options.count, otherwise=10))
     paths = None if solution is None else _solution_paths(Path(os.fspath(solution)), instances)
     jobs = [
         Job(Case(instance, options.seed), chosen, options.time_limit, keep_solution=True)
@@ -89,5 +93,9 @@ def _solution_paths(target: Path, instances: list[Instance]) -> list[Path]:
 
 def _as_sol_file(result: Result) -> str:
     lines = [f"objective value: {result.objective!r}"]
-    lines += [f"{name} {value!r}" for name, value in result.solution.items()]
+    # A space would end the name. SCIP reads those in a fixed MPS file as underscores.
+    names = told_apart([re.sub(r"\s", "_", name) for name in result.solution])
+    for name, value in zip(names, result.solution.values(), strict=True):
+        indent = " " if _SKIPPED_BY_SCIP.match(name) else ""
+        lines.append(f"{indent}{name} {value!r}")
     return "\n".join(lines) + "\n"

@@ -1,13 +1,19 @@
 """Reading files as users save them, and writing ours so that a crash loses nothing."""
 
+import bz2
 import codecs
 import fcntl
 import gzip
+import io
+import lzma
 import os
+import re
+import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO, Any
 
 from fastbranch._base.errors import InputError
 
@@ -24,23 +30,83 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path) -> bytes:
-    """The file's content, unpacked if it is gzipped."""
+def _only_member(file: IO[bytes]) -> IO[bytes]:
+    archive = zipfile.ZipFile(file)
+    members = [
+        member
+        for member in archive.infolist()
+        if not member.is_dir() and not Path(member.filename).name.startswith(".")
+    ]
+    if len(members) != 1:
+        raise InputError(f"the zip archive holds {len(members)} files; unpack it")
+    try:
+        return archive.open(members[0])
+    except RuntimeError:  # a password, or a method that Python lacks
+        raise InputError("cannot open this kind of zip archive; unpack it") from None
+
+
+# By the first bytes, whatever the file's name.
+_PACKINGS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any] | None]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh[1-9]", bz2.open),
+    "xz": (rb"\xfd7zXZ|\]\0\0[\0\x80]", lzma.open),
+    "zip": (rb"PK\x03\x04", _only_member),
+    "zstd": (rb"\x28\xb5\x2f\xfd", None),
+    "7z": (rb"7z\xbc\xaf", None),
+}
+
+
+def _unpacked(file: io.BufferedReader, most: int) -> bytes:
+    """Stops soon after `most` bytes."""
+    start = file.peek(8)
+    packing = next((name for name, (mark, _) in _PACKINGS.items() if re.match(mark, start)), None)
+    unpack = _PACKINGS[packing][1] if packing else lambda plain: plain
+    if unpack is None:
+        raise InputError(f"{packing} is not supported; unpack it, or use gzip, bzip2 or xz")
+    content = bytearray()
+    try:
+        stream = unpack(file)
+        while len(content) <= most and (chunk := stream.read(min(most, 1 << 20))):
+            content += chunk
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile):
+        if packing is None:
+            raise
+        raise InputError(f"the {packing} data is truncated or damaged") from None
+    return bytes(content)
+
+
+def _read(path: Path, most: int) -> bytes:
     try:
         with path.open("rb") as file:
-            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-            content = bytearray()
-            while chunk := stream.read(1 << 20):
-                content += chunk
-                if len(content) > LARGEST_FILE:
-                    raise InputError(f"{path}: larger than the limit of 2 GiB")
-    except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise InputError(f"{path}: the gzip data is truncated or damaged") from None
+            return _unpacked(file, most)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    """The file's content, unpacked if it is compressed."""
+    content = _read(path, LARGEST_FILE)
+    if len(content) > LARGEST_FILE:
+        raise InputError(f"{path}: larger than the limit of 2 GiB")
     if not content:
         raise InputError(f"{path}: the file is empty")
-    return bytes(content)
+    return content
+
+
+def read_start(path: Path) -> str:
+    """Enough of any file to tell its format by. Empty if it cannot be read, or read only once."""
+    try:
+        content = _read(path, 4096) if path.is_file() else b""
+    except InputError:
+        return ""
+    return _plain(content.decode(_encoding_of(content), errors="replace"))
+
+
+def _plain(text: str) -> str:
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\xa0", " ")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _encoding_of(content: bytes) -> str:
@@ -66,12 +132,12 @@ def read_text(path: Path, *, any_code_page: bool = False) -> str:
             line = content.count(b"\n", 0, error.start) + 1
             raise InputError(f"{path}: line {line} is not {encoding}; save it as UTF-8") from None
         text = content.decode("latin-1")
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = _plain(text)
     if "\0" in text:
         raise InputError(f"{path}: not a text file")
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
-    return text.replace("\xa0", " ")
+    return text
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

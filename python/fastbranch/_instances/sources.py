@@ -1,11 +1,12 @@
 """Turns what a user names as a source into instances and generators."""
 
+import dataclasses
 import glob
 import os
 import re
 import warnings
+from collections import Counter, deque
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias
 
@@ -17,40 +18,71 @@ from fastbranch._base.text import counted
 from fastbranch._instances.families import FAMILIES
 from fastbranch._instances.generators import Generator, Purpose, from_family, from_function
 from fastbranch._instances.instance import Instance, from_model
-from fastbranch._instances.readers.knapsack_files import NotAKnapsackError, read_knapsacks
+from fastbranch._instances.readers.folders import instance_files
+from fastbranch._instances.readers.instance_file import InstanceFile, Notes, name_apart
 from fastbranch._instances.readers.knapsack_layouts import LAYOUTS
-from fastbranch._instances.readers.model_files import FORMATS, format_of, read_model
 
 Source: TypeAlias = StrPath | Instance | pyscipopt.Model | Callable[[int], object]
 SourceLike: TypeAlias = Source | Iterable[Source]
 
 _PICK = re.compile(r"(.+)#([0-9]{1,9})", re.DOTALL)
-_KNAPSACK_FORMATS = ("dat", "txt")
 
 
-@dataclass
 class Sources:
-    layout: str | None
-    seed: int
-    instances: list[Instance] = field(default_factory=list)
-    generators: list[Generator] = field(default_factory=list)
+    """Finds the files at once, and reads each when it is first needed."""
+
+    def __init__(self, given: list[Source], layout: str | None, seed: int) -> None:
+        self.layout, self.seed = layout, seed
+        self.generators: list[Generator] = []
+        self._ready: list[Instance] = []
+        self._waiting: deque[Instance | InstanceFile] = deque()
+        self._fruitful: set[str | None] = set()
+        for source in _named_apart(given):
+            self._add(source)
+        if not self._waiting and not self.generators:
+            raise InputError("no instances were given")
+        name_apart([each for each in self._waiting if isinstance(each, InstanceFile)])
+
+    @property
+    def instances(self) -> list[Instance]:
+        """All the given ones."""
+        return self._first(None)
 
     def take(self, count: int | None, *, otherwise: int) -> list[Instance]:
         """The first `count` given instances, and as many of each generator.
 
         Without a count: all given ones, a whole test set, or `otherwise` generated ones.
         """
-        return self.instances[:count] + [
+        return self._first(count) + [
             generator.instance(self.seed, Purpose.PUBLIC, index)
             for generator in self.generators
             for index in range(count or generator.size or otherwise)
         ]
 
-    def add(self, source: object) -> None:
+    def _first(self, count: int | None) -> list[Instance]:
+        notes = Notes()
+        while self._waiting and (count is None or len(self._ready) < count):
+            next_one = self._waiting[0]
+            if isinstance(next_one, Instance):
+                self._ready.append(next_one)
+            else:
+                self._ready += self._read(next_one, notes)
+            self._waiting.popleft()
+        notes.warn()
+        return self._ready[:count]
+
+    def _read(self, file: InstanceFile, notes: Notes) -> list[Instance]:
+        found = file.read(self.layout, notes)
+        if found:
+            self._fruitful.add(file.found_in)
+        elif file.is_last and file.found_in not in self._fruitful:
+            notes.warn()
+            raise InputError(f"{file.found_in}: no instance files found")
+        return found
+
+    def _add(self, source: object) -> None:
         if isinstance(source, Instance):
-            self.instances.append(source)
-        elif isinstance(source, pyscipopt.Model):
-            self.instances.append(from_model(source))
+            self._waiting.append(source)
         elif isinstance(source, str | os.PathLike):
             self._add_named(str(os.fspath(source)), may_be_family=isinstance(source, str))
         elif callable(source):
@@ -70,52 +102,42 @@ class Sources:
         if may_be_family and _names_family(text):
             if pick:
                 generator = from_family(pick[1])
-                self.instances.append(generator.instance(self.seed, Purpose.PUBLIC, int(pick[2])))
+                self._waiting.append(generator.instance(self.seed, Purpose.PUBLIC, int(pick[2])))
             else:
                 self.generators.append(from_family(text))
                 if os.path.isdir(text):  # noqa: PTH112
                     warnings.warn(f"{text} is the family; ./{text} is the folder", stacklevel=2)
         elif path.is_dir():
-            self._add_found(text, sorted(path.iterdir()))
+            self._add_found(text, sorted(path.iterdir()), is_folder=True)
         elif path.exists():
-            self.instances += self._read(path)
+            self._waiting.append(InstanceFile(path))
         elif pick and Path(pick[1]).is_file():
-            collection = self._read(Path(pick[1]))
-            if int(pick[2]) >= len(collection):
-                raise InputError(f"{text}: the file has instances 0 to {len(collection) - 1}")
-            self.instances.append(collection[int(pick[2])])
+            self._waiting.append(InstanceFile(Path(pick[1]), pick=int(pick[2])))
         elif re.search(r"[*?[]", text):
             matches = glob.glob(str(path), recursive=True)  # noqa: PTH207
-            self._add_found(text, sorted(map(Path, matches)))
+            self._add_found(text, sorted(map(Path, matches)), is_folder=False)
         elif re.fullmatch(r"\w+(:.*)?", text):
             raise unknown("file, folder or family", text.partition(":")[0], FAMILIES)
         else:
             raise InputError(f"{text}: no such file or folder")
 
-    def _add_found(self, place: str, paths: list[Path]) -> None:
-        """Takes the instances among files that may also be READMEs, solutions and logs."""
-        before = len(self.instances)
-        for path in paths:
-            if path.name.startswith(".") or path.is_dir():
-                continue
-            if format_of(path) in FORMATS:
-                self.instances.append(read_model(path))
-            elif format_of(path) in _KNAPSACK_FORMATS:
-                try:
-                    self.instances += read_knapsacks(path, self.layout)
-                except NotAKnapsackError:
-                    pass
-                except InputError as error:
-                    if format_of(path) == "dat":
-                        raise
-                    warnings.warn(f"skipped {error}", stacklevel=2)  # a .txt can be anything
-        if len(self.instances) == before:
-            raise InputError(f"{place}: no instance files found")
+    def _add_found(self, place: str, paths: list[Path], *, is_folder: bool) -> None:
+        files = instance_files(place, paths, is_folder=is_folder)
+        self._waiting += [
+            InstanceFile(path, found_in=place, is_last=path is files[-1]) for path in files
+        ]
 
-    def _read(self, path: Path) -> list[Instance]:
-        if format_of(path) in FORMATS:
-            return [read_model(path)]
-        return read_knapsacks(path, self.layout)
+
+def _named_apart(given: list[Source]) -> list[Source]:
+    """Copies the models. Those that share a name, as unnamed ones do, get their position."""
+    sources = [from_model(each) if isinstance(each, pyscipopt.Model) else each for each in given]
+    counts = Counter(each.name for each in sources if isinstance(each, Instance))
+    return [
+        dataclasses.replace(each, name=f"{each.name}#{position}")
+        if isinstance(each, Instance) and (counts[each.name] > 1 or not each.name)
+        else each
+        for position, each in enumerate(sources)
+    ]
 
 
 def _names_family(text: str) -> bool:
@@ -134,15 +156,9 @@ def listed(sources: SourceLike) -> list[Source]:
 
 
 def resolve(sources: SourceLike, *, layout: str | None = None, seed: int = 0) -> Sources:
-    """Reads every file now, so that a bad one is found before any long work."""
     if layout is not None and layout not in LAYOUTS:
         raise unknown("layout", layout, LAYOUTS)
-    resolved = Sources(layout, seed)
-    for source in listed(sources):
-        resolved.add(source)
-    if not resolved.instances and not resolved.generators:
-        raise InputError("no instances were given")
-    return resolved
+    return Sources(listed(sources), layout, seed)
 
 
 def distinct(instances: list[Instance]) -> list[Instance]:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from fastbranch._base.native import core
-from fastbranch._instances.readers.lp_text import original_name
+from fastbranch._instances.readers.names import original_name
 from fastbranch._solving.cores import usable_cores
 from fastbranch._solving.jobs import Cap, Job, Result
 

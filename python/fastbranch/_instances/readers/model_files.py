@@ -1,38 +1,76 @@
-"""Files for SCIP's readers. SCIP gets a mended copy; the user's file is only read."""
+"""Model files. SCIP reads a copy, which for LP and MPS is rewritten; the user's is only read."""
 
-import warnings
+import re
 from pathlib import Path
 
 from fastbranch._base.documents import naming
 from fastbranch._base.errors import InputError
-from fastbranch._base.files import read_bytes, read_text
+from fastbranch._base.files import read_bytes, read_start, read_text
 from fastbranch._instances.instance import Instance, from_file
-from fastbranch._instances.readers.lp_text import mend_lp, original_name
-from fastbranch._instances.readers.mps_text import mend_mps
+from fastbranch._instances.readers.lp_parser import parse_lp
+from fastbranch._instances.readers.mps_parser import parse_mps
+from fastbranch._instances.readers.names import original_name
+from fastbranch._instances.variable_names import renamed, variable_names
 
 FORMATS = frozenset({"mps", "lp", "cip", "nl", "opb", "wbo", "pip", "osil", "fzn", "cnf", "zpl"})
 
+_PARSERS = {"lp": parse_lp, "mps": parse_mps}
+_ALIASES = {"rew": "mps", "qps": "mps", "rlp": "lp"}
+_PACKED = re.compile(r"\.(?:gz|bz2|xz|lzma|zip)$")
+_STARTS = {
+    "mps": re.compile(
+        r"(?:\s|^\*.*)*+(?:(?:NAME|OBJSEN).*\n(?:.*\n){0,20}?)?\s*ROWS\s*$", re.I | re.M
+    ),
+    "lp": re.compile(
+        r"(?:\s|\\.*)*+(?:min|max)(?:imi[sz]e|imum)?[\s:]"
+        r"(?:[^+\-]{0,200}[+\-]|(?s:.*)^\s?(?:subject to|st|s\.t\.)\s)",
+        re.I | re.M,
+    ),
+}
+
 
 def format_of(path: Path) -> str:
-    return Path(path.name.lower().removesuffix(".gz")).suffix.removeprefix(".")
+    """By the extension."""
+    extension = Path(_PACKED.sub("", path.name.lower())).suffix.removeprefix(".")
+    return _ALIASES.get(extension, extension)
 
 
-def read_model(path: Path) -> Instance:
-    extension = format_of(path)
-    if extension == "nl":  # may be binary
-        content = read_bytes(path)
-    else:
-        text = read_text(path, any_code_page=True) + "\n"
+def format_by_content(path: Path) -> str | None:
+    return _format_of_text(read_start(path))
+
+
+def _format_of_text(text: str) -> str | None:
+    return next((name for name, start in _STARTS.items() if start.match(text)), None)
+
+
+def read_model(path: Path, extension: str) -> tuple[Instance, list[str]]:
+    """Also returns the doubts that the user should hear of."""
+    if extension not in _PARSERS:
+        if extension == "nl":  # may be binary
+            content = read_bytes(path)
+        else:
+            content = (read_text(path, any_code_page=True) + "\n").encode()
         with naming(path):
-            if extension in ("lp", "mps"):
-                text = mend_lp(text) if extension == "lp" else mend_mps(text, path)
-        content = text.encode()
+            return _read_by_scip(path.name, content, extension)
+    text = read_text(path, any_code_page=True)
+    extension = _format_of_text(text[:4096]) or extension
+    with naming(path):
+        canonical = _PARSERS[extension](text)
+        instance, notes = _read_by_scip(path.name, canonical.text.encode(), extension)
+        if arrays := instance._problem.arrays():
+            canonical.require_all_in(arrays)
+            if "{~" in canonical.text:
+                instance = renamed(instance, list(map(original_name, variable_names(instance))))
+    return instance, canonical.notes + notes
+
+
+def _read_by_scip(name: str, content: bytes, extension: str) -> tuple[Instance, list[str]]:
     try:
-        instance, log = from_file(path.name, content, extension)
+        instance, log = from_file(name, content, extension)
     except InputError as error:
-        raise InputError(f"{path}: SCIP cannot read it: {original_name(str(error))}") from None
+        message = original_name(str(error))
+        if extension in _PARSERS:  # the lines are those of our copy
+            message = re.sub(r" in line [0-9]+", "", message)
+        raise InputError(f"SCIP cannot read it: {message}") from None
     doubts = [line for line in log.splitlines() if line.startswith("Warning")]
-    if doubts:
-        more = f" (and {len(doubts) - 1} more)" if len(doubts) > 1 else ""
-        warnings.warn(f"{path}: SCIP's reader: {original_name(doubts[0])}{more}", stacklevel=2)
-    return instance
+    return instance, [f"SCIP's reader: {original_name(doubt)}" for doubt in doubts]

@@ -1,0 +1,316 @@
+"""Reads free and fixed MPS files, and writes the model again for SCIP.
+
+SCIP guesses the format line by line, and takes the start of any word for a number.
+"""
+
+import re
+from collections.abc import Callable
+from functools import cache
+
+from fastbranch._base.errors import InputError
+from fastbranch._instances.readers import mps_bounds
+from fastbranch._instances.readers.canonical import NUMBER, ZERO, Canonical
+from fastbranch._instances.readers.mps_bounds import Bound
+from fastbranch._instances.readers.mps_records import QUADRATIC_SECTIONS, ROW_SECTIONS, Records
+from fastbranch._instances.readers.names import disguised, escaped, quoted
+
+_NUMBER = re.compile(rf"[+-]?(?:{NUMBER}|inf|infinity)", re.IGNORECASE)
+_MISREAD = re.compile(r" |^[$']")
+_OBJECTIVE = "{~the-objective}"  # too long for the fixed format, which tells SCIP that it is free
+# In bytes. SCIP cuts a column's name, and a line, without a word.
+_LONGEST_COLUMN, _LONGEST_ROW = 254, 700
+
+
+def parse_mps(text: str) -> Canonical:
+    if "ENDATA" not in text.upper():
+        raise InputError("the MPS file has no 'ENDATA' line; it may be truncated")
+    # Only a name with a space makes the formats differ, and then the free one does not fit.
+    free, fixed = _Parser(text, fixed=False), _Parser(text, fixed=True)
+    free.read()
+    if free.failure or free.met_unknown_row:
+        fixed.read()
+    best = max(free, fixed, key=lambda parser: (parser.records.line, not parser.met_unknown_row))
+    if best.failure:
+        raise InputError(f"line {best.records.line}: {best.failure}")
+    return best.canonical()
+
+
+class _Parser:
+    def __init__(self, text: str, *, fixed: bool) -> None:
+        self.records = Records(text, fixed=fixed)
+        self.failure = ""
+        self.met_unknown_row = False
+        self._number = cache(_number)
+        self._pulp_maximizes = text.lstrip()[:15].upper() == "*SENSE:MAXIMIZE"
+        self._text = text
+        self._section = self._sense = self._objective = self._column = ""
+        # From the file's names to SCIP's. A free row has none there.
+        self._rows: dict[str, str] = {}
+        self._columns: dict[str, str] = {}
+        self._rows_of_column: set[str] = set()
+        self._in_markers = False
+        self._marked: set[str] = set()
+        self._nonzeros = 0
+        self._vectors: dict[str, str] = {}
+        self._sides: dict[str, dict[str, float]] = {"RHS": {}, "RANGES": {}}
+        self._bounds: list[Bound] = []
+        self._squares: dict[str, list[tuple[str, str, float]]] = {}
+        self._lines: dict[str, list[str]] = {"ROWS": [], "COLUMNS": [], "SOS": [], "INDICATORS": []}
+        self._notes: list[str] = []
+
+    def read(self) -> None:
+        take: Callable[[list[str]], None] = self._stray
+        try:
+            for section, fields in self.records:
+                if not section:
+                    take(fields)
+                elif section == "ENDATA":
+                    return
+                else:
+                    take = self._open(section, fields)
+            self.failure = "the MPS file has no 'ENDATA' line; it may be truncated"
+        except InputError as error:
+            self.failure = str(error)
+
+    def _open(self, section: str, fields: list[str]) -> Callable[[list[str]], None]:
+        self._section = section
+        if section.startswith("OBJ"):
+            take = self._objective_name if section == "OBJNAME" else self._objective_sense
+            if fields:
+                take(fields)
+            return take
+        if section in ROW_SECTIONS:
+            self._lines["ROWS"].append(section)
+            return self._row
+        if section in QUADRATIC_SECTIONS:
+            self._open_quadratic(section, " ".join(fields))
+            return self._square
+        return {
+            "NAME": self._stray,
+            "COLUMNS": self._entries,
+            "RHS": self._side,
+            "RANGES": self._side,
+            "BOUNDS": self._bound,
+            "SOS": self._ordered_set,
+            "INDICATORS": self._indicator,
+        }[section]
+
+    def _stray(self, fields: list[str]) -> None:
+        raise InputError(f"expected a section such as ROWS, not {quoted(fields[0])}")
+
+    def _objective_sense(self, fields: list[str]) -> None:
+        self._sense = fields[0][:3].upper()
+        if self._sense not in ("MIN", "MAX"):
+            raise InputError(f"expected MIN or MAX, not {quoted(fields[0])}")
+
+    def _objective_name(self, fields: list[str]) -> None:
+        self._objective = " ".join(fields)
+
+    def _row(self, fields: list[str]) -> None:
+        kind, *rest = _without_comment(fields, 2)
+        kind = kind.upper()
+        if kind == "N" and len(rest) == 5:
+            raise InputError("several objectives are not supported")
+        if self._section == "LAZYCONS" and rest[1:] in (["1"], ["2"], ["3"]):
+            del rest[1]  # Gurobi's level
+        if kind not in ("N", "L", "G", "E") or len(rest) != 1:
+            raise InputError("expected a row's type and name")
+        (name,) = rest
+        if name in self._rows:
+            raise InputError(f"two rows are named {quoted(name)}")
+        if kind != "N":
+            self._rows[name] = _safe(name, _LONGEST_ROW)
+            self._lines["ROWS"].append(f" {kind} {self._rows[name]}")
+        elif self._objective in ("", name):
+            self._objective, self._rows[name] = name, _OBJECTIVE
+        else:
+            self._rows[name] = ""
+            self._notes.append(f"the N row {quoted(name)} is not the objective, and is ignored")
+
+    def _entries(self, fields: list[str]) -> None:
+        if len(fields) > 2 and fields[-2].upper() == "'MARKER'":
+            self._marker(fields[-1].upper())
+            return
+        if len(fields) != 3:
+            fields = _without_comment(fields, 5 if self._has_second_pair(fields, 3) else 3)
+            if len(fields) not in (3, 5):
+                raise InputError("expected a column, and one or two rows with their values")
+        if fields[0] != self._column:
+            self._start_column(fields[0])
+        self._entry(fields[1], fields[2])
+        if len(fields) == 5:
+            self._entry(fields[3], fields[4])
+
+    def _has_second_pair(self, fields: list[str], at: int) -> bool:
+        return len(fields) > at and (fields[at] in self._rows or fields[at][0] != "$")
+
+    def _marker(self, kind: str) -> None:
+        if kind not in ("'INTORG'", "'INTEND'"):
+            raise InputError(f"the marker {kind[:30]} is not supported")
+        self._in_markers = kind == "'INTORG'"
+        self._lines["COLUMNS"].append(f" M 'MARKER' {kind}")
+
+    def _start_column(self, name: str) -> None:
+        if name in self._columns:
+            raise InputError(f"two columns are named {quoted(name)}, or its lines are not together")
+        self._column = name
+        self._rows_of_column.clear()
+        self._lines["COLUMNS"].append(f" {self._new_column(name)} {_OBJECTIVE} 0")
+        if self._in_markers:
+            self._marked.add(self._columns[name])
+
+    def _new_column(self, name: str) -> str:
+        opens_a_set = name in ("S1", "S2") and re.search(r"(?im)^\s?SOS\b", self._text)
+        self._columns[name] = disguised(name) if opens_a_set else _safe(name, _LONGEST_COLUMN)
+        return self._columns[name]
+
+    def _entry(self, name: str, number: str) -> None:
+        value, row = self._number(number), self._rows.get(name) or self._other_row(name)
+        if not row:
+            return
+        if row in self._rows_of_column:
+            if row == _OBJECTIVE:
+                raise InputError(f"{quoted(self._column)} has two objective coefficients")
+            self._notes.append(f"{quoted(self._column)} is twice in {quoted(name)}; both count")
+        self._rows_of_column.add(row)
+        self._nonzeros += row != _OBJECTIVE and abs(value) > ZERO
+        spelling = number if len(number) < 30 else value
+        self._lines["COLUMNS"].append(f" {self._columns[self._column]} {row} {spelling}")
+
+    def _other_row(self, name: str) -> str:
+        if name not in self._rows:
+            self.met_unknown_row = True
+            self._notes.append(f'entry for the unknown row "{name[:60]}" ignored')
+        return ""
+
+    def _is_first_vector(self, name: str) -> bool:
+        """A section may hold several vectors, of which solvers use the first."""
+        if name and self._vectors.setdefault(self._section, name) != name:
+            self._notes.append(f"{self._section}: the second vector {quoted(name)} is ignored")
+            return False
+        return True
+
+    def _side(self, fields: list[str]) -> None:
+        if len(fields) > 3:
+            fields = _without_comment(fields, 5 if self._has_second_pair(fields, 3) else 3)
+        if not 2 <= len(fields) <= 5:
+            raise InputError("expected one or two rows with their values")
+        if self._is_first_vector(fields.pop(0) if len(fields) % 2 else ""):
+            for name, number in zip(fields[::2], fields[1::2], strict=True):
+                value, row = self._number(number), self._rows.get(name) or self._other_row(name)
+                if row and (row, self._section) != (_OBJECTIVE, "RANGES"):
+                    self._sides[self._section][row] = value
+
+    def _bound(self, fields: list[str]) -> None:
+        kind = fields[0].upper()
+        if kind not in mps_bounds.WITH_VALUE + mps_bounds.WITHOUT_VALUE:
+            raise InputError(f"the bound type {quoted(fields[0])} is not supported")
+        has_value = kind in mps_bounds.WITH_VALUE
+        rest = _without_comment(fields, 4 if has_value else 3)[1:]
+        lacks_vector = len(rest) == 2 and rest[0] in self._columns and _NUMBER.fullmatch(rest[1])
+        if len(rest) == 1 or (lacks_vector and (has_value or rest[1] not in self._columns)):
+            rest.insert(0, "")
+        if len(rest) == 2 and kind in ("SC", "SI"):
+            rest.append("inf")
+        if len(rest) != 3 and (has_value or len(rest) != 2):
+            raise InputError("expected a bound's type, vector, column and value")
+        if not has_value and len(rest) == 3 and rest[1] not in self._columns:
+            self._known_column(rest[1])  # a name with a space, in the fixed format
+        value = self._number(rest[2]) if has_value else 0.0
+        if self._is_first_vector(rest[0]):
+            if rest[1] not in self._columns:
+                self._notes.append(f"{quoted(rest[1])} has a bound, but is not in COLUMNS")
+                self._new_column(rest[1])
+            self._bounds.append(Bound(kind, self._columns[rest[1]], value))
+
+    def _known_column(self, name: str) -> str:
+        if name not in self._columns:
+            raise InputError(f"there is no column {quoted(name)}")
+        return self._columns[name]
+
+    def _known_row(self, name: str) -> str:
+        if self._rows.get(name, "") in ("", _OBJECTIVE):
+            raise InputError(f"there is no constraint {quoted(name)}")
+        return self._rows[name]
+
+    def _ordered_set(self, fields: list[str]) -> None:
+        if len(fields) == 1 and ":" in fields[0]:
+            fields = fields[0].rsplit(":", 1)
+        is_member = (
+            len(fields) > 1 and fields[-2] in self._columns and _NUMBER.fullmatch(fields[-1])
+        )
+        if fields[0].upper() in ("S1", "S2") and not (is_member and len(fields) == 2):
+            names = [_safe(name, _LONGEST_COLUMN) for name in fields[1:2]]
+            self._lines["SOS"].append(" ".join(["", fields[0].upper(), *names]))
+        elif len(fields) in (2, 3) and self._lines["SOS"]:  # the set's name may come first
+            column, weight = self._known_column(fields[-2]), self._number(fields[-1])
+            self._lines["SOS"].append(f" {column} {weight}")
+        else:
+            raise InputError("expected S1, S2, or a set's column and its weight")
+
+    def _open_quadratic(self, section: str, row: str) -> None:
+        if section == "QCMATRIX":
+            self._section = f"QCMATRIX {self._known_row(row)}"
+        elif section == "QSECTION":
+            if row not in ("", self._objective):
+                raise InputError("QSECTION is supported for the objective only; use QCMATRIX")
+            self._section = "QUADOBJ"
+
+    def _square(self, fields: list[str]) -> None:
+        fields = _without_comment(fields, 3)
+        if len(fields) not in (3, 5):
+            raise InputError("expected two variables and a coefficient")
+        for name, number in zip(fields[1::2], fields[2::2], strict=True):
+            self._squares.setdefault(self._section, []).append(
+                (self._known_column(fields[0]), self._known_column(name), self._number(number))
+            )
+
+    def _indicator(self, fields: list[str]) -> None:
+        value = self._number(fields[3]) if len(fields) == 4 else 1
+        if len(fields) not in (3, 4) or fields[0].upper() != "IF" or value not in (0, 1):
+            raise InputError("expected IF, a row, a column, and 0 or 1")
+        row, column = self._known_row(fields[1]), self._known_column(fields[2])
+        self._lines["INDICATORS"].append(f" IF {row} {column} {value:.0f}")
+
+    def canonical(self) -> Canonical:
+        if self._objective and self._rows.get(self._objective) != _OBJECTIVE:
+            raise InputError(f"OBJNAME: there is no N row {quoted(self._objective)}")
+        if self._pulp_maximizes and not self._sense:
+            self._sense = "MAX"
+            self._notes.append(
+                "maximising, as PuLP's *SENSE comment says; SCIP alone would minimise"
+            )
+        bounds = mps_bounds.spelled_out(self._bounds, self._marked, self._notes)
+        lines = ["NAME", f"OBJSENSE {self._sense or 'MIN'}", "ROWS", f" N {_OBJECTIVE}"]
+        lines += [*self._lines["ROWS"], "COLUMNS", *self._lines["COLUMNS"]]
+        for section, sides in self._sides.items():
+            lines += [section, *(f" V {row} {value}" for row, value in sides.items())]
+        lines += ["BOUNDS", *(f" {kind} V {column} {value}" for kind, column, value in bounds)]
+        lines += ["SOS", *self._lines["SOS"]]
+        for section, entries in self._squares.items():
+            # QUADOBJ should hold one triangle, but Pyomo writes both.
+            whole = section == "QUADOBJ" and set(entries) == {(b, a, q) for a, b, q in entries}
+            lines += ["QMATRIX" if whole else section, *(f" {a} {b} {q}" for a, b, q in entries)]
+        lines += ["INDICATORS", *self._lines["INDICATORS"], "ENDATA\n"]
+        integers = self._marked | {b.column for b in bounds if b.kind in mps_bounds.INTEGRAL}
+        rows = sum(row not in ("", _OBJECTIVE) for row in self._rows.values())
+        return Canonical(
+            "\n".join(lines), self._notes, len(self._columns), len(integers), rows, self._nonzeros
+        )
+
+
+def _number(text: str) -> float:
+    if not (_NUMBER.fullmatch(text) and text.isascii()):
+        raise InputError(f"write the number {text[:30]!r} as in 1.5 or 1.5E+3")
+    return max(-1e300, min(float(text), 1e300))
+
+
+def _without_comment(fields: list[str], at: int) -> list[str]:
+    return fields[:at] if len(fields) > at and fields[at][0] == "$" else fields
+
+
+def _safe(name: str, longest: int) -> str:
+    safe = escaped(name, _MISREAD)
+    if len(safe.encode()) > longest:
+        raise InputError(f"the name {quoted(name)}... is longer than {longest} bytes")
+    return safe

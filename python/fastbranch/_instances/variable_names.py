@@ -1,0 +1,63 @@
+"""The names of an instance's variables, by which its solution is given."""
+
+import dataclasses
+import re
+import warnings
+from collections import Counter
+
+from fastbranch._base.native import core
+from fastbranch._instances.instance import Instance, as_file
+
+_DECLARATION = re.compile(r"^  \[\w+\] <(.*)>: obj=", re.MULTILINE)
+
+
+def variable_names(instance: Instance) -> list[str]:
+    """Empty for arrays, whose variables are numbered."""
+    if instance._problem.is_linear:
+        return [name.decode(errors="replace") for name in instance._problem.state()[1]]
+    return _DECLARATION.findall(as_file(instance, "cip").decode(errors="replace"))
+
+
+def renamed(linear: Instance, names: list[str]) -> Instance:
+    arrays, _, *rest = linear._problem.state()
+    problem = core.Problem.from_state((arrays, [name.encode() for name in names], *rest))
+    return dataclasses.replace(linear, _problem=problem)
+
+
+def told_apart(names: list[str]) -> list[str]:
+    """The second `load` becomes `load#2`, and a missing name `#1`."""
+    taken, seen, result = set(names), Counter[str](), []
+    for name in names:
+        seen[name] += 1
+        if seen[name] > 1 or not name:
+            while f"{name}#{seen[name]}" in taken:
+                seen[name] += 1
+            name = f"{name}#{seen[name]}"
+            taken.add(name)
+        result.append(name)
+    return result
+
+
+def with_distinct_names(instances: list[Instance]) -> list[Instance]:
+    """So that a solution has a value for each variable."""
+    result, messages = [], []
+    for instance in instances:
+        names = variable_names(instance)
+        counts = Counter(names)
+        shared = next((name for name in names if counts[name] > 1 or not name), None)
+        if shared is not None:
+            cause = (
+                f"several variables are named {shared!r}" if shared else "a variable has no name"
+            )
+            if arrays := instance._problem.arrays():
+                order = arrays["creation_order"].tolist() or range(len(names))
+                new = dict(zip(order, told_apart([names[j] for j in order]), strict=True))
+                instance = renamed(instance, [new[j] for j in range(len(names))])
+                effect = f"the solution numbers them, as in '{shared}#2'"
+            else:
+                effect = "the solution holds one value for each name, so rename them"
+            messages.append(f"{instance.name}: {cause}; {effect}")
+        result.append(instance)
+    if messages:
+        warnings.warn(messages[0], stacklevel=3)
+    return result
