@@ -44,7 +44,9 @@ def with_distinct_names(instances: list[Instance]) -> list[Instance]:
     for instance in instances:
         names = variable_names(instance)
         counts = Counter(names)
-        shared = next((name for name in names if counts[name] > 1 or not name), None)
+        # SCIP names an indicator's slack after its row, which may have no name.
+        own = (name for name in names if not name.startswith("indslack_"))
+        shared = next((name for name in own if counts[name] > 1 or not name), None)
         if shared is not None:
             cause = (
                 f"several variables are named {shared!r}" if shared else "a variable has no name"

@@ -42,7 +42,7 @@ class Expressions:
 
     def _sum(self, factor: int, *, squares: int, right: bool) -> Expression:
         tokens, total = self._tokens, Expression()
-        if right or tokens.kind() in "+n0[" or self._at_variable() or self._is_infinity():
+        if right or tokens.kind() in "+n0[" or self._at_variable():
             self._term(total, factor, squares, right)
         while tokens.kind() in "+[" and not (right and tokens.starts_line()):
             plain = None if right else _PLAIN_TERMS.match(tokens.kinds, tokens.at)

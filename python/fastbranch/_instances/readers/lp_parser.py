@@ -96,8 +96,11 @@ class _Parser:
     def _at_header(self) -> bool:
         tokens = self._tokens
         section, length = tokens.header()
-        if not section or tokens.kind(length) == ":":
+        if not section:
             return False
+        if tokens.kind(length) == ":":  # a row's label, but for a line such as `Bounds:`
+            alone = tokens.starts_line(length + 1) and tokens.indent() <= self._indent
+            return alone and section in ("Bounds", *_TYPES) and len(tokens.text()) > len("semi")
         if self._section in _TYPES:
             return self._ends_list(section, length)
         if length > 1 or tokens.starts_line(1):
@@ -141,10 +144,10 @@ class _Parser:
         if self._section not in _SUPPORTED:
             raise tokens.error(f"the section '{self._section}' is not supported")
         tokens.at += length
+        tokens.skip(":")
         if self._section == "Lazy Constraints" and not tokens.starts_line():
             tokens.at += tokens.kind() == "n" and tokens.starts_line(1)  # Gurobi's level
         if self._section in _ROWS:
-            tokens.skip(":")
             # SCIP looks ahead, and would put the last row into the next section of rows.
             self._lines += ["Bounds", self._section]
 
@@ -208,7 +211,9 @@ class _Parser:
             tokens.at += 1
             return
         # In `inf <= 5` the variable comes first, and in `inf >= x` it does not.
-        infinity = tokens.text().lower() in INFINITE and tokens.kind(2) in "vk"
+        infinity = tokens.kind(2) in "vk" and (
+            tokens.text().lower() in INFINITE and tokens.text(2).lower() not in INFINITE
+        )
         sides = []
         if tokens.kind() not in "vk" or infinity:
             value = self._value()
