@@ -13,10 +13,11 @@ import pytest
 import fastbranch
 
 MODELS = int(os.environ.get("FASTBRANCH_ROUND_TRIPS", "10"))
-NAMES = (
-    "x e1 E inf Infinity nan free end End st s.t. min max gen bin int semi sos bounds Generals "
-    "binary subject to RHS BND MARKER NAME S1 $a 2x x(1,2) y[a-b] t08:30 a*b é"
-).split()
+NAMES = [
+    *("x", "e1", "E", "inf", "Infinity", "nan", "free", "end", "End", "st", "s.t.", "min", "max"),
+    *("gen", "bin", "int", "semi", "sos", "bounds", "Generals", "binary", "subject", "to", "RHS"),
+    *("BND", "MARKER", "NAME", "S1", "$a", "2x", "x(1,2)", "y[a-b]", "t08:30", "a*b", "é"),
+]
 
 
 @dataclass
