@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import compress
 
 from fastbranch._instances.readers.canonical import ZERO
 from fastbranch._instances.readers.lp_tokens import INFINITE, Tokens
 from fastbranch._instances.readers.names import quoted
 
 _PLAIN_TERMS = re.compile(r"(?:\+n?v(?![*^:]))++")
+_IS_NAME = bytes(kind == ord("v") for kind in range(256))
 
 
 @dataclass
@@ -30,6 +32,16 @@ class Expressions:
         self.variables.add(name)
         return name
 
+    def verbatim(self, end: int) -> str:
+        """The tokens up to `end`, which SCIP reads rightly as they are."""
+        tokens = self._tokens
+        texts = tokens.texts[tokens.at : end]
+        self.variables.update(
+            compress(texts, tokens.kinds[tokens.at : end].encode().translate(_IS_NAME))
+        )
+        tokens.at = end
+        return " ".join(texts)
+
     def objective(self) -> Expression:
         return self._sum(1, squares=2, right=False)  # SCIP halves the objective's brackets
 
@@ -46,14 +58,9 @@ class Expressions:
             self._term(total, factor, squares, right)
         while tokens.kind() in "+[" and not (right and tokens.starts_line()):
             plain = None if right else _PLAIN_TERMS.match(tokens.kinds, tokens.at)
-            if plain:  # most of a large file, which needs no second look
-                texts = tokens.texts[tokens.at : plain.end()]
-                self.variables.update(
-                    [text for text, kind in zip(texts, plain[0], strict=True) if kind == "v"]
-                )
-                total.terms.append(" ".join(texts))
+            if plain:
+                total.terms.append(self.verbatim(plain.end()))
                 total.nonzeros += plain[0].count("v")
-                tokens.at = plain.end()
             else:
                 self._term(total, factor, squares, right)
         if tokens.kind() in "*^":

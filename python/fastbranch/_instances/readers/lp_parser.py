@@ -19,6 +19,8 @@ _PULP_HEADERS = ("generals", "binaries", "sos")
 _REVERSED = {"<=": ">=", ">=": "<=", "=": "="}
 _SET_TYPE = re.compile(r"(?:[vk]:)?v::")
 _MEMBER = re.compile(r"[vk]:\+?[n0]")
+# Most of a large file: a labelled row of plain terms, before the next label.
+_PLAIN_ROW = re.compile(r"v:(\+?n?v(?:\+n?v)*+=\+?[n0])(?=v:)")
 _NO_BOUND = 1e300
 
 
@@ -53,7 +55,9 @@ class _Parser:
         tokens = self._tokens
         self._objective()
         while self._section != "End" and tokens.kind() != "$":
-            if self._at_header():
+            if self._section in _ROWS and (plain := _PLAIN_ROW.match(tokens.kinds, tokens.at)):
+                self._plain_row(plain)
+            elif self._at_header():
                 self._open_section()
             elif self._section in _TYPES:
                 self._type()
@@ -159,6 +163,13 @@ class _Parser:
         tokens.at += 2
         starts_as_number = label[0] in "0123456789." and not re.fullmatch(NUMBER, label)
         return f"{disguised(label) if starts_as_number else label}:"
+
+    def _plain_row(self, plain: re.Match[str]) -> None:
+        label = self._tokens.text()
+        self._tokens.at = plain.start(1)
+        self._lines.append(f"{label}: {self._expressions.verbatim(plain.end())}")
+        self._rows += 1
+        self._nonzeros += plain[1].count("v")
 
     def _row(self) -> None:
         tokens = self._tokens

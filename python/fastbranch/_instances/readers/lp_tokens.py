@@ -140,6 +140,9 @@ class Tokens:
 
 
 def _split(word: str) -> tuple[str, list[str]]:
+    name = word.removesuffix(":")
+    if name.isidentifier() and name.lower() not in _KEYWORDS and len(name) <= _LONGEST_TOKEN:
+        return ("v", [name]) if name == word else ("v:", [name, ":"])
     label = _LABEL.match(word)
     tokens = [_name(label[0])] if label else []
     tokens += map(_token, _TOKEN.finditer(word, label.end() if label else 0))
