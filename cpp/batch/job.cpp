@@ -2,6 +2,7 @@
 
 #include "batch/watchdog.h"
 #include "branching/plugin.h"
+#include "safety/check.h"
 #include "scip/error.h"
 
 #include <chrono>
@@ -38,10 +39,10 @@ bool isFinished(SCIP_STATUS status) {
            status == SCIP_STATUS_GAPLIMIT;
 }
 
-void configure(SCIP* scip, const Job& job) {
+void configure(SCIP* scip, const Job& job, Result& result) {
     const ErrorCapture capture; // SCIP complains of some settings, and takes them all the same
     setParameter(scip, "timing/statistictiming", job.keepProfile ? 1LL : 0LL); // it costs time
-    for (const auto& [name, value] : *job.parameters) {
+    for (const auto& [name, value] : job.parameters->users) {
         setParameter(scip, name.c_str(), value);
     }
     // Whatever the settings say: SCIP's signal handler and CPU clock are process-wide.
@@ -55,6 +56,10 @@ void configure(SCIP* scip, const Job& job) {
         setParameter(scip, "randomization/randomseedshift", static_cast<long long>(job.seed));
         setParameter(scip, "randomization/permutationseed", static_cast<long long>(job.seed));
         setParameter(scip, "randomization/permutevars", 1LL);
+    }
+    if (job.rule || !job.parameters->rules.empty()) {
+        attachSettings(scip, job.parameters->rules, false,
+                       [&result](const std::string& text) { result.heldBack = text; });
     }
     if (job.rule) {
         attachRule(scip, *job.rule);
@@ -106,7 +111,7 @@ void run(const Job& job, Watchdog& watchdog, Result& result) {
     // A new SCIP for each job: a used one may keep state that would make trees depend on job order.
     const OwnedScip owned = createScip();
     SCIP* scip = owned.get();
-    configure(scip, job);
+    configure(scip, job, result);
     job.problem->loadInto(scip);
     trace.follow(scip);
 

@@ -16,10 +16,15 @@
 
 namespace fastbranch {
 
+struct JobParameters {
+    Parameters users;
+    Parameters rules; // held back where they are unsafe
+};
+
 struct Job {
     std::shared_ptr<const Problem> problem;
     std::shared_ptr<const Rule> rule; // null: the parameters choose one of SCIP's
-    std::shared_ptr<const Parameters> parameters;
+    std::shared_ptr<const JobParameters> parameters;
     int seed = 0; // 0 is SCIP's default; others also permute the problem
     std::optional<double> timeLimit;
     std::shared_ptr<Cap> cap; // may be null
@@ -31,6 +36,7 @@ struct Job {
 struct Result {
     std::string status;
     std::string message;
+    std::string heldBack; // what of the rule, and why
     std::optional<double> objective;
     std::optional<double> dualBound;
     std::optional<double> gap;

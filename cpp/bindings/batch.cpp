@@ -1,7 +1,10 @@
 #include "batch/pool.h"
 #include "bindings/bindings.h"
+#include "safety/effort.h"
 
 #include <unistd.h>
+
+#include <set>
 
 namespace fastbranch {
 namespace {
@@ -10,8 +13,29 @@ using namespace py::literals;
 
 // Converted once, and shared by all jobs that use them.
 struct SharedParameters {
-    std::shared_ptr<const Parameters> values;
+    std::shared_ptr<const JobParameters> withRule;
+    std::shared_ptr<const JobParameters> withoutRule;
 };
+
+template <typename Predicate>
+std::shared_ptr<const JobParameters> split(const Parameters& values, Predicate isRules) {
+    auto parameters = std::make_shared<JobParameters>();
+    for (const auto& entry : values) {
+        (isRules(entry.first) ? parameters->rules : parameters->users).push_back(entry);
+    }
+    return parameters;
+}
+
+// Unless the rule's own are named, all effort settings that go with a rule count as its own.
+SharedParameters share(const Parameters& values,
+                       const std::optional<std::set<std::string>>& rules) {
+    const auto isNamed = [&](const std::string& name) { return rules && rules->contains(name); };
+    const auto isEffort = [](const std::string& name) {
+        return classify(name) == ParameterClass::effort;
+    };
+    const auto named = split(values, isNamed);
+    return {.withRule = rules ? named : split(values, isEffort), .withoutRule = named};
+}
 
 py::dict toDict(const Result& result) {
     py::dict solution;
@@ -70,6 +94,9 @@ public:
         }();
         py::list results;
         for (const auto& [position, result] : finished) {
+            if (!result.heldBack.empty() && warned_.insert(result.heldBack).second) {
+                warn(result.heldBack);
+            }
             results.append(py::make_tuple(position, toDict(result)));
         }
         return results;
@@ -91,14 +118,16 @@ private:
 
     Pool* pool_;
     std::shared_ptr<Batch> batch_;
+    std::set<std::string> warned_;
 };
 
 Job makeJob(std::shared_ptr<Problem> problem, std::shared_ptr<Rule> rule,
             const SharedParameters& parameters, int seed, std::optional<double> timeLimit,
             std::shared_ptr<Cap> cap, bool keepSolution, bool keepSamples, bool keepProfile) {
+    auto values = rule ? parameters.withRule : parameters.withoutRule;
     return {.problem = std::move(problem),
             .rule = std::move(rule),
-            .parameters = parameters.values,
+            .parameters = std::move(values),
             .seed = seed,
             .timeLimit = timeLimit,
             .cap = std::move(cap),
@@ -110,9 +139,8 @@ Job makeJob(std::shared_ptr<Problem> problem, std::shared_ptr<Rule> rule,
 } // namespace
 
 void bindBatch(py::module_& module) {
-    py::class_<SharedParameters>(module, "Parameters").def(py::init([](Parameters values) {
-        return SharedParameters{std::make_shared<const Parameters>(std::move(values))};
-    }));
+    py::class_<SharedParameters>(module, "Parameters")
+        .def(py::init(&share), "values"_a, "of_rule"_a = py::none());
     module.def("check_parameters", &checkParameters);
     py::enum_<Cost>(module, "Cost")
         .value("time", Cost::time)

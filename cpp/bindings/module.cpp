@@ -33,5 +33,6 @@ PYBIND11_MODULE(_core, module) {
     module.def("scip_version", &scipVersion);
     bindProblem(module);
     bindBranching(module);
+    bindSafety(module);
     bindBatch(module);
 }

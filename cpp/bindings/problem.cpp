@@ -59,7 +59,9 @@ py::tuple stateOf(const Problem& problem) {
         throw py::type_error("only a linear problem has a state");
     }
     const std::vector<py::bytes> names(program->names.begin(), program->names.end());
-    return py::make_tuple(toArrays(problem), names, program->dynamicRows);
+    const Hints& hints = problem.hints();
+    return py::make_tuple(toArrays(problem), names, program->dynamicRows, hints.branching,
+                          hints.starts, hints.partialStarts);
 }
 
 std::shared_ptr<Problem> fromState(const py::tuple& state) {
@@ -80,7 +82,10 @@ std::shared_ptr<Problem> fromState(const py::tuple& state) {
                       .values = reals("values"),
                       .lhs = reals("lhs"),
                       .rhs = reals("rhs"),
-                      .dynamicRows = state[2].cast<bool>()});
+                      .dynamicRows = state[2].cast<bool>()},
+        Hints{.branching = state[3].cast<std::vector<Hints::Branching>>(),
+              .starts = state[4].cast<std::vector<Hints::Values>>(),
+              .partialStarts = state[5].cast<std::vector<Hints::Values>>()});
 }
 
 // Keeps the GIL: some of SCIP's readers use global state.

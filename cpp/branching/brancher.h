@@ -25,6 +25,7 @@ public:
     [[nodiscard]] double scoringSeconds() const {
         return std::chrono::duration<double>(scoringTime_).count();
     }
+    [[nodiscard]] SCIP* scip() const { return scip_; }
 
 private:
     template <typename Step> void timed(Step step);

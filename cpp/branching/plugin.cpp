@@ -19,6 +19,18 @@ SCIP_RETCODE onFree(SCIP* /*scip*/, SCIP_BRANCHRULE* plugin) {
     return SCIP_OKAY;
 }
 
+// For the user's copies and for concurrent solvers. The sub-SCIPs of heuristics, which are made in
+// other stages, keep SCIP's rules.
+SCIP_RETCODE onCopy(SCIP* target, SCIP_BRANCHRULE* plugin) {
+    return guarded([&] {
+        Brancher& source = *brancherOf(plugin);
+        const SCIP_STAGE stage = SCIPgetStage(source.scip());
+        if (stage <= SCIP_STAGE_PROBLEM || stage == SCIP_STAGE_PRESOLVED) {
+            attachRule(target, source.scorer().rule());
+        }
+    });
+}
+
 SCIP_RETCODE onTransformed(SCIP* scip, SCIP_BRANCHRULE* plugin) {
     return guarded([&] { prioritise(scip, brancherOf(plugin)->scorer().rule().priorities); });
 }
@@ -44,10 +56,9 @@ void attachRule(SCIP* scip, const Rule& rule) {
         return;
     }
     auto brancher = std::make_unique<Brancher>(scip, rule);
-    // No copy callback: the sub-SCIPs of heuristics keep SCIP's rules. So do external and pseudo
-    // candidates.
+    // External and pseudo candidates are left to SCIP's rules.
     check(SCIPincludeBranchrule(scip, pluginName, "evolved weighted sum of branching features",
-                                priority, -1, 1.0, nullptr, onFree, onTransformed, nullptr,
+                                priority, -1, 1.0, onCopy, onFree, onTransformed, nullptr,
                                 onRunStart, nullptr, onFractionalLp, nullptr, nullptr,
                                 reinterpret_cast<SCIP_BRANCHRULEDATA*>(brancher.get())));
     [[maybe_unused]] const Brancher* ownedByScip = brancher.release();

@@ -40,6 +40,8 @@
 #define FB_STAGES(X) \
     X(SCIP_STAGE, SCIP_STAGE_INIT, 0) \
     X(SCIP_STAGE, SCIP_STAGE_PROBLEM, 1) \
+    X(SCIP_STAGE, SCIP_STAGE_TRANSFORMED, 3) \
+    X(SCIP_STAGE, SCIP_STAGE_PRESOLVED, 7) \
     X(SCIP_STAGE, SCIP_STAGE_SOLVING, 9) \
     X(SCIP_STAGE, SCIP_STAGE_SOLVED, 10)
 #define FB_PARAMTYPES(X) \
@@ -58,7 +60,8 @@
     X(SCIP_OBJSENSE, SCIP_OBJSENSE_MINIMIZE, 1)
 #define FB_BRANCHDIRS(X) \
     X(SCIP_BRANCHDIR, SCIP_BRANCHDIR_DOWNWARDS, 0) \
-    X(SCIP_BRANCHDIR, SCIP_BRANCHDIR_UPWARDS, 1)
+    X(SCIP_BRANCHDIR, SCIP_BRANCHDIR_UPWARDS, 1) \
+    X(SCIP_BRANCHDIR, SCIP_BRANCHDIR_AUTO, 3)
 #define FB_LPSOLSTATS(X) X(SCIP_LPSOLSTAT, SCIP_LPSOLSTAT_OPTIMAL, 1)
 #define FB_BASESTATS(X) X(SCIP_BASESTAT, SCIP_BASESTAT_BASIC, 1)
 #define FB_LOCKTYPES(X) X(SCIP_LOCKTYPE, SCIP_LOCKTYPE_MODEL, 0)
@@ -115,6 +118,43 @@
     X(SCIP_RETCODE, SCIPchgRealParam, (SCIP*, SCIP_PARAM*, double)) \
     X(SCIP_RETCODE, SCIPchgCharParam, (SCIP*, SCIP_PARAM*, char)) \
     X(SCIP_RETCODE, SCIPchgStringParam, (SCIP*, SCIP_PARAM*, const char*)) \
+    X(SCIP_PARAM**, SCIPgetParams, (SCIP*)) \
+    X(int, SCIPgetNParams, (SCIP*)) \
+    X(const char*, SCIPparamGetName, (SCIP_PARAM*)) \
+    X(unsigned, SCIPparamIsFixed, (SCIP_PARAM*)) \
+    X(unsigned, SCIPparamIsDefault, (SCIP_PARAM*)) \
+    X(unsigned, SCIPparamGetBool, (SCIP_PARAM*)) \
+    X(int, SCIPparamGetInt, (SCIP_PARAM*)) \
+    X(long long, SCIPparamGetLongint, (SCIP_PARAM*)) \
+    X(double, SCIPparamGetReal, (SCIP_PARAM*)) \
+    X(char, SCIPparamGetChar, (SCIP_PARAM*)) \
+    X(char*, SCIPparamGetString, (SCIP_PARAM*)) \
+    /* Hints */ \
+    X(double, SCIPvarGetBranchFactor, (SCIP_VAR*)) \
+    X(SCIP_BRANCHDIR, SCIPvarGetBranchDirection, (SCIP_VAR*)) \
+    X(SCIP_RETCODE, SCIPchgVarBranchFactor, (SCIP*, SCIP_VAR*, double)) \
+    X(SCIP_RETCODE, SCIPchgVarBranchDirection, (SCIP*, SCIP_VAR*, SCIP_BRANCHDIR)) \
+    X(SCIP_SOL**, SCIPgetSols, (SCIP*)) \
+    X(int, SCIPgetNSols, (SCIP*)) \
+    X(SCIP_SOL**, SCIPgetPartialSols, (SCIP*)) \
+    X(int, SCIPgetNPartialSols, (SCIP*)) \
+    X(int, SCIPsolGetRunnum, (SCIP_SOL*)) \
+    X(SCIP_RETCODE, SCIPcreateOrigSol, (SCIP*, SCIP_SOL**, SCIP_HEUR*)) \
+    X(SCIP_RETCODE, SCIPcreatePartialSol, (SCIP*, SCIP_SOL**, SCIP_HEUR*)) \
+    X(SCIP_RETCODE, SCIPsetSolVal, (SCIP*, SCIP_SOL*, SCIP_VAR*, double)) \
+    X(SCIP_RETCODE, SCIPaddSolFree, (SCIP*, SCIP_SOL**, unsigned*)) \
+    /* A constraint handler */ \
+    X(SCIP_RETCODE, SCIPincludeConshdlrBasic, (SCIP*, SCIP_CONSHDLR**, const char*, const char*, int, int, int, unsigned, \
+        SCIP_RETCODE (*)(SCIP*, SCIP_CONSHDLR*, SCIP_CONS**, int, int, unsigned, SCIP_RESULT*), \
+        SCIP_RETCODE (*)(SCIP*, SCIP_CONSHDLR*, SCIP_CONS**, int, int, unsigned, unsigned, SCIP_RESULT*), \
+        SCIP_RETCODE (*)(SCIP*, SCIP_CONSHDLR*, SCIP_CONS**, int, SCIP_SOL*, unsigned, unsigned, unsigned, unsigned, SCIP_RESULT*), \
+        SCIP_RETCODE (*)(SCIP*, SCIP_CONSHDLR*, SCIP_CONS*, SCIP_LOCKTYPE, int, int), SCIP_CONSHDLRDATA*)) \
+    X(SCIP_RETCODE, SCIPsetConshdlrCopy, (SCIP*, SCIP_CONSHDLR*, SCIP_RETCODE (*)(SCIP*, SCIP_CONSHDLR*, unsigned*), \
+        SCIP_RETCODE (*)(SCIP*, SCIP_CONS**, const char*, SCIP*, SCIP_CONSHDLR*, SCIP_CONS*, SCIP_HASHMAP*, SCIP_HASHMAP*, \
+            unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned*))) \
+    X(SCIP_RETCODE, SCIPsetConshdlrFree, (SCIP*, SCIP_CONSHDLR*, SCIP_RETCODE (*)(SCIP*, SCIP_CONSHDLR*))) \
+    X(SCIP_RETCODE, SCIPsetConshdlrInit, (SCIP*, SCIP_CONSHDLR*, SCIP_RETCODE (*)(SCIP*, SCIP_CONSHDLR*, SCIP_CONS**, int))) \
+    X(SCIP_CONSHDLRDATA*, SCIPconshdlrGetData, (SCIP_CONSHDLR*)) \
     /* Building, reading and copying a problem */ \
     X(SCIP_RETCODE, SCIPcreateProbBasic, (SCIP*, const char*)) \
     X(SCIP_RETCODE, SCIPreadProb, (SCIP*, const char*, const char*)) \

@@ -10,13 +10,16 @@ constexpr std::size_t longestCapture = 4096;
 constexpr std::size_t longestMessage = 300;
 
 thread_local std::string* captured = nullptr;
+bool (*forwarded)(const char*) = nullptr;
 
 void printError(void* /*data*/, FILE* file, const char* message) {
     if (message == nullptr) {
         return;
     }
     if (captured == nullptr) {
-        std::fputs(message, file != nullptr ? file : stderr);
+        if (file != nullptr || forwarded == nullptr || !forwarded(message)) {
+            std::fputs(message, file != nullptr ? file : stderr);
+        }
     } else if (captured->size() < longestCapture) {
         guarded([&] { captured->append(message); });
     }
@@ -46,6 +49,8 @@ ErrorCapture::ErrorCapture() : outer_(captured) {
 }
 
 ErrorCapture::~ErrorCapture() { captured = outer_; }
+
+void forwardErrorsTo(bool (*printer)(const char*)) { forwarded = printer; }
 
 void raise(SCIP_RETCODE code) {
     std::string cause = captured != nullptr ? firstCause(*captured) : std::string();

@@ -33,6 +33,9 @@ private:
     std::string* outer_;
 };
 
+// Offers the messages that no capture takes to `printer`, and those that it declines to stderr.
+void forwardErrorsTo(bool (*printer)(const char* message));
+
 [[noreturn]] void raise(SCIP_RETCODE code);
 
 inline void check(SCIP_RETCODE code) {

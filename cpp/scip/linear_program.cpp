@@ -75,8 +75,7 @@ void addRows(SCIP* scip, const LinearProgram& program, const std::vector<SCIP_VA
 }
 
 bool isPlain(SCIP_VAR* variable) {
-    return SCIPvarIsInitial(variable) && !SCIPvarIsImpliedIntegral(variable) &&
-           SCIPvarGetBranchPriority(variable) == 0;
+    return SCIPvarIsInitial(variable) && !SCIPvarIsImpliedIntegral(variable);
 }
 
 bool isPlainRow(SCIP_CONS* row) {

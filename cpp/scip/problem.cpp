@@ -1,7 +1,9 @@
 #include "scip/problem.h"
 
 #include "scip/error.h"
+#include "scip/own_plugins.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace fastbranch {
@@ -59,9 +61,13 @@ void logTo(SCIP* scip, std::string& log) {
 
 } // namespace
 
-Problem::Problem(LinearProgram program) : linear_(std::move(program)) { linear_->validate(); }
+Problem::Problem(LinearProgram program, Hints hints)
+    : linear_(std::move(program)), hints_(std::move(hints)) {
+    linear_->validate();
+}
 
-Problem::Problem(OwnedScip original) : linear_(LinearProgram::from(original.get())) {
+Problem::Problem(OwnedScip original, Hints hints)
+    : linear_(LinearProgram::from(original.get())), hints_(std::move(hints)) {
     if (!linear_) {
         original_ = std::move(original);
     }
@@ -83,7 +89,8 @@ std::pair<std::shared_ptr<Problem>, std::string> Problem::read(const std::string
     if (SCIPgetStage(scip.get()) != SCIP_STAGE_PROBLEM) {
         throw ScipError(SCIP_ERROR, "the file holds no problem");
     }
-    return {std::make_shared<Problem>(std::move(scip)), log};
+    Hints hints = Hints::from(scip.get());
+    return {std::make_shared<Problem>(std::move(scip), std::move(hints)), log};
 }
 
 std::shared_ptr<Problem> Problem::copyOf(SCIP* source) {
@@ -91,26 +98,28 @@ std::shared_ptr<Problem> Problem::copyOf(SCIP* source) {
     if (SCIPgetStage(source) == SCIP_STAGE_INIT) {
         throw ScipError(SCIP_ERROR, "the model holds no problem");
     }
-    OwnedScip scip = createScip();
-    if (SCIPgetNConshdlrs(source) > SCIPgetNConshdlrs(scip.get()) ||
-        SCIPgetNActivePricers(source) > 0 || SCIPgetNActiveBenders(source) > 0) {
+    const auto isHandler = [](const OwnPlugin& plugin) { return plugin.section == "constraints"; };
+    if (std::ranges::any_of(ownPlugins(source), isHandler) || SCIPgetNActivePricers(source) > 0 ||
+        SCIPgetNActiveBenders(source) > 0) {
         throw ScipError(SCIP_ERROR, "a model with its own constraint handler, pricer or Benders "
                                     "decomposition cannot be solved without Python");
     }
     if (auto program = LinearProgram::from(source)) {
-        return std::make_shared<Problem>(std::move(*program));
+        return std::make_shared<Problem>(std::move(*program), Hints::from(source));
     }
+    OwnedScip scip = createScip();
     copyOriginal(source, scip.get());
-    return std::make_shared<Problem>(std::move(scip));
+    return std::make_shared<Problem>(std::move(scip), Hints::from(source));
 }
 
 void Problem::loadInto(SCIP* scip) const {
     if (linear_) {
         linear_->loadInto(scip);
-        return;
+    } else {
+        const std::scoped_lock lock(copying_); // copying writes to the source's buffers
+        copyOriginal(original_.get(), scip);
     }
-    const std::scoped_lock lock(copying_); // copying writes to the source's buffers
-    copyOriginal(original_.get(), scip);
+    hints_.loadInto(scip);
 }
 
 void Problem::write(const std::string& path, const std::string& format) const {

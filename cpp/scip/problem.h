@@ -1,6 +1,7 @@
 // A problem that was parsed once and that any thread can load into its own SCIP.
 #pragma once
 
+#include "scip/hints.h"
 #include "scip/linear_program.h"
 #include "scip/solver.h"
 
@@ -13,8 +14,8 @@ namespace fastbranch {
 
 class Problem {
 public:
-    explicit Problem(LinearProgram program);
-    explicit Problem(OwnedScip original);
+    explicit Problem(LinearProgram program, Hints hints = {});
+    Problem(OwnedScip original, Hints hints);
 
     // `format` is an extension that one of SCIP's readers knows. Also returns what it printed.
     static std::pair<std::shared_ptr<Problem>, std::string> read(const std::string& path,
@@ -26,11 +27,13 @@ public:
     void write(const std::string& path, const std::string& format) const;
 
     [[nodiscard]] const std::optional<LinearProgram>& linear() const { return linear_; }
+    [[nodiscard]] const Hints& hints() const { return hints_; }
 
 private:
     // Arrays are small and need no lock. Anything else stays in a SCIP of its own.
     std::optional<LinearProgram> linear_;
     OwnedScip original_;
+    Hints hints_;
     mutable std::mutex copying_;
 };
 

@@ -14,6 +14,17 @@ OwnedScip createScip() {
     return scip;
 }
 
+ParameterValue valueOf(SCIP_PARAM* parameter) {
+    switch (SCIPparamGetType(parameter)) {
+    case SCIP_PARAMTYPE_BOOL: return static_cast<long long>(SCIPparamGetBool(parameter));
+    case SCIP_PARAMTYPE_INT: return static_cast<long long>(SCIPparamGetInt(parameter));
+    case SCIP_PARAMTYPE_LONGINT: return SCIPparamGetLongint(parameter);
+    case SCIP_PARAMTYPE_REAL: return SCIPparamGetReal(parameter);
+    case SCIP_PARAMTYPE_CHAR: return std::string(1, SCIPparamGetChar(parameter));
+    default: return std::string(SCIPparamGetString(parameter));
+    }
+}
+
 void setParameter(SCIP* scip, const char* name, const ParameterValue& value) {
     SCIP_PARAM* parameter = SCIPgetParam(scip, name);
     if (parameter == nullptr) {

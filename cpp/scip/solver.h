@@ -22,6 +22,7 @@ OwnedScip createScip();
 using ParameterValue = std::variant<long long, double, std::string>;
 using Parameters = std::vector<std::pair<std::string, ParameterValue>>;
 
+ParameterValue valueOf(SCIP_PARAM* parameter);
 void setParameter(SCIP* scip, const char* name, const ParameterValue& value);
 
 // Throws with SCIP's message if it refuses one of them.

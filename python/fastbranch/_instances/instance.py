@@ -2,7 +2,9 @@
 
 import hashlib
 import os
+import re
 import tempfile
+import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -18,6 +20,8 @@ from fastbranch._base.native import core
 
 INFINITY = 1e20  # SCIP's
 BINARY, INTEGER, CONTINUOUS = 0, 1, 3  # SCIP_VARTYPE
+
+_WITHOUT_BEARING = re.compile(r"^(display|table|timing|reading|write)/|/fastbranch/|catchctrlc")
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +106,26 @@ def from_model(model: pyscipopt.Model) -> Instance:
         problem = core.Problem.copy_of(model.to_ptr(False))
     except (core.ScipError, ValueError) as error:
         raise InputError(str(error)) from None
+    _warn_of_what_stays_behind(model)
     return Instance(model.getProbName(), problem)
+
+
+def _warn_of_what_stays_behind(model: pyscipopt.Model) -> None:
+    """The texts name no model, so that Python shows each once for a whole family."""
+    if plugins := core.own_plugins(model.to_ptr(False)):
+        warnings.warn(
+            f"a Model is solved without its own {', '.join(plugins)}, as no Python runs in "
+            "these solves; Rule.attach keeps a model's plugins",
+            stacklevel=1,
+        )
+    changed = core.changed_parameters(model.to_ptr(False))
+    if lost := [name for name in changed if not _WITHOUT_BEARING.search(name)]:
+        more = f" and {len(lost) - 3} more" if len(lost) > 3 else ""
+        warnings.warn(
+            f"a Model is solved without the parameters set on it ({', '.join(lost[:3])}{more}); "
+            "give them as settings",
+            stacklevel=1,
+        )
 
 
 def from_file(name: str, content: bytes, extension: str) -> tuple[Instance, str]:

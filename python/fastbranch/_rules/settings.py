@@ -32,11 +32,6 @@ NAMED: dict[str, Settings] = {
     "lean": _ROOT_CUTS | NO_CUTS | NO_HEURISTICS,
 }
 
-_NOT_EFFORT = re.compile(
-    r"(limits|numerics|exact|reading|timing|visual|write|certificate|benders|reoptimization)/"
-    r"|lp/check|constraints/countsols/active|misc/(catchctrlc|use\w+table)"
-    r"|constraints/.*(assumeconvex|tolfactor|feastol|eps$)"
-)
 _LINE = re.compile(r'([^\s=]+)\s*=\s*("[^"]*"|[^\s#"]+)\s*(?:fix\s*)?(?:#.*)?')
 
 
@@ -75,12 +70,14 @@ def describe(settings: Mapping[str, Value]) -> str:
     return "custom"
 
 
+@cache
 def can_change_answer(key: str) -> bool:
-    return any(_NOT_EFFORT.match(name) for name in _matching(key))
+    """Whether it names any parameter that is not known to set effort alone."""
+    return any(core.classify(name) != core.ParameterClass.effort for name in _matching(key))
 
 
 def effort_only(settings: Settings) -> Settings:
-    """Without limits and tolerances, which a rule never carries."""
+    """Without limits, tolerances, files and modes, which a rule never carries."""
     return {key: value for key, value in settings.items() if not can_change_answer(key)}
 
 

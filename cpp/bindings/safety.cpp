@@ -1,0 +1,105 @@
+#include "bindings/bindings.h"
+#include "safety/check.h"
+#include "safety/effort.h"
+#include "safety/hazards.h"
+#include "scip/error.h"
+#include "scip/own_plugins.h"
+#include "scip/problem.h"
+
+namespace fastbranch {
+namespace {
+
+// Runs once, before presolving. A filter may turn the warning into an error, which cannot pass
+// SCIP.
+void warnFromSolve(const std::string& text) {
+    const py::gil_scoped_acquire gil;
+    try {
+        warn(text);
+    } catch (py::error_already_set& error) {
+        error.discard_as_unraisable("fastbranch");
+    }
+}
+
+// SCIP cannot say which printer ours displaced, so errors go where redirectOutput would send them.
+bool printToPython(const char* message) {
+    if (PyGILState_Check() == 0) {
+        return false;
+    }
+    const py::error_scope pending;
+    PySys_FormatStderr("%s", message);
+    return true;
+}
+
+class Hazards {
+public:
+    explicit Hazards(const Problem& problem) {
+        const ErrorCapture capture;
+        const OwnedScip scip = createScip();
+        problem.loadInto(scip.get());
+        all_ = hazardsOf(scip.get());
+    }
+
+    [[nodiscard]] bool hold(const std::string& name) const {
+        return std::ranges::any_of(
+            all_, [&](const Hazard& hazard) { return hazard.restriction.holds(name); });
+    }
+
+    [[nodiscard]] bool holdBranching() const {
+        return std::ranges::any_of(
+            all_, [](const Hazard& hazard) { return hazard.restriction.holdsBranching; });
+    }
+
+private:
+    std::vector<Hazard> all_;
+};
+
+py::list ownPluginsIn(const py::capsule& capsule) {
+    py::list described;
+    for (const OwnPlugin& plugin : ownPlugins(scipIn(capsule))) {
+        described.append(lenientText(plugin.described()));
+    }
+    return described;
+}
+
+// Without those that an attached rule has set.
+py::list changedParameters(const py::capsule& capsule) {
+    SCIP* scip = scipIn(capsule);
+    const RuleSettings* rules = attachedSettings(scip);
+    py::list names;
+    for (SCIP_PARAM* parameter : view(SCIPgetParams(scip), SCIPgetNParams(scip))) {
+        const char* name = SCIPparamGetName(parameter);
+        if (SCIPparamIsDefault(parameter) == 0 && (rules == nullptr || !rules->changed(name))) {
+            names.append(lenientText(name));
+        }
+    }
+    return names;
+}
+
+} // namespace
+
+void warn(const std::string& text) {
+    if (PyErr_WarnFormat(PyExc_UserWarning, 1, "%s", text.c_str()) != 0) {
+        throw py::error_already_set();
+    }
+}
+
+void bindSafety(py::module_& module) {
+    forwardErrorsTo(printToPython);
+    py::enum_<ParameterClass>(module, "ParameterClass")
+        .value("effort", ParameterClass::effort)
+        .value("other", ParameterClass::other)
+        .value("unknown", ParameterClass::unknown);
+    module.def("classify", &classify);
+    module.def("attach_settings",
+               [](const py::capsule& scip, const Parameters& parameters, bool keepUsers) {
+                   attachSettings(scipIn(scip), parameters, keepUsers, warnFromSolve);
+               });
+    module.def("own_plugins", &ownPluginsIn);
+    module.def("changed_parameters", &changedParameters);
+    py::class_<Hazards>(module, "Hazards")
+        .def(py::init<const Problem&>())
+        .def("hold", &Hazards::hold)
+        .def_property_readonly("hold_branching", &Hazards::holdBranching);
+}
+
+} // namespace fastbranch

@@ -1,0 +1,21 @@
+// The check, as each solve starts, of a rule against the model.
+#pragma once
+
+#include "safety/rule_settings.h"
+
+#include <functional>
+#include <string>
+
+namespace fastbranch {
+
+// Is told, in one sentence, what was held back and why. A copy of the model keeps it.
+using Notify = std::function<void(const std::string&)>;
+
+// Gives SCIP a rule's settings in place of an earlier rule's, and has every later solve checked.
+// Only before the problem is transformed.
+void attachSettings(SCIP* scip, const Parameters& parameters, bool keepUsers, Notify notify);
+
+// Null if none are attached.
+RuleSettings* attachedSettings(SCIP* scip);
+
+} // namespace fastbranch

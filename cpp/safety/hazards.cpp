@@ -1,0 +1,124 @@
+#include "safety/hazards.h"
+
+#include "scip/own_plugins.h"
+
+#include <array>
+#include <set>
+
+namespace fastbranch {
+namespace {
+
+template <typename... Texts> constexpr auto list(Texts... texts) {
+    return std::array<const char*, sizeof...(texts)>{texts...};
+}
+
+constexpr auto everything = list("*");
+constexpr auto output = list("display/*", "table/*");
+
+// With all of a rule held back the solve is plain SCIP's, and so is its answer.
+constexpr Restriction wholeRule{.held = everything, .except = {}, .holdsBranching = true};
+
+// These leave presolving, propagation and the LP's schedule alone, on which handlers rely.
+// tests/differential.py tries them on each class in `robustClasses`.
+constexpr auto searchOnly =
+    list("heuristics/*", "separating/*", "cutselection/*", "constraints/*/sepafreq",
+         "conflict/enable", "conflict/use*", "branching/relpscost/*", "branching/pscost/priority",
+         "nodeselection/*", "branching/inference/priority", "presolving/maxrestarts",
+         "misc/usesymmetry", "lp/pricing", "lp/presolving");
+constexpr Restriction allButSearch{.held = everything, .except = searchOnly};
+
+constexpr auto linearClasses = list("linear", "knapsack", "setppc", "logicor", "varbound");
+constexpr auto robustClasses = list("and", "or", "xor", "indicator", "SOS1", "SOS2",
+                                    "bounddisjunction", "pseudoboolean", "nonlinear");
+
+// Without these, SCIP may never find a point that is feasible within its tolerances.
+constexpr auto forNonlinear =
+    list("constraints/nonlinear/*", "heuristics/subnlp/*", "heuristics/trysol/*");
+constexpr auto forPartialStarts = list("heuristics/completesol/*");
+
+// What would silence or outrank a plugin of the user's.
+constexpr auto branchingRanks = list("branching/*/priority", "lp/solve*");
+constexpr auto nodeRanks = list("nodeselection/*priority");
+constexpr auto cutRanks = list("cutselection/*/priority");
+constexpr auto cutLimits = list("separating/max*", "lp/solve*");
+constexpr auto presolvingLimits = list("presolving/maxrounds");
+constexpr auto propagationLimits = list("propagating/maxrounds*");
+
+// A handler or pricer may rely on any reduction being off, and on any of its callbacks being run.
+constexpr auto besideOwnConstraints =
+    list("heuristics/*", "branching/relpscost/*", "nodeselection/*", "lp/pricing");
+constexpr Restriction ownConstraints{.held = everything, .except = besideOwnConstraints};
+
+constexpr Restriction only(Patterns held) { return {.held = held, .except = {}}; }
+
+void addClasses(SCIP* scip, const std::vector<OwnPlugin>& own, std::vector<Hazard>& hazards) {
+    std::set<SCIP_CONSHDLR*> seen;
+    for (SCIP_CONS* constraint : view(SCIPgetOrigConss(scip), SCIPgetNOrigConss(scip))) {
+        if (!seen.insert(SCIPconsGetHdlr(constraint)).second) {
+            continue;
+        }
+        const std::string name = SCIPconshdlrGetName(SCIPconsGetHdlr(constraint));
+        const bool isOwn = std::ranges::any_of(own, [&](const OwnPlugin& plugin) {
+            return plugin.section == "constraints" && plugin.name == name;
+        });
+        if (!isOwn && !matchesAny(linearClasses, name)) {
+            hazards.push_back(
+                {.what = name + " constraints",
+                 .restriction = matchesAny(robustClasses, name) ? allButSearch : wholeRule});
+        }
+        if (name == "nonlinear") {
+            hazards.push_back({.what = name + " constraints", .restriction = only(forNonlinear)});
+        }
+    }
+}
+
+Restriction beside(const OwnPlugin& plugin) {
+    const std::string& section = plugin.section;
+    if (section == "constraints" || section == "pricers" || section == "relaxing") {
+        return ownConstraints;
+    }
+    const std::array<std::pair<const char*, Patterns>, 6> needs{
+        {{"branching", branchingRanks},
+         {"nodeselection", nodeRanks},
+         {"cutselection", cutRanks},
+         {"separating", cutLimits},
+         {"presolving", presolvingLimits},
+         {"propagating", propagationLimits}}};
+    const auto found =
+        std::ranges::find_if(needs, [&](const auto& need) { return section == need.first; });
+    return only(found != needs.end() ? found->second : Patterns());
+}
+
+bool isOn(SCIP* scip, const char* name) {
+    SCIP_PARAM* parameter = SCIPgetParam(scip, name);
+    return parameter != nullptr && SCIPparamGetBool(parameter) != 0;
+}
+
+} // namespace
+
+bool Restriction::holds(const std::string& parameter) const {
+    return matchesAny(held, parameter) && !matchesAny(except, parameter) &&
+           !matchesAny(output, parameter);
+}
+
+std::vector<Hazard> hazardsOf(SCIP* scip) {
+    std::vector<Hazard> hazards;
+    const auto addIf = [&](bool found, const std::string& what, const Restriction& restriction) {
+        if (found) {
+            hazards.push_back({.what = what, .restriction = restriction});
+        }
+    };
+    const std::vector<OwnPlugin> own = ownPlugins(scip);
+    addClasses(scip, own, hazards);
+    for (const OwnPlugin& plugin : own) {
+        addIf(true, "its own " + plugin.described(), beside(plugin));
+    }
+    addIf(SCIPgetNPartialSols(scip) > 0, "a partial start solution", only(forPartialStarts));
+    addIf(SCIPgetNActiveBenders(scip) > 0, "a Benders decomposition", wholeRule);
+    addIf(isOn(scip, "constraints/countsols/active"), "its solutions counted", wholeRule);
+    addIf(isOn(scip, "reoptimization/enable"), "reoptimisation on", wholeRule);
+    addIf(isOn(scip, "exact/enable"), "exact solving on", wholeRule);
+    return hazards;
+}
+
+} // namespace fastbranch

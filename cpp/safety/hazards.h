@@ -1,0 +1,29 @@
+// What a model holds that makes some of a rule unsafe, or unwelcome.
+#pragma once
+
+#include "safety/patterns.h"
+#include "scip/api.h"
+
+#include <string>
+#include <vector>
+
+namespace fastbranch {
+
+// How much of a rule is held back.
+struct Restriction {
+    Patterns held;
+    Patterns except;
+    bool holdsBranching = false; // the weights and priorities
+
+    [[nodiscard]] bool holds(const std::string& parameter) const;
+};
+
+struct Hazard {
+    std::string what; // ends the sentence "the model has ..."
+    Restriction restriction;
+};
+
+// From the original problem and the plugins. Empty for an ordinary linear model.
+std::vector<Hazard> hazardsOf(SCIP* scip);
+
+} // namespace fastbranch

@@ -1,0 +1,115 @@
+"""Compares rules with enumeration on tiny models: python tests/differential.py SOLVES [CLASS ...]
+
+A fault is a wrong answer, an error or a crash under a rule, on a model that plain SCIP gets right.
+"""
+
+import itertools
+import multiprocessing
+import random
+import signal
+import sys
+import warnings
+from collections import Counter
+
+import pyscipopt
+
+from fastbranch import Rule
+from fastbranch._base.native import core
+from fastbranch._rules.features import MEANINGS
+from fastbranch._rules.rule import shipped_names
+from fastbranch._rules.settings import NAMED, defaults
+from fastbranch._training.settings.space import Family, Space
+from tiny_models import CLASSES, TinyModel
+
+PATIENCE = 2  # seconds of CPU time for a solve that should take a hundredth of one
+POINTS = 5  # of the search space, for each model
+# Classes on which a rule keeps some of its settings get more of the models.
+FAVOURED = ["linear", "and", "or", "xor", "indicator", "SOS1", "SOS2", "bounddisjunction"]
+FAVOURED += ["pseudoboolean", "nonlinear"]
+
+SHIPPED = {name: Rule.load(name) for name in shipped_names()}
+SPACE = Space(Family(classes=core.all_kinds(), spreads=dict.fromkeys(MEANINGS, 0.3)))
+
+
+def random_point(rng):
+    """From a few changes to many, and half of the time with little else to hide their effect."""
+    share = rng.choice([0.05, 0.2, 0.6])
+    factors = [(name, list(factor.levels)) for name, factor in SPACE.factors.items()]
+    move = {name: rng.choice(levels) for name, levels in factors if rng.random() < share}
+    rule = SPACE.rule(SPACE.moved({}, move))
+    lean = NAMED["lean"] if rng.random() < 0.5 else {}
+    return rule.model_copy(update={"settings": lean | rule.settings})
+
+
+def rules_for(seed):
+    rng = random.Random(seed)
+    return {"plain": None} | SHIPPED | {f"point {k}": random_point(rng) for k in range(POINTS)}
+
+
+def answer(tiny, rule):
+    model = pyscipopt.Model()
+    if rule:
+        rule.attach(model)
+    tiny.build(model).optimize()
+    status = model.getStatus()
+    if status == "optimal":
+        return round(model.getObjVal(), 2)
+    return None if status == "infeasible" else status
+
+
+def _solve_all(tiny, rules, pipe):
+    warnings.simplefilter("ignore")
+    for rule in rules:
+        signal.setitimer(signal.ITIMER_PROF, PATIENCE)  # ends the process
+        found = answer(tiny, rule)
+        pipe.send(found)
+        if rule is None and found != tiny.optimum:
+            return
+
+
+def answers(tiny, rules):
+    """From a child process, which may crash or hang. They end early if plain SCIP fails."""
+    context = multiprocessing.get_context("fork")
+    ours, theirs = context.Pipe(duplex=False)
+    child = context.Process(target=_solve_all, args=(tiny, rules, theirs))
+    child.start()
+    theirs.close()
+    child.join()
+    found = []
+    try:
+        while True:
+            found.append(ours.recv())
+    except EOFError:
+        return [*found, f"exit code {child.exitcode}"] if child.exitcode else found
+
+
+def compare(solves, names):
+    """Returns the faults, the solves under a rule, and the models that plain SCIP got wrong."""
+    defaults()  # once, and not in each child
+    SHIPPED["mkp"].attach(warm := pyscipopt.Model())
+    core.own_plugins(warm.to_ptr(False))
+    faults, solved, beyond_scip = [], Counter(), Counter()
+    for seed, name in enumerate(itertools.cycle(names)):
+        if solved.total() >= solves:
+            break
+        rng = random.Random(seed)
+        classes = (name, rng.choice(FAVOURED)) if rng.random() < 0.3 else (name,)
+        tiny, rules = TinyModel(classes, seed), rules_for(seed)
+        plain, *others = answers(tiny, list(rules.values()))
+        beyond_scip[name] += plain != tiny.optimum
+        solved[name] += len(others)
+        faults += [
+            f"{classes}, seed {seed}, {rule}: {found}, not {tiny.optimum}"
+            for rule, found in zip(list(rules)[1:], others, strict=False)
+            if found != tiny.optimum
+        ]
+    return faults, solved, +beyond_scip
+
+
+if __name__ == "__main__":
+    faults, solved, beyond_scip = compare(
+        int(sys.argv[1]), sys.argv[2:] or [*CLASSES, *FAVOURED * 3]
+    )
+    print(*faults, f"{len(faults)} faults in {solved.total()} solves: {dict(solved)}", sep="\n")
+    print(f"models left out because plain SCIP fails on them: {dict(beyond_scip)}")
+    sys.exit(bool(faults))
