@@ -113,7 +113,7 @@ std::vector<Hazard> hazardsOf(SCIP* scip) {
     for (const OwnPlugin& plugin : own) {
         addIf(true, "its own " + plugin.described(), beside(plugin));
     }
-    addIf(SCIPgetNPartialSols(scip) > 0, "a partial start solution", only(forPartialStarts));
+    addIf(SCIPgetPartialSols(scip) != nullptr, "a partial start solution", only(forPartialStarts));
     addIf(SCIPgetNActiveBenders(scip) > 0, "a Benders decomposition", wholeRule);
     addIf(isOn(scip, "constraints/countsols/active"), "its solutions counted", wholeRule);
     addIf(isOn(scip, "reoptimization/enable"), "reoptimisation on", wholeRule);

@@ -137,7 +137,6 @@
     X(SCIP_SOL**, SCIPgetSols, (SCIP*)) \
     X(int, SCIPgetNSols, (SCIP*)) \
     X(SCIP_SOL**, SCIPgetPartialSols, (SCIP*)) \
-    X(int, SCIPgetNPartialSols, (SCIP*)) \
     X(int, SCIPsolGetRunnum, (SCIP_SOL*)) \
     X(SCIP_RETCODE, SCIPcreateOrigSol, (SCIP*, SCIP_SOL**, SCIP_HEUR*)) \
     X(SCIP_RETCODE, SCIPcreatePartialSol, (SCIP*, SCIP_SOL**, SCIP_HEUR*)) \

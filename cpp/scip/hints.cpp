@@ -54,8 +54,9 @@ Hints Hints::from(SCIP* scip) {
             hints.starts.push_back(valuesOf(scip, solution, 0.0));
         }
     }
-    for (SCIP_SOL* solution : view(SCIPgetPartialSols(scip), SCIPgetNPartialSols(scip))) {
-        hints.partialStarts.push_back(valuesOf(scip, solution, unknown));
+    // SCIP's library does not export their number. The array is null until it holds one.
+    if (SCIP_SOL* const* partial = SCIPgetPartialSols(scip)) {
+        hints.partialStarts.push_back(valuesOf(scip, *partial, unknown));
     }
     return hints;
 }
