@@ -39,5 +39,8 @@ def ratio_of_sums(top, bottom):
 
 
 def spelt(ratio, digits=3):
-    value, (low, high) = ratio
+    value, interval = ratio
+    if interval is None:
+        return f"{value:.{digits}f}"
+    low, high = interval
     return f"{value:.{digits}f} [{low:.{digits}f}, {high:.{digits}f}]"

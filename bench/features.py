@@ -8,10 +8,10 @@ Nothing here is timed.
 import numpy as np
 
 import common
-from fastbranch import TrainConfig
+from fastbranch import Rule, TrainConfig
+from fastbranch._rules.settings import NAMED
 from fastbranch._solving.jobs import Job
 from fastbranch._solving.solver import Solver
-from fastbranch._training import switches
 from fastbranch._training.weights import imitation
 from fastbranch._training.weights.imitation import Lessons
 from fastbranch._training.weights.sampling import sampling_rule
@@ -26,13 +26,14 @@ COUNTS = {
 }
 NODE_LIMIT = 300
 TOP_DEPTH = 5
+ROUNDING = {f"heuristics/{name}/freq": 1 for name in ("simplerounding", "rounding", "zirounding")}
 CONFIG = TrainConfig()
 
 
 def sampled(source, count):
-    settings = switches.sampling_settings(CONFIG) | {"limits/totalnodes": NODE_LIMIT}
+    settings = NAMED["lean"] | ROUNDING | {"limits/totalnodes": NODE_LIMIT}
     jobs = common.jobs(
-        common.instances(source, count), sampling_rule(CONFIG.features, {}), settings
+        common.instances(source, count), sampling_rule(CONFIG.features, Rule(weights={})), settings
     )
     results = Solver().solve([Job(job.case, job.strategy, keep_samples=True) for job in jobs])
     return [result._samples for result in results if result._samples]

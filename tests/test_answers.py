@@ -15,8 +15,8 @@ from fastbranch._evaluation.lp_bound import lp_bound
 from fastbranch._rules import features as _features
 from fastbranch._solving.answers import disagreement
 from fastbranch._solving.solver import Solver
-from fastbranch._training import switches
-from support import BARE, DATA, SMALL, arrays, counts, instances, job, model_of, random_rule, result
+from fastbranch._training.settings.space import Space
+from support import BARE, DATA, SMALL, arrays, counts, instances, job, random_rule, result
 
 FEATURE_SETS = list(_features.SETS)
 QUICK_FILES = ("egout", "flugpl", "lseu", "p0033", "other-writers/", "special/s", "special/g")
@@ -156,28 +156,16 @@ def test_random_rules_agree_with_brute_force(seed, features, settings, effort, c
     assert found.objective == pytest.approx(optimum, abs=1e-5)
 
 
-def test_every_switch_that_training_may_set_keeps_the_optimum():
+def test_every_level_that_training_may_set_keeps_the_optimum():
     (instance,) = instances(SMALL)
     data = arrays(instance)
     optimum = -linprog(
         -data["objective"], data["matrix"], data["rhs"], bounds=(0, 1), integrality=1
     ).fun
-    for levels in (switches.LARGE | switches.SMALL).values():
-        for settings in levels.values():
-            (found,) = fastbranch.solve(instance, rule=random_rule("all", 0, settings=settings))
-            assert found.objective == pytest.approx(optimum)
-
-
-def test_the_cheapest_switches_keep_the_optimum_under_a_cardinality_constraint():
-    settings = {
-        key: value for levels in switches.LARGE.values() for key, value in levels["none"].items()
-    }
-    for instance in instances("mkp:n=20,m=2,tau=0.3", 10):
-        model, twin = model_of(instance), model_of(instance)
-        model.addConsCardinality(model.getVars(), 3)
-        twin.addCons(sum(twin.getVars()) <= 3)
-        (found,) = fastbranch.solve(model, rule=Rule(weights={"rel_score": 1}, settings=settings))
-        assert found.objective == pytest.approx(fastbranch.solve(twin)[0].objective)
+    space = Space()
+    rules = [space.rule({name: label}) for name, f in space.factors.items() for label in f.levels]
+    found = Solver().solve([job(instance, rule, rule.settings) for rule in rules])
+    assert [each.objective for each in found] == pytest.approx([optimum] * len(rules))
 
 
 def test_a_zero_objective_and_zero_weights_give_a_deterministic_tree():

@@ -10,16 +10,14 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import fastbranch
-from fastbranch import TrainConfig
 from fastbranch._rules import features as _features
 from fastbranch._solving.solver import Solver
-from fastbranch._training import switches
 from fastbranch._training.weights import imitation
 from fastbranch._training.weights.imitation import Lessons
 from fastbranch._training.weights.sampling import sampling_rule
 from support import BARE, QUICK_TRAINING, SMALL, arrays, instances, job
 
-SAMPLING = sampling_rule(list(_features.MEANINGS), {})
+SAMPLING = sampling_rule(list(_features.MEANINGS), fastbranch.Rule(weights={}, settings={}))
 
 
 def sampled(source, count, settings):
@@ -86,19 +84,9 @@ def test_too_few_nodes_or_equal_scores_give_no_weights():
     assert imitation.fit(made_up(0, 60, lambda a, b: 0 * a)) == {}
 
 
-@pytest.mark.parametrize("incumbent", [None, {}])
-def test_fitted_weights_join_the_race(incumbent):
-    config, fitted = TrainConfig(), {"ncon": 2.0, "objective": -3.0}
-    others, choices = (switches.contenders(incumbent, config, weights) for weights in ({}, fitted))
-    assert [each for each in choices if each in others] == others
-    plain, brief = (switches.rule_for(c, config, fitted) for c in choices if c not in others)
-    assert {name: weight for name, weight in plain.weights.items() if weight} == fitted
-    assert (brief.weights["rel_score"], brief.strong_branching.candidates) == (3, 4)
-
-
 @pytest.mark.parametrize(("metric", "fitted"), [("time", True), ("iterations", False)])
 def test_only_runs_that_pay_for_strong_branching_imitate_it(metric, fitted):
     fastbranch.train(SMALL, out="run", solves=200, **QUICK_TRAINING | {"metric": metric})
     state = json.loads(Path("run/checkpoint.json").read_text())
-    assert bool(state["imitated"]) == fitted
-    assert bool(state["curve"]) != fitted  # too few solves to improve on fitted weights
+    assert bool(state["memory"]["fitted"]) == fitted
+    assert state["memory"]["spreads"]["rel_up"] > 0

@@ -13,17 +13,22 @@ from fastbranch import InputError, Instance, Rule, TrainConfig
 from fastbranch._instances import sources
 from fastbranch._instances.generators import Purpose
 from fastbranch._rules import settings as _settings
-from fastbranch._training import fitness, racing, switches
-from fastbranch._training.checkpoint import Checkpoint, Race
+from fastbranch._training import fitness, run_folder
+from fastbranch._training.checkpoint import Race
+from fastbranch._training.paper import protocol
 from fastbranch._training.paper.one_plus_one import OnePlusOne
-from fastbranch._training.selection import finalists
-from fastbranch._training.space import SearchSpace
 from fastbranch._training.splits import Splits
+from fastbranch._training.weights import racing
+from fastbranch._training.weights.selection import finalists
 from support import ENDLESS, QUICK_TRAINING, SMALL, instances, model_of, result
 
 
 def checkpoint(folder="run"):
-    return Checkpoint._from_json(Path(folder, "checkpoint.json"))
+    return run_folder.load(Path(folder))
+
+
+def paper_space(config):
+    return protocol.space_of(protocol.starting_rule(config), config)
 
 
 def test_the_paper_preset_is_the_papers_protocol_and_can_be_overridden():
@@ -35,7 +40,7 @@ def test_the_paper_preset_is_the_papers_protocol_and_can_be_overridden():
         1000,
     )
     assert (paper.settings, paper.racing, paper.select, paper.budget) == (None, False, False, None)
-    space = SearchSpace({}, paper)
+    space = paper_space(paper)
     assert space.dimension == 17
     assert space.rule(np.arange(17.0)) == Rule(
         weights=dict(zip(paper.features, range(17), strict=True))
@@ -48,7 +53,7 @@ def test_stopping_children_early_changes_no_decision(metric):
     options = {"preset": "paper", "features": "EB2", "settings": "lean", "metric": metric}
     trained = fastbranch.train(SMALL, out="run", iterations=12, instances=6, solves=130, **options)
     state = checkpoint()
-    space, splits = SearchSpace({}, state.config), Splits(sources.resolve(SMALL))
+    space, splits = paper_space(state.config), Splits(sources.resolve(SMALL))
     sample = [splits.case(Purpose.TRAINING, k).instance for k in state.search["sample"]]
 
     def whole_sum(position):  # eq. 20
@@ -91,20 +96,19 @@ def test_tuning_everything_keeps_what_the_user_fixed():
     expanded = _settings.expand(trained.rule.settings)
     assert (expanded["separating/maxrounds"], expanded["heuristics/rounding/freq"]) == (2, -1)
     assert "limits/gap" not in expanded
-    assert checkpoint().races_run > 0
+    assert checkpoint().memory.entries > 100
     assert checkpoint().test_plan.time_limit == 77
 
 
 def test_a_short_budget_of_time_ends_on_endless_instances():
     trained = fastbranch.train(ENDLESS, budget="2s")
     assert "not shown to be faster" in trained.verdict
-    assert "--metric gap" in trained.verdict
-    assert "Keep SCIP's default" in trained.verdict
+    assert "In gap it is at" in trained.verdict or "--metric gap" in trained.verdict
 
 
 def test_training_by_gap_on_instances_that_never_finish():
     settings = {"limits/nodes": 5, "separating/*/freq": -1, "presolving/maxrounds": 0}
-    settings |= switches.LARGE["heuristics"]["rounding"]
+    settings |= {"heuristics/*/freq": -1, "heuristics/rounding/freq": 1}
     options = {"metric": "gap", "tune": "rule", "solves": 70, "settings": settings}
     trained = fastbranch.train("mkp:n=60,m=4,amax=999", **options)
     assert trained.evaluation.baseline.solved == 0
@@ -127,7 +131,7 @@ def test_useless_instances_are_named_and_the_others_used():
     infeasible = Instance.from_arrays([1], [[1]], rhs=-1, name="impossible")
     with pytest.warns(UserWarning, match="impossible: found infeasible at the root"):
         trained = fastbranch.train([infeasible, *instances(SMALL, 2)], solves=200, **QUICK_TRAINING)
-    assert trained.rule.training["iterations"] > 3
+    assert trained.rule.training["solves"] > 150
     assert "With only 3 instances, none was held out" in trained.verdict
 
 
@@ -197,33 +201,6 @@ def test_a_failed_solve_ranks_below_a_slow_one():
     assert list(fitness.log_costs(results, fitness.cap_for("time", 0)).argsort()) == [0, 1, 2]
 
 
-@given(st.integers(0, 1000), st.sampled_from(["time", "nodes"]))
-def test_every_position_is_a_valid_rule_and_counts_never_set_the_effort(seed, metric):
-    space = SearchSpace({}, TrainConfig(metric=metric))
-    rule = space.rule(np.random.default_rng(seed).normal(0, 2, space.dimension))
-    assert rule.weights["rel_score"] == 1  # the scale is not searched
-    assert metric == "time" or rule.strong_branching == Rule(weights={}).strong_branching
-
-
-@pytest.mark.parametrize(("metric", "children"), [("time", {"down", "up"}), ("nodes", set())])
-def test_the_first_child_is_raced_and_evolves_from_there(metric, children):
-    config = TrainConfig(metric=metric)
-    spaces = [SearchSpace(choice, config) for choice in switches.contenders({}, config, {})]
-    starts = {space.rule(np.zeros(space.dimension)).first_child for space in spaces}
-    assert starts == {"auto", *children}
-
-
-def test_contenders_keep_the_positions_that_stored_races_know_them_by():
-    first, later = (switches.contenders(each, TrainConfig(), {"ncon": 1.0}) for each in (None, {}))
-    assert [each["branching"] for each in first[5:8]] == ["degree", "imitated", "imitated-brief"]
-    assert [level for each in later[1:16] for level in each.values()] == [
-        *("root", "few", "none"),
-        *("diving", "rounding", "none"),
-        *("short", "none", "none", "none"),
-        *("brief", "pseudocosts", "degree", "imitated", "imitated-brief"),
-    ]
-
-
 @pytest.mark.parametrize(
     ("incumbents_costs", "alive", "winner"),
     [
@@ -250,9 +227,9 @@ def test_finalists_keep_influential_features_and_their_strong_branching():
         "rel_up": 0.1,
     }
     spreads = dict.fromkeys(weights, 1.0) | {"locks_down": 0.0, "ncon": 0.1}
-    short, whole, start = finalists(Rule(weights={"rel_score": 1}), Rule(weights=weights), spreads)
+    short, whole = finalists(Rule(weights=weights), spreads, [3])
     assert list(short.weights) == ["cutoff", "objective", "inference", "rel_up"]
-    assert (list(whole.weights), start.weights) == (list(weights)[1:], {"rel_score": 1})
+    assert set(whole.weights) == set(weights) - {"locks_down"}
 
 
 def test_one_lucky_case_decides_no_race():
@@ -262,7 +239,7 @@ def test_one_lucky_case_decides_no_race():
 
 def test_flags_win_over_toml_whose_paths_are_relative_to_it():
     fastbranch.generate(SMALL, count=2, out="project/files")
-    fastbranch.export(Rule(weights={}, settings="lean"), "project/my.set")
+    fastbranch.export(Rule(weights={}, branching="scip", settings="lean"), "project/my.set")
     Path("project/train.toml").write_text(
         'sources = "files"\nsettings = "my.set"\nbudget = "1h"\nseed = 3\ntune = "rule"'
     )

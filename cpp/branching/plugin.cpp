@@ -1,6 +1,7 @@
 #include "branching/plugin.h"
 
 #include "scip/error.h"
+#include "scip/solver.h"
 
 #include <memory>
 
@@ -32,7 +33,11 @@ SCIP_RETCODE onCopy(SCIP* target, SCIP_BRANCHRULE* plugin) {
 }
 
 SCIP_RETCODE onTransformed(SCIP* scip, SCIP_BRANCHRULE* plugin) {
-    return guarded([&] { prioritise(scip, brancherOf(plugin)->scorer().rule().priorities); });
+    return guarded([&] {
+        if (!isSwitchedOff(scip)) {
+            prioritise(scip, brancherOf(plugin)->scorer().rule().priorities);
+        }
+    });
 }
 
 SCIP_RETCODE onRunStart(SCIP* /*scip*/, SCIP_BRANCHRULE* plugin) {
@@ -62,6 +67,11 @@ void attachRule(SCIP* scip, const Rule& rule) {
                                 onRunStart, nullptr, onFractionalLp, nullptr, nullptr,
                                 reinterpret_cast<SCIP_BRANCHRULEDATA*>(brancher.get())));
     [[maybe_unused]] const Brancher* ownedByScip = brancher.release();
+}
+
+bool isSwitchedOff(SCIP* scip) {
+    SCIP_PARAM* rank = SCIPgetParam(scip, "branching/fastbranch/priority");
+    return rank != nullptr && std::get<long long>(valueOf(rank)) < 0;
 }
 
 Brancher* attachedBrancher(SCIP* scip) {

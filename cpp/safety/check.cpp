@@ -68,7 +68,7 @@ struct Findings {
 
 void holdBranching(SCIP* scip, const std::vector<Hazard>& hazards, Findings& findings) {
     Brancher* brancher = attachedBrancher(scip);
-    if (brancher == nullptr || priorityIn(SCIPgetParam(scip, ourPriority)) < 0) {
+    if (brancher == nullptr || isSwitchedOff(scip)) {
         return;
     }
     Rule rule = brancher->scorer().rule();

@@ -8,9 +8,10 @@ from fastbranch._base.folders import CHECKPOINT_FILE, PAGE_FILE, PLAN_FILE, STUD
 from fastbranch._evaluation import folder as evaluation_folder
 from fastbranch._evaluation.analysis import analyse
 from fastbranch._evaluation.measurements import Measurements
-from fastbranch._report.page import write_evaluation_report, write_training_report
+from fastbranch._report.page import write_evaluation_report
+from fastbranch._report.training import write_training_report
 from fastbranch._study.page import write_study_report
-from fastbranch._training.checkpoint import Checkpoint
+from fastbranch._training import run_folder
 from fastbranch._training.final_test import analysed_test
 
 
@@ -21,7 +22,7 @@ def report(folder: StrPath) -> Path:
     """
     folder = Path(folder)
     if (folder / CHECKPOINT_FILE).is_file():
-        state = Checkpoint._from_json(folder / CHECKPOINT_FILE)
+        state = run_folder.load(folder)
         write_training_report(folder, state, analysed_test(state))
     elif (folder / PLAN_FILE).is_file():
         measured = Measurements(*evaluation_folder.load(folder))

@@ -31,6 +31,7 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     time_limit: float | None = None,
+    gap: float | str | None = None,
     layout: str | None = None,
     solution: StrPath | None = None,
     cluster: "ClusterLike | None" = None,
@@ -41,9 +42,9 @@ def solve(
     `solution` is a .sol file for a single instance, or a folder for one file each.
     """
     options = Options(
-        count=count, settings=settings, seed=seed, threads=threads, time_limit=time_limit
+        count=count, settings=settings, seed=seed, threads=threads, time_limit=time_limit, gap=gap
     )
-    chosen = strategy.resolve(rule, options.settings)
+    chosen = strategy.to_gap(strategy.resolve(rule, options.settings), options.gap)
     resolved = sources.resolve(source, layout=layout, seed=options.seed)
     instances = with_distinct_names(resolved.take(options.count, otherwise=10))
     paths = None if solution is None else _solution_paths(Path(os.fspath(solution)), instances)

@@ -10,10 +10,12 @@ from fastbranch._base.files import StrPath
 from fastbranch._base.progress import progress_display
 from fastbranch._evaluation.outcome import Evaluation
 from fastbranch._instances import sources
-from fastbranch._report.page import write_training_report
+from fastbranch._layers.capture import limits_among
+from fastbranch._report.training import write_training_report
+from fastbranch._rules import settings as _settings
 from fastbranch._rules.rule import Rule
 from fastbranch._solving.connect import ClusterLike, connected
-from fastbranch._training import final_test, run, run_folder
+from fastbranch._training import final_test, run, run_folder, verdict
 from fastbranch._training.arena import Arena
 from fastbranch._training.budget import Budget
 from fastbranch._training.checkpoint import Checkpoint
@@ -50,6 +52,7 @@ def train(
     stored = run_folder.stored_run(folder, resume=resume) if folder else None
     chosen = _configuration(stored, config, options)
     named = _sources(source, chosen, stored)
+    chosen = _with_captured_limits(chosen, named, stored)
     splits = Splits(sources.resolve(named, layout=chosen.layout, seed=chosen.seed))
     connecting = time.monotonic()
     with (
@@ -61,7 +64,8 @@ def train(
         with progress_display(progress) as show:
             run.advance(Arena(state, splits, solver, Budget(state, started)), folder, show)
         test = final_test.analysed_test(state)
-        state.verdict = final_test.verdict(state, splits, test)
+        if not state.verdict:
+            verdict.conclude(state, splits, test)
         if folder:
             run_folder.save(folder, state)
             write_training_report(folder, state, test)
@@ -82,6 +86,17 @@ def _configuration(
         replaced = {"budget", "solves"} if fields.keys() & {"budget", "solves"} else set()
         fields = stored.config.model_dump(exclude={"sources", "threads", *replaced}) | fields
     return TrainConfig(**fields)
+
+
+def _with_captured_limits(
+    config: TrainConfig, named: list[sources.Source], stored: Checkpoint | None
+) -> TrainConfig:
+    """`capture` leaves the user's gap and time limits beside the models. Given ones win."""
+    path = limits_among(named)
+    if path is None or (stored and stored.config.settings == config.settings):
+        return config
+    settings = _settings.resolve(path) | (config.settings or {})
+    return config.model_copy(update={"settings": settings})
 
 
 def _sources(

@@ -6,6 +6,8 @@ from fastbranch._base.errors import InputError
 
 RULE_FILE = "rule.json"
 CHECKPOINT_FILE = "checkpoint.json"
+LEDGER_FILE = "ledger.jsonl"
+CANDIDATE_FILE = "candidate.json"
 PLAN_FILE = "evaluation.json"
 ROWS_FILE = "solves.csv"
 STUDY_FILE = "study.json"

@@ -34,24 +34,24 @@ def solve(
     from fastbranch._solving.jobs import as_record
     from fastbranch._solving.options import Options
 
-    given = Options(settings=settings, gap=gap)
-    chosen = strategy.to_gap(strategy.resolve(rule, given.settings), given.gap)
     results = fastbranch.solve(
         sources,
-        # Without its own settings: those that still hold are among the chosen ones.
-        rule=chosen.rule.model_copy(update={"settings": {}}) if chosen.rule else rule,
+        rule=rule,
         solution=solution,
         count=count,
-        settings=chosen.settings,
+        settings=settings,
         seed=seed,
         threads=threads,
         cluster=cluster,
         time_limit=time_limit,
+        gap=gap,
         layout=layout,
         progress=True,
     )
-    if settings is not None and (note := strategy.settings_note(chosen)):
-        print(printable(f"note: {note}"), file=sys.stderr)
+    if settings is not None:
+        chosen = strategy.resolve(rule, Options(settings=settings).settings)
+        if note := strategy.settings_note(chosen):
+            print(printable(f"note: {note}"), file=sys.stderr)
     if as_json:
         print(json.dumps([as_record(result) for result in results], indent=2))
     else:

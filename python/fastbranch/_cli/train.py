@@ -26,8 +26,10 @@ def train(
     resume: Annotated[bool, Option("--resume", help="Go on with the run in --out.")] = False,
     config: Annotated[Path | None, Option(help="A TOML file of these options.")] = None,
     metric: Annotated[
-        str | None, Option(help="What to minimise: time (default), nodes, iterations or gap.")
+        str | None,
+        Option(help="Minimise time (default), primal, gap, nodes or iterations."),
     ] = None,
+    gap: options.Gap = None,
     tune: Annotated[
         str | None, Option(help="rule, or all (default): SCIP's effort settings too.")
     ] = None,
@@ -45,7 +47,8 @@ def train(
         str | None, Option(help="cma (default) or one-plus-one.", rich_help_panel=_SEARCH)
     ] = None,
     start: Annotated[
-        str | None, Option(help="relpscost (default) or zero.", rich_help_panel=_SEARCH)
+        str | None,
+        Option(help="A rule to start from, relpscost (default) or zero.", rich_help_panel=_SEARCH),
     ] = None,
     sigma: Annotated[
         float | None, Option(help="The first step size.", rich_help_panel=_SEARCH)
@@ -65,7 +68,10 @@ def train(
     ] = None,
     select: Annotated[
         bool | None,
-        Option(help="Shorten and pick the rule on validation instances.", rich_help_panel=_SEARCH),
+        Option(
+            help="Shorten and check the evolved weights.",
+            rich_help_panel=_SEARCH,
+        ),
     ] = None,
 ) -> None:
     """Evolve a rule for your instances, and test it on unseen ones."""

@@ -13,7 +13,7 @@ def show(rule: RuleLike) -> str:
     if strategy.rule is None:
         changes = _settings.as_set_file(SCIP_RULES[strategy.scip_rule])
         return f"{strategy.name} is one of SCIP's own rules.\n{changes}".rstrip()
-    lines = [*_weights(strategy.rule), "", *_effort(strategy.rule)]
+    lines = [*_weights(strategy.rule), *_priorities(strategy.rule), "", *_effort(strategy.rule)]
     lines.append(f"SCIP settings: {_settings.describe(strategy.settings)}.")
     lines += [f"  {key} = {value}" for key, value in strategy.settings.items()]
     for key, label in (("command", "Made by: "), ("verdict", "")):
@@ -22,7 +22,15 @@ def show(rule: RuleLike) -> str:
     return "\n".join(map(printable, lines))
 
 
+def _priorities(rule: Rule) -> list[str]:
+    ranked = sorted(rule.priorities.items(), key=lambda item: -item[1])
+    heading = ["Classes of variables come first by these priorities, and others have 0:"]
+    return heading * bool(ranked) + [f"  {priority:+6}  {name}" for name, priority in ranked]
+
+
 def _weights(rule: Rule) -> list[str]:
+    if rule.branching == "scip":
+        return ["SCIP's own rules choose the variable to branch on."]
     weights = {name: weight for name, weight in normalised_weights(rule).items() if weight}
     if not weights:
         return ["All weights are zero: it branches on the most fractional variable."]
@@ -45,4 +53,5 @@ def _effort(rule: Rule) -> list[str]:
     ]
     how = (", ".join(limits) or "as in relpscost") if native_rule(rule).strong_branches else "none"
     child = "SCIP's choice" if rule.first_child == "auto" else rule.first_child
-    return [f"Strong branching: {how}.", f"First child: {child}."]
+    strong = [f"Strong branching: {how}."] if rule.branching == "weights" else []
+    return [*strong, f"First child: {child}."]

@@ -13,6 +13,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from fastbranch._evaluation.measurements import Measurements
 from fastbranch._rules.rule import Rule, normalised_weights
 from fastbranch._training.checkpoint import Point
+from fastbranch._training.settings.memory import Milestone
 
 # Okabe and Ito's palette, which stays distinct for colour-blind readers.
 _COLOURS = ("#666666", "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
@@ -21,6 +22,14 @@ _LEAST_SECONDS = 1e-4
 
 def colour(column: int) -> str:
     return _COLOURS[column % len(_COLOURS)]
+
+
+def best_so_far(milestones: Sequence[Milestone]) -> str:
+    axes = _axes("seconds of training", "gain over the baseline")
+    seconds, gains = zip(*((each.seconds, each.speedup) for each in milestones), strict=True)
+    axes.step([0, *seconds], [1, *gains], where="post", color=colour(1))
+    axes.set_ylim(bottom=0)
+    return _as_image(axes)
 
 
 def learning_curve(curve: Sequence[Point], label: str) -> str:

@@ -87,10 +87,10 @@ def _arrivals(
     while waiting and go_on():
         for position, record in batch.take(PATIENCE):
             waiting -= 1
-            yield position, _result(jobs[position], record)
+            yield position, result_of(jobs[position], record)
 
 
-def _result(job: Job, record: dict[str, Any]) -> Result:
+def result_of(job: Job, record: dict[str, Any]) -> Result:
     del record["scoring_calls"], record["scoring_seconds"]  # only benchmarks read these
     record["solution"] = {original_name(name): value for name, value in record["solution"].items()}
     return Result(name=job.case.instance.name, **record)

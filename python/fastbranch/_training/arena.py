@@ -1,5 +1,6 @@
 """Where candidate rules meet: draws cases, solves them, and keeps the accounts."""
 
+import math
 import time
 import warnings
 from collections.abc import Iterator, Sequence
@@ -9,18 +10,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastbranch._instances.generators import Purpose
+from fastbranch._instances.instance import Instance
 from fastbranch._rules.rule import Rule
+from fastbranch._rules.settings import Settings
 from fastbranch._solving.answers import disagreement
 from fastbranch._solving.jobs import Cap, Case, Job, Result, failed, finished, solved_at_root
 from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import Strategy
-from fastbranch._training import fitness
+from fastbranch._training import fitness, policy
 from fastbranch._training.budget import Budget
 from fastbranch._training.checkpoint import Checkpoint
+from fastbranch._training.settings.schedule import Allowance
 from fastbranch._training.splits import Splits
+
+UNSAFE = "the answers disagree, so it is numerically unsafe"
 
 _HOPELESS = 24  # cases in a row on which branching had no say
 _NAMED_USELESS = 10
+_MOST_TEST_CASES = 1000
+_MOST_TEST_CASES_IF_MOOT = 30
+_MOST_TEST_SEEDS = 10
+_KEPT_CASES = 200
 
 
 class Arena:
@@ -30,12 +40,15 @@ class Arena:
         self.splits = splits
         self.solver = solver
         self.budget = budget
+        gap: Settings = {} if self.config.gap is None else {"limits/gap": self.config.gap}
+        self.settings = (self.config.settings or {}) | gap
         self.time_limit = self.config.time_limit or self._default_time_limit()
+        self._searched: dict[int, Case] = {}
         self._seen = set(state.seen)
 
     @property
     def baseline(self) -> Strategy:
-        return Strategy(name="relpscost", settings=self.config.settings or {})
+        return Strategy(name="relpscost", settings=self.settings)
 
     @property
     def branching_is_moot(self) -> bool:
@@ -43,18 +56,76 @@ class Arena:
 
     @property
     def is_timed(self) -> bool:
-        return self.config.metric in ("time", "gap") or self.state.stage == "test"
+        return self.config.metric not in ("nodes", "iterations")
 
     @property
     def least_batch(self) -> int:
         """Cases. Fewer would leave workers idle; counts must not depend on where they run."""
         return self.solver.machines if self.is_timed else 1
 
-    def strategy(self, rule: Rule) -> Strategy:
-        """The user's limits and tolerances hold too, though no rule carries them."""
-        return Strategy(
-            name="rule", rule=rule, settings=rule.settings | (self.config.settings or {})
+    @property
+    def allowance(self) -> Allowance:
+        core_seconds = (self.budget.seconds or math.inf) * self.solver.threads
+        return Allowance(core_seconds, self.time_limit or math.inf)
+
+    @property
+    def most_test_cases(self) -> int:
+        most = _MOST_TEST_CASES_IF_MOOT if self.branching_is_moot else _MOST_TEST_CASES
+        if self.splits.test_instances and not self.splits.by_seed_only:
+            return min(most, self.splits.test_instances * _MOST_TEST_SEEDS)
+        return most
+
+    @property
+    def test_starts(self) -> float:
+        """As a share of the budget."""
+        if self.budget.seconds:
+            return 1 - self._test_size(self.budget.seconds)[0]
+        return 1 - min(max(self.budget.share_of(90, 0.0), 0.08), 0.3)
+
+    @property
+    def test_time_limit(self) -> float | None:
+        if self.budget.seconds and self.state.memory.costs and self.config.metric == "time":
+            return self._test_size(self.budget.seconds)[1]
+        return self.time_limit
+
+    def situation(self, live_levels: int) -> policy.Situation:
+        memory, ends = self.state.memory, self.test_starts
+        return policy.Situation(
+            spent=self.budget.share_spent,
+            ends=ends,
+            solves_left=self.affordable(ends),
+            entries=memory.entries,
+            live_levels=live_levels,
+            tree_share=memory.tree_share,
+            is_hopeless=self.branching_is_moot,
+            must_evolve=bool(self.config.iterations) or self.config.optimizer == "one-plus-one",
+            can_evolve="lp/solvefreq" not in self.state.best.settings,
         )
+
+    def solves_left(self, until: float) -> float:
+        """Under a budget of solves; otherwise there is no end to them."""
+        return self.affordable(until) if self.config.solves else math.inf
+
+    def searched(self, index: int, turn: int = 0) -> Case:
+        if self.splits.by_seed_only or index not in self._searched:
+            if len(self._searched) >= _KEPT_CASES:
+                del self._searched[next(iter(self._searched))]
+            self._searched[index] = self.splits.searched(index, turn)
+            self._note_seen(self._searched[index].instance)
+        return self._searched[index]
+
+    def note_trouble(self, instance: Instance, what: str) -> None:
+        if instance.name not in self.state.troubles:
+            self.state.troubles[instance.name] = what
+            if len(self.state.troubles) <= _NAMED_USELESS:
+                warnings.warn(f"{instance.name}: {what}", stacklevel=1)
+
+    def strategy(self, rule: Rule, random_seed: int | None = None) -> Strategy:
+        """The user's limits and tolerances hold too, though no rule carries them."""
+        seed: Settings = (
+            {} if random_seed is None else {"randomization/randomseedshift": random_seed}
+        )
+        return Strategy(name="rule", rule=rule, settings=seed | rule.settings | self.settings)
 
     def draw(self, purpose: Purpose, count: int) -> dict[int, Case]:
         """The next cases by their numbers. Instances that teach nothing are mostly passed over."""
@@ -69,9 +140,7 @@ class Arena:
                 if fingerprint in self.state.useless and passed_over < len(self.splits.instances):
                     passed_over += 1
                     continue
-                if fingerprint not in self._seen:
-                    self._seen.add(fingerprint)
-                    self.state.seen.append(fingerprint)
+                self._note_seen(case.instance)
             cases[number] = case
         return cases
 
@@ -113,18 +182,33 @@ class Arena:
 
     def note_lesson(self, case: Case, results: Sequence[Result]) -> None:
         """Records whether rules could differ on this case, and says so if they could not."""
+        for result in filter(failed, results):
+            self.note_trouble(case.instance, f"SCIP failed: {result.message}")
         why = _why_useless(results, self.config.metric)
         self.state.cases_without_branching = self.state.cases_without_branching + 1 if why else 0
         if why is None or self.splits.is_built_in:
             return
-        # Under other settings it may branch, or be solved, after all.
-        lasting = self.config.tune == "rule" or self.state.stage != "switches"
-        if lasting and case.instance._fingerprint not in self.state.useless:
+        if case.instance._fingerprint not in self.state.useless:
             self.state.useless[case.instance._fingerprint] = f"{case.instance.name}: {why}"
             if len(self.state.useless) <= _NAMED_USELESS:
                 warnings.warn(
                     f"cannot learn branching from {case.instance.name}: {why}", stacklevel=1
                 )
+
+    def _note_seen(self, instance: Instance) -> None:
+        if not self.splits.is_built_in and instance._fingerprint not in self._seen:
+            self._seen.add(instance._fingerprint)
+            self.state.seen.append(instance._fingerprint)
+
+    def _test_size(self, seconds: float) -> tuple[float, float]:
+        limit, costs = self.time_limit or math.inf, self.state.memory.costs
+        if self.config.metric != "time":  # those costs are not seconds
+            each = self.state.candidate_seconds * self.solver.threads
+            costs = [(3 * each, each)]
+        cases = None if self.splits.by_seed_only else self.splits.test_instances
+        return policy.test_size(
+            costs, cases or self.most_test_cases, self.solver.threads, seconds, limit
+        )
 
     def _counted(self, results: Iterator[Result]) -> Iterator[Result]:
         for result in results:
@@ -133,15 +217,18 @@ class Arena:
 
     def _cap(self) -> Cap | None:
         metric = self.config.metric
-        return None if metric == "gap" else fitness.cap_for(metric, self.state.largest_cost)
+        if metric == "gap" or metric == "primal":
+            return None
+        return fitness.cap_for(metric, self.state.largest_cost)
 
     def _costs(self, case: Case, results: list[Result], cap: Cap | None) -> NDArray[np.float64]:
         self.note_lesson(case, results)
-        if contradiction := disagreement({f"candidate {k}": r for k, r in enumerate(results)}):
-            warnings.warn(f"{contradiction}; the instance is numerically unsafe", stacklevel=1)
+        if disagreement({f"candidate {k}": result for k, result in enumerate(results)}):
+            self.note_trouble(case.instance, UNSAFE)
             return np.zeros(len(results))
         if cap is None:
-            return fitness.log_gaps(results, self.time_limit or 1.0)
+            by_limit = fitness.log_gaps if self.config.metric == "gap" else fitness.log_integrals
+            return by_limit(results, self.time_limit or 1.0)
         best = fitness.best_cost(results, cap)
         if best is None and any(result.status == "capped" for result in results):
             best = cap.ceiling / 5  # a harder instance than any before: raise the ceiling
@@ -150,12 +237,13 @@ class Arena:
 
     def _default_time_limit(self) -> float | None:
         """The one in the user's settings, or one that keeps a solve from eating the budget."""
-        if limit := (self.config.settings or {}).get("limits/time"):
-            return float(limit)
-        seconds = self.budget.seconds
-        if self.config.metric == "gap":
-            return max(seconds / 200, 0.2) if seconds else 5.0
-        return max(seconds / 10, 1.0) if seconds else None
+        seconds, metric = self.budget.seconds, self.config.metric
+        longest = max(seconds / 10, 1.0) if seconds else None
+        if limit := self.settings.get("limits/time"):
+            return min(float(limit), longest or math.inf)
+        if metric in ("gap", "primal"):
+            return max(seconds / (200 if metric == "gap" else 100), 0.2) if seconds else 5.0
+        return longest
 
 
 def _why_useless(results: Sequence[Result], metric: str) -> str | None:
@@ -165,6 +253,6 @@ def _why_useless(results: Sequence[Result], metric: str) -> str | None:
         status = results[0].status
         return "solved at the root" if status == "optimal" else f"found {status} at the root"
     timed_out = any(result.status == "timelimit" for result in results)
-    if metric != "gap" and timed_out and not any(map(finished, results)):
+    if metric not in ("gap", "primal") and timed_out and not any(map(finished, results)):
         return "not solved within the time limit; try --metric gap"
     return None

@@ -9,12 +9,14 @@ from fastbranch._evaluation.plan import InstanceEntry, Plan
 from fastbranch._evaluation.rows import Row
 from fastbranch._rules.rule import Rule
 from fastbranch._training.config import TrainConfig
+from fastbranch._training.settings.ledger import Entry
+from fastbranch._training.settings.memory import Memory
 
-Stage = Literal["probe", "imitation", "switches", "evolution", "selection", "test", "done"]
+Stage = Literal["search", "probe", "evolution", "selection", "test", "done"]
 
 
 class Point(Document):
-    """One iteration of the search."""
+    """One iteration of the evolution."""
 
     solves: int
     fitness: float
@@ -29,7 +31,7 @@ class Race(Document):
 
 
 class Checkpoint(Document):
-    format: Literal[1] = 1
+    format: Literal[2] = 2
     config: TrainConfig
     instances: list[InstanceEntry]
     generators: list[InstanceEntry]  # each by its first instance
@@ -37,12 +39,13 @@ class Checkpoint(Document):
     command: str
     environment: dict[str, str]
 
-    stage: Stage = "probe"
+    stage: Stage
     solves: int = 0
     seconds: float = 0.0
     drawn: dict[str, int] = Field(default_factory=dict)  # cases, by purpose
     seen: list[str] = Field(default_factory=list)  # fingerprints
     useless: dict[str, str] = Field(default_factory=dict)  # why, by fingerprint
+    troubles: dict[str, str] = Field(default_factory=dict)  # by the instance's name
     cases_without_branching: int = 0  # in a row
 
     baseline_seconds: float = 0.0  # the wall time that one more solve adds to a batch
@@ -50,12 +53,21 @@ class Checkpoint(Document):
     largest_cost: float = 0.0
 
     best: Rule
-    imitated: dict[str, float] = Field(default_factory=dict)  # weights
-    switches: dict[str, str] = Field(default_factory=dict)
-    races_run: int = 0
-    race: Race | None = None
-    search: dict[str, Any] = Field(default_factory=dict)
+    kept: bool = True  # whether the best rule is handed out, and not SCIP's default
+
+    start: Rule | None = None  # of the search
+    memory: Memory = Field(default_factory=Memory)
+    ledger: list[Entry] = Field(default_factory=list, exclude=True)  # has a file of its own
+
+    origin: Rule  # of the evolution
+    evolved: Rule | None = None
+    search: dict[str, Any] = Field(default_factory=dict)  # the optimiser's state
     curve: list[Point] = Field(default_factory=list)
+    curve_start: int = 0  # earlier points are from another origin
+    race: Race | None = None
+
     test_plan: Plan | None = None
     test_rows: list[Row] = Field(default_factory=list)
+    # Seconds of the baseline and of the rule in the test, by the parts of their profiles.
+    test_profiles: dict[str, list[float]] = Field(default_factory=dict)
     verdict: str = ""

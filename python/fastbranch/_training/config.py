@@ -1,5 +1,6 @@
 """Everything that a training run can be told, validated in one place."""
 
+import os
 import re
 from collections.abc import Mapping
 from datetime import timedelta
@@ -9,12 +10,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from fastbranch._base.documents import Document, naming, read_toml
-from fastbranch._base.errors import InputError
+from fastbranch._base.errors import InputError, unknown
 from fastbranch._base.files import StrPath
 from fastbranch._instances.sources import anchored, listed
 from fastbranch._rules import features as _features
+from fastbranch._rules.rule import Rule, shipped_names
 from fastbranch._solving.options import (
     Count,
+    Gap,
     ResolvedSettings,
     Seconds,
     Seed,
@@ -34,6 +37,7 @@ _PAPER = {
     "racing": False,
     "select": False,
 }
+_STARTS = ("relpscost", "zero")
 _UNITS = {"h": 3600, "m": 60, "min": 60, "s": 1, "": 1}
 _DURATION = re.compile(r"([0-9]+(?:\.[0-9]+)?) *(h|min|m|s|$) *")
 
@@ -49,12 +53,13 @@ class TrainConfig(Document):
     budget: Seconds | None = None
     solves: Annotated[int, Field(ge=50)] | None = None
     iterations: Count | None = None
-    metric: Literal["time", "nodes", "iterations", "gap"] = "time"
+    metric: Literal["time", "nodes", "iterations", "gap", "primal"] = "time"
+    gap: Gap | None = None
     tune: Literal["rule", "all"] = "all"
     features: list[str] = Field(default_factory=lambda: _features.resolve("all"))
     settings: ResolvedSettings = None
     optimizer: Literal["one-plus-one", "cma"] = "cma"
-    start: Literal["relpscost", "zero"] = "relpscost"
+    start: Literal["relpscost", "zero"] | Rule = "relpscost"
     sigma: Annotated[float, Field(gt=0, le=1e6)] = 0.3
     sigma_min: Annotated[float, Field(ge=0)] = 1e-8
     instances: Count | None = None
@@ -71,6 +76,8 @@ class TrainConfig(Document):
         fields, folder = read_toml(Path(path)), Path(path).parent
         if isinstance(sources := fields.get("sources"), str | list):
             fields["sources"] = [anchored(str(source), folder) for source in listed(sources)]
+        if isinstance(start := fields.get("start"), str) and (folder / start).exists():
+            fields["start"] = start if start in _STARTS else folder / start
         with naming(path):
             return cls._from_fields(anchor_settings(fields, folder))
 
@@ -79,6 +86,8 @@ class TrainConfig(Document):
     def _apply_preset(cls, fields: Any) -> Any:
         if isinstance(fields, Mapping) and fields.get("preset") == "paper":
             return {**_PAPER, **fields}
+        if isinstance(fields, Mapping) and fields.get("optimizer") == "one-plus-one":
+            return {"tune": "rule", **fields}
         return fields
 
     @field_validator("sources", mode="before")
@@ -90,6 +99,16 @@ class TrainConfig(Document):
     @classmethod
     def _feature_names(cls, features: Any) -> Any:
         return _features.resolve(features) if isinstance(features, str | list | tuple) else features
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _rule_or_name(cls, start: Any) -> Any:
+        if isinstance(start, str | os.PathLike) and start not in _STARTS:
+            name = str(start)
+            if name.isidentifier() and name not in shipped_names() and not Path(name).exists():
+                raise unknown("start", name, [*_STARTS, *shipped_names()])
+            start = Rule.load(start)
+        return start.model_copy(update={"training": {}}) if isinstance(start, Rule) else start
 
     @field_validator("budget", mode="before")
     @classmethod
@@ -109,4 +128,6 @@ class TrainConfig(Document):
             raise InputError("give either a budget or a number of solves, not both")
         if self.start == "zero" and self.optimizer == "cma":
             raise InputError("start = zero needs optimizer = one-plus-one; cma searches directions")
+        if self.metric == "primal" and self.optimizer != "cma":
+            raise InputError("metric = primal needs optimizer = cma")
         return self

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, stdtrit
 
 from fastbranch._solving.jobs import Cap, Cost, Result, bounded_gap, finished, spent
+from fastbranch._solving.progress import primal_integral
+from fastbranch._training.settings.costs import best_objective
 
 _CAP_FACTOR = 3.0  # times the best result on the instance
 _CEILING_FACTOR = 10.0  # times the largest best result so far, before any has finished
@@ -53,6 +55,14 @@ def gap_cost(result: Result, time_limit: float) -> float:
 
 def log_gaps(results: Sequence[Result], time_limit: float) -> NDArray[np.float64]:
     logs = np.log([gap_cost(result, time_limit) for result in results])
+    return np.asarray(logs - logs.min())
+
+
+def log_integrals(results: Sequence[Result], time_limit: float) -> NDArray[np.float64]:
+    best = best_objective(
+        [each.objective for each in results], [each.dual_bound for each in results]
+    )
+    logs = np.log([primal_integral(each._incumbents, best, time_limit) + 1e-3 for each in results])
     return np.asarray(logs - logs.min())
 
 

@@ -1,14 +1,40 @@
-"""A training run's folder: its checkpoint and its rule."""
+"""A training run's folder: its checkpoint, its ledger and its rule."""
 
+import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any, Self
+
+from pydantic import ValidationError
 
 from fastbranch._base.documents import require_same
 from fastbranch._base.errors import InputError
 from fastbranch._base.files import write_atomically
-from fastbranch._base.folders import CHECKPOINT_FILE, ROWS_FILE, RULE_FILE, require_unused
+from fastbranch._base.folders import (
+    CANDIDATE_FILE,
+    CHECKPOINT_FILE,
+    LEDGER_FILE,
+    ROWS_FILE,
+    RULE_FILE,
+    require_unused,
+)
 from fastbranch._evaluation.rows import write_rows
 from fastbranch._rules.rule import Rule
+from fastbranch._rules.settings import effort_only
 from fastbranch._training.checkpoint import Checkpoint
+from fastbranch._training.migration import from_format_1
+from fastbranch._training.settings.ledger import Entry
+
+
+class _Stored(Checkpoint):
+    @classmethod
+    def _from_fields(cls, fields: Mapping[str, Any]) -> Self:
+        return super()._from_fields(from_format_1(fields) if fields["format"] == 1 else fields)
+
+
+def load(folder: Path) -> Checkpoint:
+    """Without its ledger, which only the search needs."""
+    return _Stored._from_json(folder / CHECKPOINT_FILE)
 
 
 def stored_run(folder: Path, *, resume: bool) -> Checkpoint | None:
@@ -16,7 +42,7 @@ def stored_run(folder: Path, *, resume: bool) -> Checkpoint | None:
     if (folder / CHECKPOINT_FILE).exists():
         if not resume:
             raise InputError(f"{folder}: already holds a run; add --resume or choose another --out")
-        return Checkpoint._from_json(folder / CHECKPOINT_FILE)
+        return load(folder)
     require_unused(folder)
     return None
 
@@ -26,15 +52,58 @@ def require_same_run(folder: Path, stored: Checkpoint, given: Checkpoint) -> Non
     require_same(folder, *(_defining(state) for state in (stored, given)))
 
 
+def reopen_ledger(folder: Path, state: Checkpoint) -> None:
+    """Lines that were written after the last checkpoint are dropped."""
+    path, count = folder / LEDGER_FILE, state.memory.entries
+    if state.stage != "search" or not count:
+        return
+    lines = path.read_bytes().split(b"\n")[:-1] if path.is_file() else []
+    try:
+        state.ledger = [Entry.model_validate_json(line) for line in lines[:count]]
+    except ValidationError:
+        raise InputError(f"{path}: the file is damaged, so this run cannot go on") from None
+    if len(state.ledger) < count:
+        raise InputError(f"{path}: holds {len(lines)} of the run's {count} solves")
+
+
 def save(folder: Path, state: Checkpoint) -> None:
+    _extend_ledger(folder / LEDGER_FILE, state)
     write_atomically(folder / CHECKPOINT_FILE, state.model_dump_json())
     if state.verdict:
         write_rows(folder / ROWS_FILE, state.test_rows)
+        if not state.kept and state.best != _default(state):
+            _with_training(state.best, state).save(folder / CANDIDATE_FILE)
     rule_of(state).save(folder / RULE_FILE)
 
 
 def rule_of(state: Checkpoint) -> Rule:
-    """The best rule so far, with how it was made."""
+    """The best rule so far, or SCIP's default if none is better; with how it was made."""
+    return _with_training(state.best if state.kept else _default(state), state)
+
+
+def _extend_ledger(path: Path, state: Checkpoint) -> None:
+    memory = state.memory
+    new = state.ledger[memory.saved_entries :]
+    if not new:
+        return
+    lines = b"".join(e.model_dump_json(exclude_defaults=True).encode() + b"\n" for e in new)
+    try:
+        with path.open("ab") as file:
+            file.truncate(memory.saved_bytes)
+            file.write(lines)
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    memory.saved_entries += len(new)
+    memory.saved_bytes += len(lines)
+
+
+def _default(state: Checkpoint) -> Rule:
+    return Rule(weights={}, branching="scip", settings=effort_only(state.config.settings or {}))
+
+
+def _with_training(rule: Rule, state: Checkpoint) -> Rule:
     training = {
         "command": state.command,
         "verdict": state.verdict or "Untested: the run has not finished.",
@@ -44,7 +113,7 @@ def rule_of(state: Checkpoint) -> Rule:
         "environment": state.environment,
     }
     seen = {"seen": " ".join(state.seen)} if state.seen else {}
-    return state.best.model_copy(update={"training": training | seen})
+    return rule.model_copy(update={"training": training | seen})
 
 
 def _defining(state: Checkpoint) -> dict[str, object]:

@@ -38,6 +38,26 @@ class Splits:
         turn, stream = divmod(index, len(streams))
         return streams[stream](turn)
 
+    def searched(self, index: int, turn: int) -> Case:
+        """Training and validation instances alike, as they are. Few are permuted by the `turn`."""
+        given = self._searched_parts
+        if self.by_seed_only:
+            return Case(given[index % len(given)], 3 * turn + Purpose.TRAINING)
+        number, stream = divmod(index, len(self.generators) + bool(given))
+        if stream < len(self.generators):
+            return self._generated(self.generators[stream], Purpose.TRAINING, number)
+        return Case(given[number % len(given)])
+
+    @property
+    def searched_instances(self) -> int | None:
+        """How many distinct ones there are, if they are not endless."""
+        return None if self.generators else len(self._searched_parts)
+
+    @property
+    def _searched_parts(self) -> list[Instance]:
+        training = self._parts[Purpose.TRAINING]
+        return training if self.by_seed_only else training + self._parts[Purpose.VALIDATION]
+
     @property
     def test_instances(self) -> int | None:
         """How many distinct ones there are, if they are not endless."""

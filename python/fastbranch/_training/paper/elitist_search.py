@@ -10,7 +10,7 @@ from fastbranch._training import fitness
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Point
 from fastbranch._training.paper.one_plus_one import OnePlusOne
-from fastbranch._training.space import SearchSpace, Vector
+from fastbranch._training.weights.space import Vector, WeightSpace
 
 _UNFINISHED = 1e12  # more than any sum of finished solves
 _RACE_INTERVAL = 8  # cases between looks at the differences
@@ -21,7 +21,7 @@ _PATIENCE = 8  # failures in a row before the sample is refreshed
 class ElitistSearch:
     """With `racing`, children are also dropped on statistical evidence, and the sample changes."""
 
-    def __init__(self, arena: Arena, space: SearchSpace) -> None:
+    def __init__(self, arena: Arena, space: WeightSpace) -> None:
         self._arena = arena
         self._space = space
         self._memory = arena.state.search
@@ -87,7 +87,7 @@ class ElitistSearch:
         arena, metric = self._arena, self._arena.config.metric
         bar = math.inf if parent is None else sum(parent)
         # One solve that costs more than the parent's whole sum has decided the matter.
-        cap = None if metric == "gap" else Cap(metric, ceiling=bar)
+        cap = None if metric == "gap" or metric == "primal" else Cap(metric, ceiling=bar)
         strategy = arena.strategy(self._space.rule(position))
         jobs = [Job(case, strategy, arena.time_limit, cap) for case in self._sample]
         costs: list[float] = []
@@ -106,6 +106,7 @@ class ElitistSearch:
         metric = self._arena.config.metric
         if metric == "gap":
             return fitness.gap_cost(result, self._arena.time_limit or 1.0)
+        assert metric != "primal"  # TrainConfig refuses it
         return spent(result, metric) if finished(result) else _UNFINISHED
 
     def _loses_race(self, costs: list[float], parent: list[float]) -> bool:

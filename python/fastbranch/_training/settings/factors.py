@@ -35,3 +35,4 @@ class Factor:
     scope: Scope
     levels: dict[str, Level]
     plugin: str | None = None  # its name in a profile
+    needs: str | None = None  # the factor whose level "off" leaves this one without effect

@@ -13,6 +13,9 @@ _DORMANT = {
     "heuristics": ("localbranching", "proximity", "dins", "scheduler", "coefdiving", "twoopt"),
     "separating": ("oddcycle",),
 }
+# Kinds of cuts that have a switch of their own, but that another separator makes.
+_MADE_BY = dict.fromkeys(("cmir", "flowcover", "knapsackcover"), "aggregation")
+_MADE_BY |= dict.fromkeys(("gomorymi", "strongcg"), "gomory")
 _ROUNDS = (10, 3, 1)
 # A separator's own limits on work, where it has them.
 _LIGHTER: Settings = {"maxfailsroot": 20, "maxfails": 5, "maxtestdelta": 2, "trynegscaling": False}
@@ -67,19 +70,20 @@ def _separators() -> Iterator[tuple[str, Factor]]:
         if name in _DORMANT["separating"]:
             yield _dormant("cuts", noun, plugin, 0)
         elif frequency >= 0:
-            levels = {"off": _off(noun, plugin, {key: -1}, 0.25)}
+            levels = {"off": _off(noun, plugin, {key: -1}, 0.45)}
             limit = int(defaults().get(f"{plugin}/maxroundsroot", 0))
             milder = None
             for rounds in (each for each in _ROUNDS if limit < 0 or each < limit):
                 levels[f"{rounds} rounds"] = Level(
                     f"{noun} in at most {rounds} of the root's rounds",
                     {f"{plugin}/maxroundsroot": rounds},
-                    spread=0.12,
+                    spread=0.2,
                     keeps={plugin: 0.6 if milder is None else 0.45},
                     beyond=milder,
                 )
                 milder = f"{rounds} rounds"
-            yield _single("cuts", plugin, **levels)
+            maker = f"separating/{_MADE_BY[name]}" if name in _MADE_BY else None
+            yield plugin, Factor("cuts", "plugin", levels, plugin, maker)
             yield from _separator_effort(plugin, noun)
     for name in _LINEAR_HANDLERS:
         plugin, key = f"separating/{name}", f"constraints/{name}/sepafreq"
@@ -93,8 +97,8 @@ def _separator_effort(plugin: str, noun: str) -> Iterator[tuple[str, Factor]]:
     ):
         own = {f"{plugin}/{key}": value for key, value in limits.items()}
         if own.keys() <= defaults().keys():
-            level = Level(f"{noun} with {words}", own, spread=0.1, keeps={plugin: 0.5})
-            yield f"{plugin}/{name}", Factor("cuts", "plugin", {"fewer": level}, plugin)
+            level = Level(f"{noun} with {words}", own, spread=0.15, keeps={plugin: 0.5})
+            yield f"{plugin}/{name}", Factor("cuts", "plugin", {"fewer": level}, plugin, plugin)
 
 
 def _presolvers() -> Iterator[tuple[str, Factor]]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from fastbranch._rules.features import MEANINGS
 from fastbranch._rules.rule import Rule, StrongBranching, branching_parameters
 from fastbranch._rules.settings import Settings, changes, effort_only, expand
 from fastbranch._training.settings.factors import Choice, Factor, Level
@@ -24,6 +25,7 @@ _CHILDREN = {"u": "up", "d": "down"}
 class Family:
     """What is known of the instances, as far as it shapes the space."""
 
+    features: Sequence[str] = tuple(MEANINGS)  # that a rule may weigh
     classes: Sequence[str] = ()
     spreads: Mapping[str, float] = field(default_factory=dict)  # of each feature at a node
     fitted: Mapping[str, float] = field(default_factory=dict)  # weights
@@ -68,6 +70,9 @@ class Space:
             for name, level in choice.items()
         )
 
+    def within(self, choice: Choice) -> Choice:
+        return {name: level for name, level in choice.items() if self.known({name: level})}
+
     def level(self, name: str, choice: Choice) -> Level:
         return self.factors[name].levels[choice[name]]
 
@@ -81,14 +86,16 @@ class Space:
                 new = {name: level for name, level in new.items() if not name.startswith(TERM)}
                 if STRONG in self.factors and "none" in self.factors[STRONG].levels:
                     new[STRONG] = "none"
-        for name in list(new):
-            plugin = self.factors[name].plugin
-            if plugin not in (None, name) and new.get(str(plugin)) == "off":
-                del new[name]
-        return new
+        return {
+            name: level
+            for name, level in new.items()
+            if new.get(self.factors[name].needs or "") != "off"
+        }
 
     def rule(self, choice: Choice) -> Rule:
-        weights = self._weights(choice)
+        return self._rule(choice, self._weights(choice))
+
+    def _rule(self, choice: Choice, weights: dict[str, float]) -> Rule:
         settings: Settings = {}
         for name in filter(choice.__contains__, self.factors):
             settings |= self.level(name, choice).settings
@@ -118,6 +125,12 @@ class Space:
         # Not validated: SCIP takes longer to check settings than to solve a small instance.
         return rule.model_copy(update={"settings": settings | self._carried})
 
+    def with_weights(self, choice: Choice) -> Rule:
+        """The nearest rule that branches by weights."""
+        if choice.get(SCORE) not in _BY_WEIGHTS:
+            choice = self.moved(choice, {SCORE: None})
+        return self._rule(choice, self._weights(choice) or {self._gains: 1.0})
+
     def term_count(self, choice: Choice) -> int:
         return len(self._weights(choice))
 
@@ -128,7 +141,7 @@ class Space:
             weights = _scaled(self._start.weights)
         elif choice.get(SCORE) == "fitted":
             weights = _scaled(self._family.fitted)
-            if choice.get(STRONG) != "none" and "rel_score" in self._family.spreads:
+            if choice.get(STRONG) != "none" and "rel_score" in self._family.features:
                 weights["rel_score"] = 1.0  # so that strong branching's findings count
         elif terms:
             weights = {self._gains: 1.0}
@@ -141,8 +154,8 @@ class Space:
     @property
     def _gains(self) -> str:
         """The feature that terms are added to: SCIP's own score, if the run may use it."""
-        products = [name for name in ("rel_score", "psc_score") if name in self._family.spreads]
-        return next(iter(products or self._family.spreads))
+        features = self._family.features
+        return next(name for name in ("rel_score", "psc_score", *features) if name in features)
 
     def _terms(self) -> Iterator[tuple[str, Factor]]:
         spreads = self._family.spreads
@@ -153,7 +166,7 @@ class Space:
                     sign: Level(
                         f"branch on {'high' if strength > 0 else 'low'} {name}",
                         mean=0.05 if len(sign) == 1 else 0.08,
-                        spread=0.08,
+                        spread=0.11,
                         beyond=sign[1:] or None,
                     )
                     for sign, strength in _STRENGTHS.items()
@@ -181,14 +194,16 @@ class Space:
         for name, factor in self.factors.items():
             for label, level in reversed(factor.levels.items()):
                 settings = changes(level.settings)
-                if name not in choice and settings and settings.items() <= left.items():
-                    choice[name] = label
-                    left = {key: value for key, value in left.items() if key not in settings}
+                if settings and settings.items() <= left.items():
+                    choice.setdefault(name, label)
+        choice = self.moved({}, self.within(choice))
+        for name in choice:
+            left = {k: v for k, v in left.items() if k not in self.level(name, choice).settings}
         if left or rule.priorities:
             level = Level("the starting rule's other settings", left, spread=0.2)
             self.factors = {_GIVEN: Factor("start", "always", {"on": level})} | self.factors
             choice[_GIVEN] = "on"
-        return self.moved({}, choice) if self.known(choice) else {}
+        return choice
 
 
 def _scaled(weights: Mapping[str, float]) -> dict[str, float]:

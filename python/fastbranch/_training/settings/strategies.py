@@ -30,7 +30,7 @@ def _root_rounds() -> Factor:
         levels[str(rounds)] = Level(
             f"at most {rounds} of the root's rounds of cuts",
             {"separating/maxroundsroot": rounds},
-            spread=0.15,
+            spread=0.2,
             keeps={_SEPARATORS: 0.55},
             beyond=next(reversed(levels), None),
         )

@@ -1,47 +1,56 @@
-"""Solves with some strong branching on the side, for weights to be fitted to."""
+"""Solves that show how the features vary, with some strong branching on the side to fit to."""
 
 import math
-import time
 from collections.abc import Sequence
+from statistics import fmean
 
-from fastbranch._instances.generators import Purpose
 from fastbranch._rules.rule import Rule, StrongBranching
-from fastbranch._rules.settings import Settings
-from fastbranch._solving.jobs import Job
-from fastbranch._training import switches
+from fastbranch._solving.jobs import Case, Job
 from fastbranch._training.arena import Arena
-from fastbranch._training.weights.imitation import Lessons
+from fastbranch._training.weights import imitation
 
-_MOST_CASES = 40
-_ENOUGH_NODES = 400
+_MOST_CASES = 12
+_MOST_NODES = 400  # of one solve
+_ENOUGH_NODES = 250  # with samples
+_SHARE = 0.03  # of the budget
 _NO_SAY = 1e-6  # a weight that only makes the plugin compute its feature
-_LONGEST_SOLVE = 0.45  # of the time: a solve that the deadline stops gives no samples
 
 
-def sampling_rule(features: Sequence[str], settings: Settings) -> Rule:
+def sampling_rule(features: Sequence[str], like: Rule) -> Rule:
     """Branches by pseudocosts alone, so that they are as a cheap rule will find them."""
-    return Rule(
-        weights=dict.fromkeys(features, _NO_SAY) | {"rel_score": 1.0},
-        strong_branching=StrongBranching(candidates=0),
-        settings=settings,
+    weights = dict.fromkeys(features, _NO_SAY) | {"rel_score": 1.0}
+    return like.model_copy(
+        update={"weights": weights, "strong_branching": StrongBranching(candidates=0)}
     )
 
 
-def sample_lessons(arena: Arena, until: float) -> Lessons:
-    config, budget = arena.config, arena.budget
-    strategy = arena.strategy(sampling_rule(config.features, switches.sampling_settings(config)))
-    seconds = max(budget.deadline(until) - time.monotonic(), 0.01)
-    limit = min(arena.time_limit or math.inf, _LONGEST_SOLVE * seconds)
-    count = int(min(_MOST_CASES, budget.affordable(until, seconds_each=0)))
+def study_features(
+    arena: Arena, like: Rule, cases: Sequence[Case]
+) -> tuple[dict[str, float], dict[str, float]]:
+    """Each feature's spread among a node's candidates, and weights that imitate strong branching.
+
+    Counts of nodes and iterations get strong branching itself, so they need no such weights.
+    """
+    features, budget = arena.config.features, arena.budget
+    strategy = arena.strategy(sampling_rule(features, like))
+    strategy.settings.setdefault("limits/totalnodes", _MOST_NODES)
+    limit = arena.time_limit or math.inf
+    if arena.is_timed and budget.seconds:
+        limit = min(limit, _SHARE / 2 * budget.seconds)
     jobs = [
-        Job(case, strategy, None if math.isinf(limit) else limit, keep_samples=True)
-        for case in arena.draw(Purpose.TRAINING, count).values()
+        Job(case, strategy, None if math.isinf(limit) else limit, keep_samples=arena.is_timed)
+        for case in cases[: _MOST_CASES if arena.is_timed and budget.seconds else 4]
     ]
-    tables, nodes = [], 0
-    with arena.solving(jobs, until) as results:
+    tables, spreads, nodes = [], [], 0
+    with arena.solving(jobs, budget.share_spent + _SHARE) as results:
         for result in results:
             tables.append(result._samples)
+            spreads += [dict(result._spreads)] if result.nodes > 1 and result._spreads else []
             nodes += len(set(result._samples.get("node", ())))
             if nodes >= _ENOUGH_NODES:
                 break
-    return Lessons.of(tables, config.features)
+    if not spreads:
+        return {}, {}
+    means = {name: round(fmean(each[name] for each in spreads), 4) for name in features}
+    varying = [name for name in features if means[name]]
+    return means, imitation.fit(imitation.Lessons.of(tables, varying))

@@ -1,18 +1,23 @@
 """The finalists that meet on the validation instances."""
 
 from collections import defaultdict
+from collections.abc import Callable, Generator, Mapping, Sequence
 
 from fastbranch._instances.generators import Purpose
 from fastbranch._rules.rule import Rule, native_rule, normalised_weights
 from fastbranch._solving.jobs import Job
 from fastbranch._training.arena import Arena
+from fastbranch._training.checkpoint import Race
+from fastbranch._training.weights import racing
 
-_LENGTHS = (3, 6, 10)
+CASES = range(8, 500)
+TOLERANCE = 0.01  # in mean log cost: less does not pay for a longer rule
+
 _SPREAD_CASES = 4
 _NEGLIGIBLE = 1e-6  # of the largest influence
 
 
-def measure_spreads(arena: Arena, rule: Rule, until: float) -> dict[str, float]:
+def _measure_spreads(arena: Arena, rule: Rule, until: float) -> dict[str, float]:
     """How much each feature differs among a node's candidates.
 
     A feature that is the same for all decides nothing, however far its weight has drifted.
@@ -25,17 +30,31 @@ def measure_spreads(arena: Arena, rule: Rule, until: float) -> dict[str, float]:
         for result in results:
             for name, spread in result._spreads:
                 spreads[name] += spread
-    return dict(spreads) if any(spreads.values()) else dict.fromkeys(rule.weights, 1.0)
+    return dict(spreads) if any(spreads.values()) else {}
 
 
-def finalists(start: Rule, evolved: Rule, spreads: dict[str, float]) -> list[Rule]:
-    """The evolved rule cut to its most influential features, shortest first, and its ancestor."""
-    influence = {name: abs(w) * spreads.get(name, 0.0) for name, w in evolved.weights.items()}
+def race_finalists(
+    arena: Arena, evolved: Rule, field: Callable[[dict[str, float]], list[Rule]], until: float
+) -> Generator[None, None, Race]:
+    """`field` gives the rules, from the spreads of the evolved rule's features."""
+    state = arena.state
+    if state.race is None:
+        rules = field(_measure_spreads(arena, evolved, until))
+        state.race = racing.new_race(list({r.model_dump_json(): r for r in rules}.values()))
+    race = state.race
+    while racing.run_round(race, arena, Purpose.VALIDATION, until, CASES):
+        yield
+    state.race = None
+    return race
+
+
+def finalists(rule: Rule, spreads: Mapping[str, float], lengths: Sequence[int]) -> list[Rule]:
+    """The rule cut to its most influential features, shortest first. No spreads are equal ones."""
+    spreads = spreads or dict.fromkeys(rule.weights, 1.0)
+    influence = {name: abs(w) * spreads.get(name, 0.0) for name, w in rule.weights.items()}
     least = _NEGLIGIBLE * max(influence.values(), default=0.0)
     ranked = sorted((n for n in influence if influence[n] > least), key=lambda n: -influence[n])
-    rules = [_with_only(evolved, ranked[:length]) for length in (*_LENGTHS, len(ranked))]
-    rules.append(_with_only(start, [name for name, weight in start.weights.items() if weight]))
-    return list({rule.model_dump_json(): rule for rule in rules}.values())
+    return [_with_only(rule, ranked[:length]) for length in (*lengths, len(ranked))]
 
 
 def _with_only(rule: Rule, names: list[str]) -> Rule:

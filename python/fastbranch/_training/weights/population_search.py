@@ -8,7 +8,7 @@ from cmaes import CMA
 from fastbranch._instances.generators import Purpose
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Point
-from fastbranch._training.space import SearchSpace
+from fastbranch._training.weights.space import WeightSpace
 
 _POPULATION = 16
 _GENERATIONS = 80  # the mini-batch is sized for about so many
@@ -19,7 +19,7 @@ _STATE = ("_mean", "_sigma", "_C", "_p_sigma", "_pc", "_g")
 
 
 class PopulationSearch:
-    def __init__(self, arena: Arena, space: SearchSpace) -> None:
+    def __init__(self, arena: Arena, space: WeightSpace) -> None:
         self._arena = arena
         self._space = space
         self._origin = np.zeros(space.dimension)

@@ -1,0 +1,139 @@
+"""Trains on each public family's train split, and times its test split beside the rivals.
+
+    python bench/public.py runs/public DATA/families [FAMILY...] [--without smac 0.2.0]
+
+It goes on where it stopped, and trains each tuner once: delete FAMILY/fastbranch-SEED to train
+anew. Every column is timed again whenever one changes. Run nothing beside it.
+"""
+
+import argparse
+import hashlib
+import json
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+
+import common
+import fastbranch
+import rivals
+from fastbranch._base.files import write_atomically
+from fastbranch._evaluation import intervals, statistics
+from fastbranch._solving.answers import TOLERANCE
+
+CORES = 2
+SHIFT = 0.05  # seconds
+OURS = "fastbranch"
+COLUMNS = ("default", "fast", "highs", "smac", "0.2.0", OURS)
+HIGHS_TOLERANCE = 1e-4  # its own, on integrality and rows, moves objectives a little
+
+
+def contenders(options, family):
+    """What each column solves with. Trains where there is no stored result."""
+    source, out = options.data / family / "train", options.out / family
+    out.mkdir(parents=True, exist_ok=True)
+    budget = fastbranch.TrainConfig(budget=options.budget).budget
+
+    def ours(seed):
+        settings = {"budget": budget, "threads": CORES, "seed": seed}
+        return fastbranch.train(source, out=out / f"{OURS}-{seed}", resume=True, **settings).rule
+
+    makers = {
+        "default": lambda: fastbranch.Rule(weights={}, branching="scip"),
+        "fast": rivals.fast_presets,
+        "highs": lambda: None,
+        "smac": lambda: rivals.smac(source, out / "smac.json", budget, CORES),
+        "0.2.0": lambda: rivals.released(source, out / "0.2.0", budget, CORES, options.out),
+    }
+    rules = {name: make() for name, make in makers.items() if name not in options.without}
+    first, *others = options.seeds
+    return rules | {OURS: ours(first)} | {f"seed {seed}": ours(seed) for seed in others}
+
+
+def solve_with_all(path, rules, turn, limit):
+    """Each instance starts with another column, so that drift in timing hits all alike."""
+    names, records = list(rules), {}
+    for name in names[turn % len(names) :] + names[: turn % len(names)]:
+        if rules[name] is None:
+            seconds, objective = rivals.highs(path, limit)
+        else:
+            (result,) = fastbranch.solve(path, rule=rules[name], time_limit=limit, threads=1)
+            assert result.status in ("optimal", "timelimit"), result
+            seconds = result.seconds
+            objective = result.objective if result.status == "optimal" else None
+        records[name] = {"seconds": limit if objective is None else seconds, "optimum": objective}
+    return records
+
+
+def measure(options, family, rules):
+    contents = repr([options.time_limit, rules])
+    path = options.out / family / f"test-{hashlib.sha256(contents.encode()).hexdigest()[:8]}.json"
+    done = json.loads(path.read_text()) if path.exists() else {}
+    with ProcessPoolExecutor(CORES, mp_context=get_context("spawn")) as pool:
+        running = {
+            pool.submit(solve_with_all, file, rules, turn, options.time_limit): file.name
+            for turn, file in enumerate(sorted((options.data / family / "test").iterdir()))
+            if file.name not in done
+        }
+        for future in as_completed(running):
+            done[running[future]] = future.result()
+            write_atomically(path, json.dumps(done, indent=1))
+    for instance, records in done.items():
+        optima = {name: r["optimum"] for name, r in records.items() if r["optimum"] is not None}
+        for name, optimum in optima.items():
+            reference = optima.get("default", optima.get(OURS, optimum))
+            tolerance = HIGHS_TOLERANCE if name == "highs" else TOLERANCE
+            if abs(optimum - reference) > tolerance * max(1, abs(reference)):
+                print(f"DISAGREEMENT on {instance}: {optima}")
+    return [done[name] for name in sorted(done)]
+
+
+def report(family, records, names):
+    """Prints each column's speed-up over the default, and returns the times."""
+    times = {name: np.array([[each[name]["seconds"]] for each in records]) for name in names}
+    solved = {name: sum(each[name]["optimum"] is not None for each in records) for name in names}
+    cells = [f"{statistics.shifted_geometric_mean(times['default'], SHIFT):.2f} s"]
+    cells += [
+        common.spelt(statistics.geometric_ratio(times["default"], times[name], SHIFT), 2)
+        for name in names[1:]
+    ]
+    cells = [f"{cell} ({solved[name]})" for cell, name in zip(cells, names, strict=True)]
+    print(f"| `{family}` | {len(records)} | {' | '.join(cells)} |", flush=True)
+    return times
+
+
+def mean_over_families(all_times, slower, faster):
+    """The interval is over families, so it says what to expect of another."""
+    logs = [np.log(statistics.geometric_ratio(t[slower], t[faster], SHIFT)[0]) for t in all_times]
+    mean, interval = intervals.mean(logs)
+    return common.spelt((np.exp(mean), interval and tuple(np.exp(interval))), 2)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("out", type=Path)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("families", nargs="*")
+    parser.add_argument("--budget", default="5m")
+    parser.add_argument("--time-limit", type=float, default=20.0)
+    parser.add_argument("--seeds", type=int, nargs="+", default=[0])
+    parser.add_argument("--without", nargs="+", default=[], choices=COLUMNS[1:-1])
+    options = parser.parse_args()
+    found = sorted(path.parent.name for path in options.data.glob("*/test"))
+    all_times = []
+    for family in options.families or [name for name in found if not name.startswith("mipcc")]:
+        rules = contenders(options, family)
+        names = list(rules)
+        if not all_times:
+            print(f"| Family | N | {' | '.join(names)} |")
+        all_times.append(report(family, measure(options, family, rules), names))
+    means = [mean_over_families(all_times, "default", name) for name in names[1:]]
+    print(f"| Geometric mean | | | {' | '.join(means)} |")
+    for name in names[1:]:
+        if name != OURS:
+            print(f"{OURS} over {name}: {mean_over_families(all_times, name, OURS)}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,133 @@
+"""What a user could do instead: SCIP's presets, HiGHS, SMAC3, or the release before the ledger."""
+
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import highspy
+import pyscipopt
+
+from fastbranch import Rule
+from fastbranch._base.files import read_bytes
+from fastbranch._instances import sources
+from fastbranch._rules import settings as _settings
+from fastbranch._solving.feed import feeding
+from fastbranch._solving.jobs import Cap, Case, Job, finished
+from fastbranch._solving.solver import Solver
+from fastbranch._solving.strategy import resolve
+from fastbranch._training.settings.classes import classes_of
+from fastbranch._training.settings.space import Family, Space
+
+RELEASE = "a0ace8a"  # 0.2.0
+SMAC_CAP = 5  # times the best time on the instance
+SMAC_SHIFT = 0.05
+
+
+def fast_presets():
+    model = pyscipopt.Model()
+    model.hideOutput()
+    for choose in (model.setPresolve, model.setSeparating, model.setHeuristics):
+        choose(pyscipopt.SCIP_PARAMSETTING.FAST)
+    return Rule(weights={}, branching="scip", settings=_settings.changes(model.getParams()))
+
+
+def highs(path, limit):
+    """The process's CPU seconds and the optimum, to a gap of zero as in SCIP."""
+    solver = highspy.Highs()
+    for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
+        solver.setOptionValue(name, value)
+    solver.setOptionValue("time_limit", limit)
+    with tempfile.TemporaryDirectory() as folder:
+        plain = Path(folder, path.name.removesuffix(".gz"))
+        plain.write_bytes(read_bytes(path))
+        assert solver.readModel(str(plain)) != highspy.HighsStatus.kError
+    start = time.process_time()
+    solver.run()
+    seconds = time.process_time() - start
+    is_optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return seconds, solver.getInfo().objective_function_value if is_optimal else None
+
+
+def released(source, out, budget, cores, home):
+    """Its rule builds the same trees in today's plugin, which then times it."""
+    program = home / "0.2.0-environment" / "bin" / "fastbranch"
+    if not program.exists():
+        subprocess.run([sys.executable, "-m", "venv", program.parents[1]], check=True)
+        url = f"git+{Path(__file__).resolve().parents[1].as_uri()}@{RELEASE}"
+        subprocess.run([program.with_name("pip"), "install", "--quiet", url], check=True)
+    # Nothing of this checkout may be on its path.
+    apart = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    flags = ["--budget", f"{budget}s", "--threads", str(cores), "--out", out, "--resume"]
+    subprocess.run([program, "train", source, *flags], check=True, capture_output=True, env=apart)
+    return Rule.load(out)
+
+
+def smac(source, path, budget, cores):
+    """SMAC3 gets all the instances and all the budget, since it runs no test of its own."""
+    if not path.exists():
+        with tempfile.TemporaryDirectory() as folder:
+            _tune(sources.resolve(source).instances, budget, cores, Path(folder)).save(path)
+    return Rule.load(path)
+
+
+def _tune(instances, budget, cores, scratch):
+    from ConfigSpace import Categorical, ConfigurationSpace
+    from smac import AlgorithmConfigurationFacade, Scenario
+    from smac.runhistory import TrialValue
+
+    deadline, solver = time.monotonic() + budget, Solver(cores)
+    space = Space(Family(classes=classes_of(instances[:3])))
+    running = _running_plugins(instances[:4], solver, budget / 60)
+    settings = ConfigurationSpace(seed=0)
+    for name, factor in space.factors.items():
+        if factor.plugin in (None, *running):
+            settings.add(Categorical(name, ["default", *factor.levels], default="default"))
+    scenario = Scenario(
+        settings,
+        instances=[str(k) for k in range(len(instances))],
+        instance_features={str(k): [k] for k in range(len(instances))},
+        deterministic=True,
+        n_trials=10**6,
+        output_directory=scratch,
+    )
+    tuner = AlgorithmConfigurationFacade(
+        scenario, lambda config, instance, seed: 0, logging_level=50
+    )
+
+    def rule_of(configuration):
+        choice = {str(k): str(level) for k, level in configuration.items() if level != "default"}
+        return space.rule(space.moved({}, choice))
+
+    best, trials, limit = {}, [], budget / 15
+    with feeding(solver, timed=False) as feed:
+        while time.monotonic() < deadline:
+            for _ in range(feed.room(0)):
+                trials.append(trial := tuner.ask())
+                cap = Cap("time", SMAC_CAP * best.get(trial.instance, limit) + SMAC_SHIFT)
+                strategy = resolve(rule_of(trial.config), None)
+                feed.add([Job(Case(instances[int(trial.instance)]), strategy, limit, cap)])
+            for number, result in feed.take(deadline):
+                key = trials[number].instance
+                if finished(result):
+                    best[key] = min(best.get(key, limit), result.seconds)
+                seconds = result.seconds * (1 if finished(result) else 2) + SMAC_SHIFT
+                tuner.tell(trials[number], TrialValue(cost=math.log(seconds)), save=False)
+    return rule_of(tuner.intensifier.get_incumbent())
+
+
+def _running_plugins(instances, solver, limit):
+    """The others would only be noise in SMAC's space."""
+    default = resolve("relpscost", None)
+    results = solver.solve(
+        [Job(Case(each), default, limit, keep_profile=True) for each in instances]
+    )
+    return {
+        name
+        for result in results
+        for name, (seconds, found) in result._profile.items()
+        if found or seconds > 0.002 * result.wall_seconds
+    }

@@ -1,0 +1,49 @@
+"""What the search's own work costs beside the solves, also with a long ledger."""
+
+import time
+
+import numpy as np
+import pytest
+
+import fastbranch
+from fastbranch._training import run_folder
+from fastbranch._training.settings.adviser import Adviser
+from fastbranch._training.settings.schedule import Allowance
+from fastbranch._training.settings.space import Family, Space
+
+SECONDS = 30
+
+
+@pytest.fixture(scope="module")
+def state(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run")
+    fastbranch.train("mkp:n=40", out=folder, budget=SECONDS)
+    state = run_folder.load(folder)
+    state.stage = "search"
+    run_folder.reopen_ledger(folder, state)
+    return state
+
+
+def test_fitting_takes_a_small_share_of_a_run(state, benchmark, publish):
+    share = benchmark.pedantic(lambda: state.memory.own_seconds / SECONDS)
+    publish("fitting", f"{share:.1%} of the budget, for {len(state.ledger):,} solves")
+    assert share < 0.05
+
+
+def test_a_fit_costs_no_more_after_100_000_solves(state, benchmark, publish):
+    memory, seconds = state.memory, {}
+    family = Family(state.config.features, memory.classes, memory.spreads or {}, memory.fitted)
+
+    def measure(length):
+        ledger = (state.ledger * length)[:length]
+        adviser = Adviser(Space(family), memory.model_copy(deep=True), "time", Allowance(), None)
+        adviser.fit(ledger, 0)
+        start = time.thread_time()
+        for number in range(5):
+            adviser.fit(ledger, 0)
+            adviser.trial(np.random.default_rng(number), length, 0.5)
+        seconds[length] = (time.thread_time() - start) / 5
+        publish(f"a fit at {length:,} solves", f"{seconds[length]:.2f} s")
+
+    benchmark.pedantic(lambda: [measure(length) for length in (1_000, 100_000)])
+    assert seconds[100_000] < 1.5 * seconds[1_000]

@@ -1,0 +1,124 @@
+"""Decides the search's next solve and its best choice so far. It never runs SCIP."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fastbranch._training.settings import moves
+from fastbranch._training.settings.beliefs import Beliefs, Rows
+from fastbranch._training.settings.encoding import Encoding
+from fastbranch._training.settings.factors import Choice
+from fastbranch._training.settings.ledger import Entry
+from fastbranch._training.settings.memory import Change, Memory, Milestone
+from fastbranch._training.settings.schedule import Allowance, Schedule, instances_in_play
+from fastbranch._training.settings.space import Space
+
+_FIRST_INSTANCES = 3
+_FINAL_CLIMBS = 4
+_TEMPERATURES = (0.85, 0.6)  # at the start and at the end of the budget
+_MOST_MILESTONES = 60
+_WORTH_A_RULE = 0.03  # in log cost, beyond one standard deviation
+
+
+@dataclass(frozen=True)
+class Trial:
+    instance: int
+    choice: Choice
+    cap: float
+
+
+class Adviser:
+    def __init__(
+        self, space: Space, memory: Memory, metric: str, allowance: Allowance, available: int | None
+    ) -> None:
+        """`available` instances there are, unless they are endless."""
+        self.space = space
+        self._memory, self._metric = memory, metric
+        self._allowance, self._available = allowance, available
+        self._rows = Rows(Encoding(space))
+        self._advice: tuple[moves.Neighbourhood, Schedule] | None = None
+        self._openers: list[Choice] = []
+        self._checked: set[int] = set()
+        memory.centre = space.within(memory.centre if memory.entries else space.start)
+
+    @property
+    def live_levels(self) -> int:
+        return self._memory.live_levels
+
+    def fit(self, ledger: Sequence[Entry], seconds: float, *, final: bool = False) -> Choice:
+        """Moves the centre, and returns the best choice so far."""
+        memory = self._memory
+        beliefs = Beliefs(self._rows, ledger, memory, self._metric, self._allowance.time_limit)
+        memory.scales = beliefs.better_scales()
+        around = moves.Neighbourhood(beliefs, memory.centre)
+        for _ in range(_FINAL_CLIMBS if final else 1):
+            if (better := around.improved()) != around.centre:
+                around = moves.Neighbourhood(beliefs, better)
+        memory.centre, memory.live_levels = around.centre, around.size
+        memory.tree_share = beliefs.prior.tree_share
+        schedule = Schedule(beliefs, around.centre, self._metric, self._allowance)
+        memory.fragile = sorted({*memory.fragile, *schedule.fragile()})
+        self._advice, self._checked = (around, schedule), set()
+        # The other end from SCIP's default, and the user's own start.
+        ends = [self.space.moved({}, moves.all_off(beliefs, ("cuts", "heuristics", "restarts")))]
+        tried = [entry.choice for entry in ledger[: 10 * _FIRST_INSTANCES]]
+        self._openers = [
+            choice
+            for choice in [self.space.start, *ends]
+            for _ in range(2 - tried.count(choice))
+            if choice and len(ledger) < 4 * _FIRST_INSTANCES
+        ]
+        return self._best(beliefs, len(ledger), seconds)
+
+    def trial(self, rng: np.random.Generator, number: int, progress: float) -> Trial:
+        if self._advice is None or number < _FIRST_INSTANCES:
+            first = number % min(self._available or math.inf, max(_FIRST_INSTANCES, number // 2))
+            cap = self._allowance.glance if self._metric == "time" else math.inf
+            return Trial(int(first), self.space.start if number >= _FIRST_INSTANCES else {}, cap)
+        around, schedule = self._advice
+        in_play = instances_in_play(number, self._available)
+        instance = schedule.draw(rng, in_play, self._memory.fragile, progress)
+        cap = schedule.cap(instance)
+        if self._openers:
+            return Trial(instance, self._openers.pop(0), cap)
+        if instance not in self._checked and schedule.needs_default(instance):
+            self._checked.add(instance)
+            return Trial(instance, {}, schedule.cap_of_default(instance))
+        temperature = float(np.interp(progress, (0, 1), _TEMPERATURES))
+        return Trial(instance, around.trial(rng, temperature), cap)
+
+    def _best(self, beliefs: Beliefs, solves: int, seconds: float) -> Choice:
+        memory, space = self._memory, self.space
+        best, worths = moves.pruned(beliefs, memory.centre)
+        (gain, over_start), (spread, doubt) = beliefs.effects_with_spreads(best, [{}, space.start])
+        memory.convinced = bool(gain > _WORTH_A_RULE + spread)
+        if space.start and over_start <= doubt / 2:  # the user's rule stands until it is beaten
+            best, worths, gain = space.start, {}, gain - over_start
+            memory.convinced = bool(gain > -spread)
+        memory.best, memory.speedup = best, math.exp(gain)
+        memory.changes = [
+            Change(
+                group=space.factors[name].group,
+                words=space.level(name, best).words,
+                worth=round(math.exp(worth), 3),
+            )
+            for name, worth in sorted(worths.items(), key=lambda item: -item[1])
+        ]
+        default, own = beliefs.expected_costs({}), beliefs.expected_costs(best)
+        memory.costs = [
+            (round(max(default[k], own[k] * memory.speedup), 4), round(own[k], 4)) for k in own
+        ]
+        self._note_milestone(beliefs, Milestone(solves=solves, seconds=seconds, choice=best))
+        return best
+
+    def _note_milestone(self, beliefs: Beliefs, latest: Milestone) -> None:
+        """Earlier leaders are judged by all that is known now, not by the luck that chose them."""
+        kept = self._memory.milestones
+        if len(kept) > 1 and kept[-1].solves < 1.1 * kept[-2].solves:
+            kept.pop()
+        kept[:] = [*kept[1 - _MOST_MILESTONES :], latest]
+        choices = [self.space.within(each.choice) for each in kept]
+        for milestone, effect in zip(kept, beliefs.effects({}, choices), strict=True):
+            milestone.speedup = round(math.exp(-effect), 3)

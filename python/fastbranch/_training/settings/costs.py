@@ -1,0 +1,123 @@
+"""What each solve says about the log cost of its choice, also if it was stopped."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastbranch._solving.progress import primal_integral
+from fastbranch._training.settings.ledger import Entry
+
+Array = NDArray[np.float64]
+
+_LEAST_SHIFTS = {"time": 2e-3, "nodes": 1.0, "iterations": 10.0, "gap": 1e-4, "primal": 1e-3}
+_SHIFT_SHARE = 0.1  # of the median cost: quicker solves are not where the time goes
+_STOPPED_PENALTY = 0.25  # costs have a longer tail than the model's normal one
+_FAILED_PENALTY = 1.0
+_MOSTLY_STOPPED = 1 / 3
+_PRIMAL_WEIGHT = 0.5  # a late solution holds a solve up less than a weak bound does
+_FARTHEST = 1.5  # in log cost, that a typical stopped solve is taken to be from its end
+_WORST = 2.0  # over an instance's good solves: beyond it, a collapse would drown all other effects
+
+
+@dataclass(frozen=True)
+class Costs:
+    logs: Array  # of the shifted cost
+    censored: NDArray[np.bool_]  # the log is only a lower bound
+    foretold: NDArray[np.bool_]  # the log is extrapolated from the gap
+    shift: float
+
+
+def costs_of(entries: Sequence[Entry], metric: str, horizon: float) -> Costs:
+    """`horizon` is the time limit at which the gap and the primal integral are taken."""
+    groups: defaultdict[int, list[int]] = defaultdict(list)
+    for row, entry in enumerate(entries):
+        groups[entry.instance].append(row)
+    values = np.array([entry.spent(metric) for entry in entries])
+    stopped = np.array([entry.outcome == "stopped" for entry in entries])
+    failed = np.array([entry.outcome == "failed" for entry in entries])
+    beyond, foretold = np.zeros(len(entries)), np.zeros(len(entries), dtype=bool)
+    for rows in groups.values():
+        own = [entries[row] for row in rows]
+        if metric in ("gap", "primal"):
+            values[rows], stopped[rows] = _at_horizon(own, metric, horizon), False
+        elif np.mean(stopped[rows]) > 1 - _MOSTLY_STOPPED and (left := _logs_left(own)):
+            beyond[rows], foretold[rows] = left, stopped[rows]
+        values[rows] = np.where(failed[rows], values[rows].max(), values[rows])
+    shift = _LEAST_SHIFTS[metric]
+    if metric != "gap":
+        shift = max(shift, _SHIFT_SHARE * median(values[rows].min() for rows in groups.values()))
+    logs = np.log(values + shift) + beyond + _STOPPED_PENALTY * stopped + _FAILED_PENALTY * failed
+    censored = stopped & ~foretold
+    for rows in groups.values():
+        exact = logs[rows][~censored[rows]]
+        worst = np.sort(exact)[len(exact) // 4] + _WORST if len(exact) else math.inf
+        censored[rows] |= logs[rows] > worst
+        logs[rows] = np.minimum(logs[rows], worst)
+    return Costs(logs, censored, foretold & ~censored, shift)
+
+
+def best_objective(
+    objectives: Sequence[float | None], dual_bounds: Sequence[float | None]
+) -> float | None:
+    """All dual bounds lie on one side of all objectives, so the best is the one nearest to them."""
+    found = [each for each in objectives if each is not None]
+    middle = median([each for each in dual_bounds if each is not None] or found or [0.0])
+    return min(found, key=lambda value: abs(value - middle), default=None)
+
+
+def _best_objective(entries: Sequence[Entry]) -> float | None:
+    return best_objective([e.objective for e in entries], [e.dual_bound for e in entries])
+
+
+def _at_horizon(entries: Sequence[Entry], metric: str, horizon: float) -> list[float]:
+    if metric == "gap":
+        return [_gap(entry, horizon) for entry in entries]
+    best = _best_objective(entries)
+    return [primal_integral(entry.incumbents, best, horizon) for entry in entries]
+
+
+def _gap(entry: Entry, horizon: float) -> float:
+    """Solved instances rank below all others, by their time."""
+    if entry.outcome == "finished":
+        return 10 * _LEAST_SHIFTS["gap"] * min(entry.seconds / horizon, 1.0)
+    if entry.objective is None or entry.dual_bound is None:
+        return 1.0
+    scale = max(abs(entry.objective), abs(entry.dual_bound), 1e-9)
+    return 10 * _LEAST_SHIFTS["gap"] + min(abs(entry.objective - entry.dual_bound) / scale, 1.0)
+
+
+def _logs_left(entries: Sequence[Entry]) -> list[float] | None:
+    """How much log cost each solve of one instance had still to go.
+
+    A tree closes about the same part of the gap each time that it doubles. Dividing by that pace
+    keeps a setting that is quick for a while, but leaves a wide gap, from looking good.
+    """
+    best = _best_objective(entries)
+    if best is None:
+        return None
+    duals = [None if e.dual_bound is None else abs(best - e.dual_bound) for e in entries]
+    primals = [None if e.objective is None else abs(best - e.objective) for e in entries]
+    widest_dual = max((gap for gap in duals if gap is not None), default=0.0)
+    widest_primal = max(gap for gap in primals if gap is not None) + widest_dual
+    gaps = [
+        0.0
+        if entry.outcome != "stopped"
+        else (2 * widest_dual if dual is None else dual)
+        + _PRIMAL_WEIGHT * (widest_primal if primal is None else primal)
+        for entry, dual, primal in zip(entries, duals, primals, strict=True)
+    ]
+    typical = median([gap for gap in gaps if gap > 0] or [0.0])
+    if not typical:
+        return None
+    paces = [
+        abs(e.dual_bound - e.root_bound) / math.log(e.nodes)
+        for e in entries
+        if e.nodes > 10 and e.dual_bound is not None and e.root_bound is not None
+    ]
+    left = typical / max(median(paces or [0.0]), typical / _FARTHEST)
+    return [max(left, 0.5) * math.log2(1 + gap / typical) for gap in gaps]

@@ -1,0 +1,52 @@
+"""The ledger: one entry for each solve of the search."""
+
+from typing import Self
+
+from pydantic import BaseModel, ConfigDict
+
+from fastbranch._solving.jobs import Result, failed, finished
+from fastbranch._training.settings.factors import Choice
+
+_LEAST_SHARE = 5e-4
+
+
+class Entry(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    instance: int  # its place in the search's stream
+    choice: Choice
+    outcome: str  # finished, stopped or failed
+    seconds: float
+    nodes: int = 1
+    iterations: int = 0
+    objective: float | None = None
+    dual_bound: float | None = None
+    root_bound: float | None = None
+    tree_share: float = 0.0  # of the time
+    profile: dict[str, tuple[float, float]] = {}  # each plugin's share of the time, and its yield
+    incumbents: list[tuple[float, float]] = []  # only where the primal integral is the cost
+
+    @classmethod
+    def of(cls, instance: int, choice: Choice, result: Result, *, with_incumbents: bool) -> Self:
+        wall = max(result.wall_seconds, 1e-9)
+        return cls(
+            instance=instance,
+            choice=choice,
+            outcome="finished" if finished(result) else "failed" if failed(result) else "stopped",
+            seconds=round(result.seconds, 6),
+            nodes=result.nodes,
+            iterations=result.iterations,
+            objective=result.objective,
+            dual_bound=result.dual_bound,
+            root_bound=result._root_bound,
+            tree_share=round(1 - result._root_seconds / max(result.seconds, 1e-9), 3),
+            profile={
+                name: (round(seconds / wall, 4), found)
+                for name, (seconds, found) in result._profile.items()
+                if found or seconds > _LEAST_SHARE * wall
+            },
+            incumbents=list(result._incumbents) if with_incumbents else [],
+        )
+
+    def spent(self, metric: str) -> float:
+        return float(getattr(self, metric)) if metric in ("nodes", "iterations") else self.seconds

@@ -1,0 +1,43 @@
+"""What the search keeps in a checkpoint, beside its ledger."""
+
+from pydantic import Field
+
+from fastbranch._base.documents import Document
+from fastbranch._training.settings.factors import Choice
+
+
+class Change(Document):
+    """A kept change, and the speed-up that the rule would lose without it."""
+
+    group: str
+    words: str
+    worth: float
+
+
+class Milestone(Document):
+    solves: int
+    seconds: float
+    choice: Choice  # the best so far
+    speedup: float = 1.0  # over SCIP's default, as the latest model has it
+
+
+class Memory(Document):
+    entries: int = 0  # in the ledger
+    saved_entries: int = 0
+    saved_bytes: int = 0
+    own_seconds: float = 0.0  # in fitting
+    classes: list[str] | None = None
+    spreads: dict[str, float] | None = None
+    fitted: dict[str, float] = Field(default_factory=dict)
+    scales: dict[str, float] = Field(default_factory=dict)  # logs, of the model's prior
+    fragile: list[int] = Field(default_factory=list)  # instances
+    centre: Choice = Field(default_factory=dict)  # where it explores
+    live_levels: int = 0  # the moves from there
+    best: Choice = Field(default_factory=dict)
+    convinced: bool = False  # that it beats SCIP's default
+    milestones: list[Milestone] = Field(default_factory=list)
+    changes: list[Change] = Field(default_factory=list)
+    speedup: float = 1.0  # of the best so far
+    tree_share: float = 1.0  # of its time
+    # Expected on some of the instances, under SCIP's default and the best so far.
+    costs: list[tuple[float, float]] = Field(default_factory=list)

@@ -1,0 +1,134 @@
+"""From beliefs to choices: the likeliest best one, the next to try, and the one to hand out."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from fastbranch._training.settings.beliefs import Beliefs
+from fastbranch._training.settings.costs import Array
+from fastbranch._training.settings.factors import Choice
+from fastbranch._training.settings.space import MOST_TERMS, TERM
+from fastbranch._training.settings.strategies import SCORE, STRONG
+
+Move = Mapping[str, str | None]
+
+_LEAST_EFFECT = 0.002  # in log cost
+_RISK = 0.45**2  # the variance of one trial's effect: beyond it, too many solves end at their cap
+_NEW_TERMS = 2
+_CAUTION = 0.25  # standard deviations that a move of the centre must gain
+_PLUGIN_GROUPS = ("cuts", "heuristics", "presolving")
+_RIVALS = 60  # latest choices that may replace the centre whole
+# What a change must be worth to be kept: so much, and so many standard deviations more.
+_WORTH_A_SETTING = (0.004, 0.3)
+_WORTH_A_WEIGHT = (0.015, 0.6)
+
+
+def moves_from(beliefs: Beliefs, centre: Choice) -> list[Move]:
+    """Each change of one factor that could matter, and whole groups of plugins off or on."""
+    encoding = beliefs.encoding
+    live = [
+        name
+        for name, spread in zip(encoding.names, beliefs.prior.spreads, strict=True)
+        if spread > 0
+    ]
+    moves: list[Move] = [{name: label} for name, label in live if centre.get(name) != label]
+    moves += [{name: None} for name in centre]
+    for group in _PLUGIN_GROUPS:
+        moves.append(all_off(beliefs, [group]))
+        moves.append({name: None for name in centre if beliefs.space.factors[name].group == group})
+    moves.append({name: None for name in centre if name.startswith(TERM)})
+    if SCORE in centre:
+        moves.append({SCORE: None, STRONG: None})
+    distinct = {
+        frozenset(moved.items()): move
+        for move in reversed(moves)
+        if (moved := beliefs.space.moved(centre, move)) != centre
+    }
+    return list(distinct.values())
+
+
+def all_off(beliefs: Beliefs, groups: Sequence[str]) -> Choice:
+    encoding = beliefs.encoding
+    return {
+        name: label
+        for (name, label), factor, spread in zip(
+            encoding.names, encoding.factors, beliefs.prior.spreads, strict=True
+        )
+        if label == "off" and factor.group in groups and spread > 0
+    }
+
+
+class Neighbourhood:
+    """The moves from a centre, with the joint distribution of their effects."""
+
+    def __init__(self, beliefs: Beliefs, centre: Choice) -> None:
+        self._beliefs, self.centre = beliefs, centre
+        self._moves = moves_from(beliefs, centre)
+        moved = [beliefs.space.moved(centre, move) for move in self._moves]
+        self._effects, covariance = beliefs.effects_with_covariance(centre, moved)
+        self._variances = np.diag(covariance).clip(0)
+        self._root = np.linalg.cholesky(covariance + 1e-8 * np.eye(len(moved)))
+
+    @property
+    def size(self) -> int:
+        return len(self._moves)
+
+    def trial(self, rng: np.random.Generator, temperature: float) -> Choice:
+        """Thompson sampling: the best choice if the effects were as in one draw."""
+        draw = self._effects + temperature * self._root @ rng.standard_normal(len(self._moves))
+        return self._combined(draw, _RISK)
+
+    def improved(self) -> Choice:
+        """The centre, or a choice that is expected to be better."""
+        cautious = self._effects + _CAUTION * np.sqrt(self._variances)
+        rivals = [self._combined(cautious, risk) for risk in (0.0, _RISK / 8, _RISK)]
+        rivals += [{}, self._beliefs.space.start]
+        rivals += [entry.choice for entry in self._beliefs.entries[-_RIVALS:]]
+        effects, spreads = self._beliefs.effects_with_spreads(self.centre, rivals)
+        best = int(np.argmin(effects + _CAUTION * spreads))
+        return rivals[best] if effects[best] + _CAUTION * spreads[best] < 0 else self.centre
+
+    def _combined(self, effects: Array, risk: float) -> Choice:
+        space, choice = self._beliefs.space, self.centre
+        touched: set[str] = set()
+        for k in np.argsort(effects, kind="stable"):
+            move = self._moves[k]
+            if effects[k] > -_LEAST_EFFECT:
+                break
+            if touched and (self._variances[k] > risk or not touched.isdisjoint(move)):
+                continue
+            moved = space.moved(choice, move)
+            terms = sum(name.startswith(TERM) for name in touched | move.keys())
+            too_long = space.term_count(moved) > max(MOST_TERMS, space.term_count(choice))
+            if not too_long and (terms <= _NEW_TERMS or not any(TERM in name for name in move)):
+                choice, risk = moved, risk - self._variances[k]
+                touched |= move.keys()
+        return choice
+
+
+def pruned(beliefs: Beliefs, choice: Choice) -> tuple[Choice, dict[str, float]]:
+    """Without the changes that are worth nothing, and the worth in log cost of the others."""
+    space = beliefs.space
+    while True:
+        without = {name: space.moved(choice, {name: None}) for name in choice}
+        if SCORE in choice and choice.get(STRONG) == "none" and not space.term_count(choice):
+            without[SCORE] = space.moved(choice, {SCORE: None, STRONG: None})
+            del without[STRONG]  # it only says what that score does anyway
+        worths, spreads = beliefs.effects_with_spreads(choice, list(without.values()))
+        surplus = {
+            name: worth - least - deviations * spread
+            for name, worth, spread in zip(without, worths, spreads, strict=True)
+            for least, deviations in [_bar(name, choice)]
+        }
+        idle = sorted((name for name in surplus if surplus[name] < 0), key=surplus.__getitem__)
+        if not idle:
+            break
+        # Two changes can stand in for each other, so only the harmless ones go together.
+        certain = {name for name, spread in zip(without, spreads, strict=True) if spread < 0.01}
+        choice = space.moved(without[idle[0]], dict.fromkeys(certain.intersection(idle)))
+    return choice, dict(zip(without, worths.tolist(), strict=True))
+
+
+def _bar(name: str, choice: Choice) -> tuple[float, float]:
+    is_weight = name.startswith(TERM) or (name == SCORE and choice[name] == "fitted")
+    return _WORTH_A_WEIGHT if is_weight else _WORTH_A_SETTING

@@ -1,0 +1,183 @@
+"""The search's loop: fit the ledger, keep every core on a trial, and write down what comes back."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from fastbranch._base.native import core
+from fastbranch._rules.safety import held_back
+from fastbranch._rules.settings import defaults
+from fastbranch._solving.answers import disagreement
+from fastbranch._solving.feed import Feed, feeding
+from fastbranch._solving.jobs import Cap, Job, Result, failed, finished
+from fastbranch._training import policy
+from fastbranch._training.arena import UNSAFE, Arena
+from fastbranch._training.settings.adviser import Adviser, Trial
+from fastbranch._training.settings.beliefs import COUNTS
+from fastbranch._training.settings.classes import classes_of
+from fastbranch._training.settings.ledger import Entry
+from fastbranch._training.settings.space import Family, Space
+from fastbranch._training.weights.sampling import study_features
+
+_OWN_SHARE = 0.035  # of the wall time, for fitting
+_LEAST_BATCH = 8  # solves between two fits, where the run must repeat
+_SAMPLED_INSTANCES = 3
+_WALL_FACTOR = 3.0  # no cap is checked inside an LP, so a time limit backs it up
+
+
+class Search:
+    def __init__(self, arena: Arena) -> None:
+        self._arena, self._state = arena, arena.state
+        self._memory, self._metric = arena.state.memory, arena.config.metric
+        self._open: dict[int, Trial] = {}
+        self._started = 0
+        self._answers: dict[int, Result] = {}
+        self._fitting = 0.0  # seconds
+        if self._memory.classes is None:
+            self._memory.classes = classes_of(
+                [arena.searched(k).instance for k in range(_SAMPLED_INSTANCES)]
+            )
+        self._adviser = self._new_adviser()
+
+    def steps(self) -> Iterator[None]:
+        """Yields whenever the state may be saved."""
+        arena = self._arena
+        with feeding(arena.solver, timed=False) as feed:
+            while policy.next_use(self._situation()) == "search":
+                self._fit()
+                self._solve_batch(feed) if self._metric in COUNTS else self._solve_a_while(feed)
+                if self._wants_features():
+                    self._study_features()
+                yield
+        self._fit(final=True)
+
+    @property
+    def space(self) -> Space:
+        return self._adviser.space
+
+    def _new_adviser(self) -> Adviser:
+        arena, memory = self._arena, self._memory
+        space = Space(
+            Family(
+                arena.config.features, memory.classes or (), memory.spreads or {}, memory.fitted
+            ),
+            fixed=arena.settings,
+            unsafe=self._unsafe(),
+            tune_settings=arena.config.tune == "all",
+            timed=self._metric not in COUNTS,
+            start=self._state.start,
+        )
+        available = arena.splits.searched_instances
+        return Adviser(space, memory, self._metric, arena.allowance, available)
+
+    def _unsafe(self) -> frozenset[str]:
+        """The parameters that a solve would hold back, so that trying them could teach nothing."""
+        unsafe: set[str] = set()
+        for k in range(_SAMPLED_INSTANCES):
+            with suppress(core.ScipError):  # its solves will fail too, and name it
+                unsafe |= held_back(self._arena.searched(k).instance._problem, defaults())
+        return frozenset(unsafe)
+
+    def _situation(self) -> policy.Situation:
+        return self._arena.situation(self._adviser.live_levels)
+
+    def _fit(self, *, final: bool = False) -> None:
+        state, began = self._state, time.thread_time()
+        if state.ledger:
+            with threadpool_limits(1):  # more threads would only take cores from the solves
+                choice = self._adviser.fit(state.ledger, self._arena.budget.elapsed, final=final)
+            state.best = self.space.rule(choice)
+            state.kept = self._memory.convinced
+        self._fitting = time.thread_time() - began
+        self._memory.own_seconds += self._fitting
+
+    def _solve_batch(self, feed: Feed) -> None:
+        """Neither timing nor the number of cores can change what it adds to the ledger."""
+        situation = self._situation()
+        size = max(_LEAST_BATCH, min(situation.entries, 1000) // 8) if situation.entries else 3
+        self._start(feed, int(max(min(size, self._arena.solves_left(situation.ends)), 1)))
+        results: dict[int, Result] = {}
+        deadline = self._arena.budget.deadline(situation.ends)
+        while len(results) < len(self._open) and (arrived := feed.take(deadline)):
+            results.update(arrived)
+        for number in sorted(results):
+            self._record(number, results[number])
+
+    def _solve_a_while(self, feed: Feed) -> None:
+        arena, ends = self._arena, self._situation().ends
+        deadline, next_fit = arena.budget.deadline(ends), time.monotonic()
+        next_fit += self._fitting / _OWN_SHARE
+        # Enough solves wait to last through a fit.
+        reserve = min(int(self._fitting / max(self._state.candidate_seconds, 1e-3)), 200)
+        while True:
+            left = arena.solves_left(ends) - len(self._open)
+            self._start(feed, int(max(min(feed.room(reserve), left), not self._open)))
+            arrived = feed.take(deadline)
+            for number, result in arrived:
+                self._record(number, result)
+            if not arrived or arena.solves_left(ends) < 1:
+                return
+            if time.monotonic() >= next_fit:
+                left = arena.solves_left(ends) - len(self._open)
+                self._start(feed, int(max(min(feed.room(reserve), left), 0)))
+                return
+
+    def _start(self, feed: Feed, count: int) -> None:
+        state, jobs = self._state, []
+        progress = self._arena.budget.share_spent if self._metric not in COUNTS else 0.5
+        for _ in range(count):
+            number = len(state.ledger) + len(self._open)
+            rng = np.random.default_rng([state.config.seed, number])
+            trial = self._adviser.trial(rng, number, progress)
+            self._open[self._started] = trial
+            self._started += 1
+            jobs.append(self._job(trial, number))
+        feed.add(jobs)
+
+    def _job(self, trial: Trial, number: int) -> Job:
+        arena, cap, limit = self._arena, None, self._arena.time_limit
+        if math.isfinite(trial.cap) and self._metric not in ("gap", "primal"):
+            cap = Cap(self._metric, trial.cap)
+            if self._metric == "time":
+                limit = min(limit or math.inf, _WALL_FACTOR * trial.cap + 0.2)
+        # A new seed each time, or a lucky tree would count again with every near choice.
+        strategy = arena.strategy(self.space.rule(trial.choice), random_seed=number)
+        return Job(arena.searched(trial.instance, number), strategy, limit, cap, keep_profile=True)
+
+    def _record(self, number: int, result: Result) -> None:
+        state, trial = self._state, self._open.pop(number)
+        entry = Entry.of(
+            trial.instance, trial.choice, result, with_incumbents=self._metric == "primal"
+        )
+        instance = self._arena.searched(trial.instance).instance
+        earlier = self._answers.get(trial.instance)
+        if failed(result):
+            self._arena.note_trouble(instance, f"SCIP failed: {result.message}")
+        elif earlier and disagreement({"one": earlier, "other": result}):
+            self._arena.note_trouble(instance, UNSAFE)
+        elif finished(result):
+            self._answers[trial.instance] = result
+        if self._arena.config.tune == "rule" and finished(result):
+            self._arena.note_lesson(self._arena.searched(trial.instance), [result])
+        state.ledger.append(entry)
+        state.solves += 1
+        self._memory.entries += 1
+        each = result.wall_seconds / self._arena.solver.threads
+        state.candidate_seconds += (each - state.candidate_seconds) / min(len(state.ledger), 50)
+
+    def _wants_features(self) -> bool:
+        is_open = self._memory.spreads is None and self._arena.config.optimizer == "cma"
+        return is_open and policy.studies_features(self._situation())
+
+    def _study_features(self) -> None:
+        """Finds the features that vary on this family, and the weights that imitation suggests."""
+        arena, memory = self._arena, self._memory
+        branched = [e.instance for e in reversed(self._state.ledger) if e.nodes > 3]
+        cases = [arena.searched(k) for k in dict.fromkeys(branched)]
+        rule = self.space.with_weights(memory.centre)
+        memory.spreads, memory.fitted = study_features(arena, rule, cases)
+        self._adviser = self._new_adviser()

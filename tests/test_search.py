@@ -1,0 +1,198 @@
+"""The search's space, model and policy, on simulated solves."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fastbranch import Rule
+from fastbranch._instances.instance import from_model
+from fastbranch._rules.rule import shipped_names
+from fastbranch._rules.settings import changes, effort_only, validate
+from fastbranch._training import policy
+from fastbranch._training.settings.adviser import Adviser
+from fastbranch._training.settings.beliefs import Rows
+from fastbranch._training.settings.classes import classes_of
+from fastbranch._training.settings.costs import costs_of
+from fastbranch._training.settings.encoding import Encoding
+from fastbranch._training.settings.ledger import Entry
+from fastbranch._training.settings.memory import Memory
+from fastbranch._training.settings.schedule import Allowance
+from fastbranch._training.settings.space import Family, Space
+from random_rules import SPACE, random_choice
+from support import instances, model_of
+
+PLUGINS = {"separating/gomory": 3.0, "separating/zerohalf": 0.3, "heuristics/rens": 1.0}
+
+
+def simulate(effects, solves, seed=0, plugins=PLUGINS, space=None):
+    """A solve takes 1 and its plugins' time, times the instance's size, the effects and noise."""
+    rng, memory, ledger = np.random.default_rng(seed), Memory(), []
+    sizes = np.exp(rng.normal(0, 1, 20))
+    adviser = Adviser(space or Space(), memory, "time", Allowance(), len(sizes))
+    for number in range(solves):
+        if number % 10 == 3:
+            adviser.fit(ledger, number)
+        trial = adviser.trial(rng, number, number / solves)
+        running = {name: time for name, time in plugins.items() if trial.choice.get(name) != "off"}
+        total = 1 + sum(running.values())
+        log = effects(trial.choice, trial.instance) + rng.normal(0, 0.25)
+        seconds = sizes[trial.instance] * total * math.exp(log)
+        ledger.append(
+            Entry(
+                instance=trial.instance,
+                choice=trial.choice,
+                outcome="finished" if seconds < trial.cap else "stopped",
+                seconds=min(seconds, trial.cap),
+                tree_share=0.8,
+                profile={name: (time / total, 5) for name, time in running.items()},
+            )
+        )
+        memory.entries += 1
+    return adviser.fit(ledger, solves, final=True), memory
+
+
+def test_it_drops_costly_plugins_keeps_a_useful_one_and_finds_what_no_profile_shows():
+    def effects(choice, _):
+        lost = 1.0 * (choice.get("separating/zerohalf") == "off")
+        return lost - 0.5 * (choice.get("first child") == "u")
+
+    best, memory = simulate(effects, 250)
+    assert best["separating/gomory"] == best["heuristics/rens"] == "off"
+    assert best.get("separating/zerohalf") != "off"
+    assert best["first child"] == "u"
+    assert memory.convinced
+    assert memory.speedup == pytest.approx(5.3 / 1.3 * math.exp(0.5), rel=0.35)
+    assert memory.changes[0].words == "gomory cuts off"
+
+
+def test_it_is_not_convinced_where_every_change_does_harm():
+    _, memory = simulate(lambda choice, _: 0.15 * len(choice), 150, plugins={})
+    assert not memory.convinced
+
+
+def test_a_gain_on_most_instances_does_not_pay_for_a_collapse_on_some():
+    def effects(choice, instance):
+        return 6.0 * (instance % 7 == 1 and choice.get("separating/gomory") == "off")
+
+    best, _ = simulate(effects, 300)
+    assert best.get("separating/gomory") != "off"
+    assert best["heuristics/rens"] == "off"
+
+
+def test_a_starting_rule_stands_until_it_is_beaten():
+    space = Space(start=Rule.load("mkp"))
+    best, _ = simulate(
+        lambda choice, _: 0.3 * len(choice.items() ^ space.start.items()), 40, space=space
+    )
+    assert best == space.start
+
+
+def test_a_fit_reads_a_bounded_part_of_a_long_ledger_and_passes_over_unknown_names():
+    def entry(choice):
+        return Entry(instance=0, choice=choice, outcome="finished", seconds=1)
+
+    ledger = [entry({}), *[entry({"restarts": "off"})] * 100_000, entry({"gone": "on"})]
+    entries, chosen, _ = Rows(Encoding(Space())).of(ledger)
+    assert len(entries) == Rows.MOST
+    assert chosen.sum(axis=1).tolist() == [0] + [1] * (Rows.MOST - 1)
+
+
+def test_a_solve_that_is_stopped_counts_by_its_cap_or_by_its_gap():
+    def entry(instance, outcome, bound):
+        bounds = {"objective": 100, "dual_bound": bound, "root_bound": 80, "nodes": 1000}
+        return Entry(instance=instance, choice={}, outcome=outcome, seconds=2, **bounds)
+
+    ledger = [entry(0, "finished", 100), entry(0, "stopped", 90), entry(0, "failed", None)]
+    ledger += [entry(1, "stopped", 99), entry(1, "stopped", 85)]
+    costs = costs_of(ledger, "time", math.inf)
+    assert costs.censored.tolist() == [False, True, False, False, False]
+    assert costs.logs[0] < costs.logs[1] < costs.logs[2]
+    assert costs.logs[0] < costs.logs[3] < costs.logs[4] - 1
+
+
+def test_every_level_holds_valid_effort_settings():
+    for factor in SPACE.factors.values():
+        for level in factor.levels.values():
+            assert effort_only(level.settings) == level.settings
+    for position in range(4):
+        levels = [
+            list(factor.levels.values())[: position + 1][-1] for factor in SPACE.factors.values()
+        ]
+        settings = {key: value for level in levels for key, value in level.settings.items()}
+        assert validate(settings) == settings
+
+
+@given(st.integers(0, 10**6))
+def test_every_choice_is_a_rule_that_its_file_holds_and_that_keeps_what_is_fixed(seed):
+    fixed = {"heuristics/*/freq": 3, "separating/maxroundsroot": 7}
+    space = Space(Family(classes=["a*", "b*"], spreads={"ncon": 0.2}), fixed=fixed)
+    rule = space.rule(random_choice(seed, space))
+    rule.save("rule.json")
+    assert Rule.load("rule.json") == rule
+    assert changes(fixed).items() <= changes(rule.settings).items()
+
+
+def test_counts_set_neither_strong_branching_nor_a_search_without_lps():
+    levels = [lv for f in Space(timed=False).factors.values() for lv in f.levels.values()]
+    keys = {key for level in levels for key in level.settings}
+    assert "lp/pricing" in keys
+    assert not [key for key in keys if key.startswith(("branching/", "lp/solvefreq"))]
+
+
+@pytest.mark.parametrize("name", shipped_names())
+def test_any_rule_is_a_point_of_the_space_that_starts_from_it(name):
+    rule = Rule.load(name)
+    space = Space(start=rule)
+    again = space.rule(space.start)
+    assert (changes(again.settings), again.first_child) == (
+        changes(rule.settings),
+        rule.first_child,
+    )
+    assert again.priorities == rule.priorities
+    assert list(again.weights) == [name for name, weight in rule.weights.items() if weight]
+
+
+@pytest.mark.parametrize(
+    ("names", "classes"),
+    [
+        (("open[{}]", "serve_to_{}_1"), ["open[*", "serve_to_*"]),
+        (("open_{}", "serve_{}"), ["open_*", "serve_*"]),
+        (("x{}", "x1{}"), ["binary, with cost, free", "integer, no cost, free"]),
+    ],
+)
+def test_classes_come_from_names_or_else_from_structure(names, classes):
+    model = model_of(instances("mkp:n=2,m=1")[0])
+    for variable in model.getVars():
+        model.chgVarType(variable, "C")
+    for k in range(30):
+        index = "ab"[k % 2] * (k + 1) if names[0] == "open_{}" else k + 10
+        model.addVar(names[0].format(index), "B", obj=1)
+        model.addVar(names[1].format(index), "I", ub=5)
+    assert sorted(classes_of([from_model(model)])) == classes
+
+
+@pytest.mark.parametrize(
+    ("change", "use"),
+    [
+        ({}, "evolution"),
+        ({"solves_left": 500}, "search"),
+        ({"tree_share": 0.1}, "search"),
+        ({"entries": 100}, "search"),
+        ({"entries": 100, "must_evolve": True}, "evolution"),
+        ({"solves_left": 0}, "test"),
+    ],
+)
+def test_evolution_gets_the_budget_only_where_it_can_pay(change, use):
+    usual = {"spent": 0.4, "ends": 0.9, "solves_left": 5000, "entries": 1000}
+    now = policy.Situation(**usual | {"live_levels": 100, "tree_share": 0.8} | change)
+    assert policy.next_use(now) == use
+
+
+@given(st.floats(0.001, 1e4), st.integers(6, 1000), st.integers(1, 64), st.floats(60, 1e5))
+def test_the_fewest_test_cases_always_fit_their_share(cost, cases, threads, seconds):
+    share, limit = policy.test_size([(cost, cost / 2)], cases, threads, seconds, math.inf)
+    needed = policy.LEAST_TEST_CASES * (min(cost, limit) + min(cost / 2, limit)) / threads
+    assert needed <= share * seconds <= 0.2 * seconds + 1e-9
