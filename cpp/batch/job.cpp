@@ -58,8 +58,9 @@ void configure(SCIP* scip, const Job& job, Result& result) {
         setParameter(scip, "randomization/permutevars", 1LL);
     }
     if (job.rule || !job.parameters->rules.empty()) {
-        attachSettings(scip, job.parameters->rules, false,
-                       [&result](const std::string& text) { result.heldBack = text; });
+        attachSettings(
+            scip, job.parameters->rules, false,
+            [&result](SCIP* /*scip*/, const std::string& text) { result.heldBack = text; });
     }
     if (job.rule) {
         attachRule(scip, *job.rule);

@@ -11,7 +11,7 @@ namespace {
 
 // Runs once, before presolving. A filter may turn the warning into an error, which cannot pass
 // SCIP.
-void warnFromSolve(const std::string& text) {
+void warnFromSolve(SCIP* /*scip*/, const std::string& text) {
     const py::gil_scoped_acquire gil;
     try {
         warn(text);

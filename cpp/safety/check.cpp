@@ -117,7 +117,7 @@ void run(Check& check) {
     }
     stepBehindOwnRules(check.scip, findings);
     if (!findings.reasons.empty() && check.notify) {
-        check.notify(findings.sentence());
+        check.notify(check.scip, findings.sentence());
     }
 }
 

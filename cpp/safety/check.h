@@ -9,7 +9,7 @@
 namespace fastbranch {
 
 // Is told, in one sentence, what was held back and why. A copy of the model keeps it.
-using Notify = std::function<void(const std::string&)>;
+using Notify = std::function<void(SCIP*, const std::string&)>;
 
 // Gives SCIP a rule's settings in place of an earlier rule's, and has every later solve checked.
 // Only before the problem is transformed.

@@ -98,6 +98,7 @@
     X(SCIP_RETCODE, SCIPincludeDefaultPlugins, (SCIP*)) \
     X(SCIP_STAGE, SCIPgetStage, (SCIP*)) \
     X(void, SCIPsetMessagehdlrQuiet, (SCIP*, unsigned)) \
+    X(void, SCIPwarningMessage, (SCIP*, const char*, ...)) \
     X(void, SCIPmessageSetErrorPrinting, (void (*)(void*, FILE*, const char*), void*)) \
     X(SCIP_RETCODE, SCIPmessagehdlrCreate, (SCIP_MESSAGEHDLR**, unsigned, const char*, unsigned, \
         FB_MESSAGE_CALLBACK, FB_MESSAGE_CALLBACK, FB_MESSAGE_CALLBACK, \
