@@ -58,9 +58,10 @@ void configure(SCIP* scip, const Job& job, Result& result) {
         setParameter(scip, "randomization/permutevars", 1LL);
     }
     if (job.rule || !job.parameters->rules.empty()) {
-        attachSettings(
-            scip, job.parameters->rules, false,
-            [&result](SCIP* /*scip*/, const std::string& text) { result.heldBack = text; });
+        attachSettings(scip, job.parameters->rules, false,
+                       [&result](SCIP* /*scip*/, const std::string& text) {
+                           result.heldBack.push_back(text);
+                       });
     }
     if (job.rule) {
         attachRule(scip, *job.rule);
@@ -98,6 +99,7 @@ void recordSearch(SCIP* scip, Result& result) {
     result.restarts = std::max(SCIPgetNRuns(scip) - 1, 0);
     result.dualBound = finite(scip, SCIPgetDualbound(scip));
     result.gap = finite(scip, SCIPgetGap(scip));
+    result.guard = nameOf(guardAction(scip));
     if (Brancher* brancher = attachedBrancher(scip)) {
         result.scoringCalls = brancher->calls();
         result.scoringSeconds = brancher->scoringSeconds();

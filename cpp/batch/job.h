@@ -36,7 +36,8 @@ struct Job {
 struct Result {
     std::string status;
     std::string message;
-    std::string heldBack; // what of the rule, and why
+    std::vector<std::string> heldBack; // what of the rule, and why
+    std::string guard;                 // what it did
     std::optional<double> objective;
     std::optional<double> dualBound;
     std::optional<double> gap;

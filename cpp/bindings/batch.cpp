@@ -49,9 +49,10 @@ py::dict toDict(const Result& result) {
         "strong_iterations"_a = result.strongIterations, "restarts"_a = result.restarts,
         "seconds"_a = result.seconds, "wall_seconds"_a = result.wallSeconds,
         "scoring_calls"_a = result.scoringCalls, "scoring_seconds"_a = result.scoringSeconds,
-        "solution"_a = solution, "_spreads"_a = result.spreads, "_samples"_a = result.samples,
-        "_incumbents"_a = result.incumbents, "_root_bound"_a = result.rootBound,
-        "_root_seconds"_a = result.rootSeconds, "_profile"_a = result.profile);
+        "guard"_a = result.guard, "solution"_a = solution, "_spreads"_a = result.spreads,
+        "_samples"_a = result.samples, "_incumbents"_a = result.incumbents,
+        "_root_bound"_a = result.rootBound, "_root_seconds"_a = result.rootSeconds,
+        "_profile"_a = result.profile);
 }
 
 // Like py::gil_scoped_release, but safe in a daemon thread. When the interpreter has shut down,
@@ -94,8 +95,10 @@ public:
         }();
         py::list results;
         for (const auto& [position, result] : finished) {
-            if (!result.heldBack.empty() && warned_.insert(result.heldBack).second) {
-                warn(result.heldBack);
+            for (const std::string& text : result.heldBack) {
+                if (warned_.insert(text).second) {
+                    warn(text);
+                }
             }
             results.append(py::make_tuple(position, toDict(result)));
         }

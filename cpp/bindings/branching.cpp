@@ -52,6 +52,7 @@ void bindBranching(py::module_& module) {
                       std::optional<int>>())
         .def_readwrite("branches", &Rule::branches)
         .def_readwrite("priorities", &Rule::priorities)
+        .def_readwrite("guard", &Rule::guard)
         .def_property_readonly("strong_branches", &Rule::strongBranches)
         .def("attach",
              [](const Rule& rule, const py::capsule& scip) { attachRule(scipIn(scip), rule); });

@@ -11,8 +11,21 @@ template <typename Step> void Brancher::timed(Step step) {
     scoringTime_ += std::chrono::steady_clock::now() - start;
 }
 
+void Brancher::setPriorities() {
+    prioritised_ = !suspended_ && prioritise(scip_, scorer_.rule().priorities);
+}
+
+void Brancher::suspend() {
+    suspended_ = true;
+    if (prioritised_) {
+        levelPriorities(scip_);
+        prioritised_ = false;
+    }
+}
+
 SCIP_RESULT Brancher::branch() {
-    if (!scorer_.rule().branches || SCIPgetLPSolstat(scip_) != SCIP_LPSOLSTAT_OPTIMAL) {
+    if (suspended_ || !scorer_.rule().branches ||
+        SCIPgetLPSolstat(scip_) != SCIP_LPSOLSTAT_OPTIMAL) {
         return SCIP_DIDNOTRUN;
     }
     ++calls_;

@@ -14,7 +14,15 @@ class Brancher {
 public:
     Brancher(SCIP* scip, Rule rule) : scip_(scip), scorer_(scip, std::move(rule)) {}
 
+    // Once the problem is transformed.
+    void setPriorities();
     SCIP_RESULT branch();
+
+    // Leaves branching to SCIP, without the rule's priorities. It resumes only between solves.
+    void suspend();
+    void resume() { suspended_ = prioritised_ = false; }
+    [[nodiscard]] bool isSuspended() const { return suspended_; }
+    [[nodiscard]] bool hasASay() { return prioritised_ || scorer_.rule().branches; }
 
     void startSampling() { sampler_.emplace(); }
     [[nodiscard]] Samples samples() const { return sampler_ ? sampler_->samples() : Samples{}; }
@@ -39,6 +47,8 @@ private:
     std::vector<SCIP_VAR*> variables_; // the engine takes its candidates as three arrays
     std::vector<double> values_;
     std::vector<double> fractions_;
+    bool suspended_ = false;
+    bool prioritised_ = false;
     long long calls_ = 0;
     std::chrono::steady_clock::duration scoringTime_{};
 };

@@ -67,14 +67,21 @@ std::vector<std::pair<std::string, std::string>> kindsOfVariables(SCIP* scip) {
     return kinds;
 }
 
-void prioritise(SCIP* scip, const Priorities& priorities) {
+bool prioritise(SCIP* scip, const Priorities& priorities) {
     if (priorities.empty() ||
         std::ranges::any_of(integerVariables(scip), SCIPvarGetBranchPriority)) {
-        return;
+        return false;
     }
     for (SCIP_VAR* variable : integerVariables(scip)) {
         check(SCIPchgVarBranchPriority(scip, SCIPvarGetTransVar(variable),
                                        priorityOf(variable, priorities)));
+    }
+    return true;
+}
+
+void levelPriorities(SCIP* scip) {
+    for (SCIP_VAR* variable : view(SCIPgetVars(scip), SCIPgetNVars(scip))) {
+        check(SCIPchgVarBranchPriority(scip, variable, 0));
     }
 }
 

@@ -26,7 +26,8 @@ SCIP_RETCODE onCopy(SCIP* target, SCIP_BRANCHRULE* plugin) {
     return guarded([&] {
         Brancher& source = *brancherOf(plugin);
         const SCIP_STAGE stage = SCIPgetStage(source.scip());
-        if (stage <= SCIP_STAGE_PROBLEM || stage == SCIP_STAGE_PRESOLVED) {
+        if (stage <= SCIP_STAGE_PROBLEM ||
+            (stage == SCIP_STAGE_PRESOLVED && !source.isSuspended())) {
             attachRule(target, source.scorer().rule());
         }
     });
@@ -35,7 +36,7 @@ SCIP_RETCODE onCopy(SCIP* target, SCIP_BRANCHRULE* plugin) {
 SCIP_RETCODE onTransformed(SCIP* scip, SCIP_BRANCHRULE* plugin) {
     return guarded([&] {
         if (!isSwitchedOff(scip)) {
-            prioritise(scip, brancherOf(plugin)->scorer().rule().priorities);
+            brancherOf(plugin)->setPriorities();
         }
     });
 }

@@ -3,6 +3,7 @@
 
 #include "branching/classes.h"
 #include "branching/features.h"
+#include "guard/guard.h"
 
 #include <map>
 #include <optional>
@@ -32,6 +33,7 @@ struct Rule {
     int strongDepth;      // and only down to this depth
     bool branches = true; // false: SCIP's own rules choose the variable
     Priorities priorities;
+    std::optional<Guard> guard; // carried out only if settings are attached too, even none
 };
 
 } // namespace fastbranch

@@ -7,6 +7,7 @@
 
 #include <limits>
 #include <memory>
+#include <utility>
 
 namespace fastbranch {
 namespace {
@@ -18,9 +19,13 @@ constexpr int firstOfAll = std::numeric_limits<int>::max() / 4;
 constexpr const char* ourPriority = "branching/fastbranch/priority";
 
 struct Check {
+    explicit Check(SCIP* owner) : scip(owner), sentry(owner, settings) {}
+
     SCIP* scip;
     RuleSettings settings;
     Notify notify;
+    Sentry sentry;
+    bool saidItStoodAside = false;
 };
 
 Check* checkOf(SCIP_CONSHDLR* plugin) {
@@ -68,7 +73,7 @@ struct Findings {
 
 void holdBranching(SCIP* scip, const std::vector<Hazard>& hazards, Findings& findings) {
     Brancher* brancher = attachedBrancher(scip);
-    if (brancher == nullptr || isSwitchedOff(scip)) {
+    if (brancher == nullptr || brancher->isSuspended() || isSwitchedOff(scip)) {
         return;
     }
     Rule rule = brancher->scorer().rule();
@@ -86,7 +91,7 @@ void holdBranching(SCIP* scip, const std::vector<Hazard>& hazards, Findings& fin
 // A rule of the user's that plain SCIP would ask before relpscost is asked before ours too.
 void stepBehindOwnRules(SCIP* scip, Findings& findings) {
     SCIP_PARAM* ours = SCIPgetParam(scip, ourPriority);
-    if (ours == nullptr || SCIPparamIsFixed(ours) != 0 ||
+    if (ours == nullptr || SCIPparamIsFixed(ours) != 0 || attachedBrancher(scip)->isSuspended() ||
         !attachedBrancher(scip)->scorer().rule().branches) {
         return;
     }
@@ -101,7 +106,7 @@ void stepBehindOwnRules(SCIP* scip, Findings& findings) {
     }
 }
 
-void run(Check& check) {
+void holdBack(Check& check) {
     const std::vector<Hazard> hazards = hazardsOf(check.scip);
     if (hazards.empty()) {
         return;
@@ -119,6 +124,15 @@ void run(Check& check) {
     if (!findings.reasons.empty() && check.notify) {
         check.notify(check.scip, findings.sentence());
     }
+}
+
+void run(Check& check) {
+    const std::optional<std::string> refusal = check.sentry.admit();
+    if (refusal && check.notify && !std::exchange(check.saidItStoodAside, true)) {
+        check.notify(check.scip, *refusal);
+    }
+    holdBack(check);
+    check.sentry.watch();
 }
 
 Check& include(SCIP* scip);
@@ -139,8 +153,12 @@ SCIP_RETCODE onCopy(SCIP* target, SCIP_CONSHDLR* plugin, unsigned* valid) {
     return guarded([&] {
         const Check& source = *checkOf(plugin);
         if (SCIPgetStage(source.scip) <= SCIP_STAGE_PROBLEM) {
-            include(target) = {
-                .scip = target, .settings = source.settings, .notify = source.notify};
+            Check& copy = include(target);
+            copy.settings = source.settings;
+            copy.notify = source.notify;
+            if (source.sentry.isDismissed()) {
+                copy.sentry.dismiss();
+            }
         }
     });
 }
@@ -151,7 +169,7 @@ Check& include(SCIP* scip) {
     }
     // SCIP demands these four callbacks, and calls them only for constraints.
     constexpr auto never = [](auto... /*arguments*/) { return SCIP_ERROR; };
-    auto data = std::make_unique<Check>(Check{.scip = scip, .settings = {}, .notify = {}});
+    auto data = std::make_unique<Check>(scip);
     SCIP_CONSHDLR* plugin = nullptr;
     check(SCIPincludeConshdlrBasic(scip, &plugin, pluginName, "holds back what is unsafe of a rule",
                                    0, firstOfAll, -1, 1, never, never, never, never,
@@ -160,6 +178,7 @@ Check& include(SCIP* scip) {
     Check& ownedByScip = *data.release();
     check(SCIPsetConshdlrInit(scip, plugin, onTransformed));
     check(SCIPsetConshdlrCopy(scip, plugin, onCopy, nullptr));
+    includeSentry(scip, ownedByScip.sentry);
     return ownedByScip;
 }
 
@@ -168,6 +187,7 @@ Check& include(SCIP* scip) {
 void attachSettings(SCIP* scip, const Parameters& parameters, bool keepUsers, Notify notify) {
     Check& attached = include(scip);
     attached.notify = std::move(notify);
+    attached.sentry.appoint();
     attached.settings.putBackAll(scip);
     attached.settings.apply(scip, parameters, keepUsers);
 }
@@ -175,6 +195,17 @@ void attachSettings(SCIP* scip, const Parameters& parameters, bool keepUsers, No
 RuleSettings* attachedSettings(SCIP* scip) {
     SCIP_CONSHDLR* plugin = SCIPfindConshdlr(scip, pluginName);
     return plugin != nullptr ? &checkOf(plugin)->settings : nullptr;
+}
+
+GuardAction guardAction(SCIP* scip) {
+    SCIP_CONSHDLR* plugin = SCIPfindConshdlr(scip, pluginName);
+    return plugin != nullptr ? checkOf(plugin)->sentry.action() : GuardAction::none;
+}
+
+void dismissGuard(SCIP* scip) {
+    if (SCIP_CONSHDLR* plugin = SCIPfindConshdlr(scip, pluginName)) {
+        checkOf(plugin)->sentry.dismiss();
+    }
 }
 
 } // namespace fastbranch

@@ -1,6 +1,7 @@
 // The check, as each solve starts, of a rule against the model.
 #pragma once
 
+#include "guard/sentry.h"
 #include "safety/rule_settings.h"
 
 #include <functional>
@@ -17,5 +18,11 @@ void attachSettings(SCIP* scip, const Parameters& parameters, bool keepUsers, No
 
 // Null if none are attached.
 RuleSettings* attachedSettings(SCIP* scip);
+
+// What the attached rule's guard did in the latest solve.
+GuardAction guardAction(SCIP* scip);
+
+// For a caller that takes the rule off by itself. The next `attachSettings` undoes it.
+void dismissGuard(SCIP* scip);
 
 } // namespace fastbranch

@@ -1,5 +1,6 @@
 #include "safety/hazards.h"
 
+#include "scip/error.h"
 #include "scip/own_plugins.h"
 
 #include <array>
@@ -89,6 +90,11 @@ Restriction beside(const OwnPlugin& plugin) {
     return only(found != needs.end() ? found->second : Patterns());
 }
 
+bool hasPartialStart(SCIP* scip) {
+    const ErrorCapture capture; // between transforming and presolving, SCIP complains and answers
+    return SCIPgetPartialSols(scip) != nullptr;
+}
+
 bool isOn(SCIP* scip, const char* name) {
     SCIP_PARAM* parameter = SCIPgetParam(scip, name);
     return parameter != nullptr && SCIPparamGetBool(parameter) != 0;
@@ -113,7 +119,7 @@ std::vector<Hazard> hazardsOf(SCIP* scip) {
     for (const OwnPlugin& plugin : own) {
         addIf(true, "its own " + plugin.described(), beside(plugin));
     }
-    addIf(SCIPgetPartialSols(scip) != nullptr, "a partial start solution", only(forPartialStarts));
+    addIf(hasPartialStart(scip), "a partial start solution", only(forPartialStarts));
     addIf(SCIPgetNActiveBenders(scip) > 0, "a Benders decomposition", wholeRule);
     addIf(isOn(scip, "constraints/countsols/active"), "its solutions counted", wholeRule);
     addIf(isOn(scip, "reoptimization/enable"), "reoptimisation on", wholeRule);

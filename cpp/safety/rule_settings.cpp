@@ -1,6 +1,7 @@
 #include "safety/rule_settings.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace fastbranch {
 namespace {
@@ -25,8 +26,7 @@ void RuleSettings::apply(SCIP* scip, const Parameters& parameters, bool keepUser
     }
 }
 
-std::vector<std::string>
-RuleSettings::putBack(SCIP* scip, const std::function<bool(const std::string&)>& chosen) {
+std::vector<std::string> RuleSettings::putBack(SCIP* scip, const Chosen& chosen) {
     std::vector<std::string> names;
     std::erase_if(changes_, [&](const Change& change) {
         if (!chosen(change.name)) {
@@ -48,7 +48,29 @@ RuleSettings::putBack(SCIP* scip, const std::function<bool(const std::string&)>&
 }
 
 std::vector<std::string> RuleSettings::putBackAll(SCIP* scip) {
+    forgetSuspended();
     return putBack(scip, [](const std::string& /*name*/) { return true; });
+}
+
+void RuleSettings::suspend(SCIP* scip, const Chosen& chosen) {
+    const std::vector<Change> all = changes_;
+    for (const std::string& name : putBack(scip, chosen)) {
+        suspended_.push_back(*std::ranges::find(all, name, &Change::name));
+    }
+}
+
+void RuleSettings::resume(SCIP* scip) {
+    for (Change& change : std::exchange(suspended_, {})) {
+        SCIP_PARAM* parameter = changeable(scip, change.name);
+        if (parameter != nullptr && valueOf(parameter) == change.before) {
+            setParameter(scip, change.name.c_str(), change.after);
+            changes_.push_back(std::move(change));
+        }
+    }
+}
+
+bool RuleSettings::changedAny(const Chosen& chosen) const {
+    return std::ranges::any_of(changes_, chosen, &Change::name);
 }
 
 bool RuleSettings::changed(const std::string& name) const {

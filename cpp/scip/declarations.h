@@ -65,6 +65,7 @@
 #define FB_LPSOLSTATS(X) X(SCIP_LPSOLSTAT, SCIP_LPSOLSTAT_OPTIMAL, 1)
 #define FB_BASESTATS(X) X(SCIP_BASESTAT, SCIP_BASESTAT_BASIC, 1)
 #define FB_LOCKTYPES(X) X(SCIP_LOCKTYPE, SCIP_LOCKTYPE_MODEL, 0)
+#define FB_VERBLEVELS(X) X(SCIP_VERBLEVEL, SCIP_VERBLEVEL_NORMAL, 3)
 
 // X(enum, list of its constants)
 #define FB_ENUMS(X) \
@@ -78,7 +79,8 @@
     X(SCIP_BRANCHDIR, FB_BRANCHDIRS) \
     X(SCIP_LPSOLSTAT, FB_LPSOLSTATS) \
     X(SCIP_BASESTAT, FB_BASESTATS) \
-    X(SCIP_LOCKTYPE, FB_LOCKTYPES)
+    X(SCIP_LOCKTYPE, FB_LOCKTYPES) \
+    X(SCIP_VERBLEVEL, FB_VERBLEVELS)
 
 // X(SCIP's macro, value)
 #define FB_EVENTTYPES(X) \
@@ -106,6 +108,7 @@
     X(SCIP_RETCODE, SCIPmessagehdlrRelease, (SCIP_MESSAGEHDLR**)) \
     X(SCIP_MESSAGEHDLRDATA*, SCIPmessagehdlrGetData, (SCIP_MESSAGEHDLR*)) \
     X(SCIP_RETCODE, SCIPsetMessagehdlr, (SCIP*, SCIP_MESSAGEHDLR*)) \
+    X(void, SCIPverbMessage, (SCIP*, SCIP_VERBLEVEL, FILE*, const char*, ...)) \
     X(double, SCIPinfinity, (SCIP*)) \
     X(int, SCIPgetNConshdlrs, (SCIP*)) \
     X(int, SCIPgetNActivePricers, (SCIP*)) \
@@ -157,6 +160,7 @@
     X(SCIP_CONSHDLRDATA*, SCIPconshdlrGetData, (SCIP_CONSHDLR*)) \
     /* Building, reading and copying a problem */ \
     X(SCIP_RETCODE, SCIPcreateProbBasic, (SCIP*, const char*)) \
+    X(SCIP_RETCODE, SCIPfreeProb, (SCIP*)) \
     X(SCIP_RETCODE, SCIPreadProb, (SCIP*, const char*, const char*)) \
     X(SCIP_RETCODE, SCIPwriteOrigProblem, (SCIP*, const char*, const char*, unsigned)) \
     X(SCIP_RETCODE, SCIPsetObjsense, (SCIP*, SCIP_OBJSENSE)) \
@@ -182,8 +186,13 @@
     X(SCIP_RETCODE, SCIPcopyOrigProb, (SCIP*, SCIP*, SCIP_HASHMAP*, SCIP_HASHMAP*, const char*)) \
     X(SCIP_RETCODE, SCIPcopyOrigVars, (SCIP*, SCIP*, SCIP_HASHMAP*, SCIP_HASHMAP*, SCIP_VAR**, double*, int)) \
     X(SCIP_RETCODE, SCIPcopyOrigConss, (SCIP*, SCIP*, SCIP_HASHMAP*, SCIP_HASHMAP*, unsigned, unsigned*)) \
+    X(SCIP_RETCODE, SCIPcopyOrig, (SCIP*, SCIP*, SCIP_HASHMAP*, SCIP_HASHMAP*, const char*, unsigned, unsigned, unsigned, unsigned*)) \
+    X(SCIP_RETCODE, SCIPcopyLimits, (SCIP*, SCIP*)) \
     X(void, SCIPsetSubscipDepth, (SCIP*, int)) \
     /* Variables */ \
+    X(SCIP_VAR**, SCIPgetVars, (SCIP*)) \
+    X(int, SCIPgetNVars, (SCIP*)) \
+    X(unsigned, SCIPvarIsNegated, (SCIP_VAR*)) \
     X(const char*, SCIPvarGetName, (SCIP_VAR*)) \
     X(int, SCIPvarGetIndex, (SCIP_VAR*)) \
     X(int, SCIPvarGetProbindex, (SCIP_VAR*)) \
@@ -215,6 +224,11 @@
     X(unsigned, SCIPconsIsDynamic, (SCIP_CONS*)) \
     X(unsigned, SCIPconsIsRemovable, (SCIP_CONS*)) \
     X(SCIP_ROW*, SCIPconsGetRow, (SCIP*, SCIP_CONS*)) \
+    X(SCIP_RETCODE, SCIPgetConsNVars, (SCIP*, SCIP_CONS*, int*, unsigned*)) \
+    X(SCIP_RETCODE, SCIPgetConsVars, (SCIP*, SCIP_CONS*, SCIP_VAR**, int, unsigned*)) \
+    X(SCIP_RETCODE, SCIPgetConsVals, (SCIP*, SCIP_CONS*, double*, int, unsigned*)) \
+    X(double, SCIPconsGetLhs, (SCIP*, SCIP_CONS*, unsigned*)) \
+    X(double, SCIPconsGetRhs, (SCIP*, SCIP_CONS*, unsigned*)) \
     X(int, SCIPgetNVarsLinear, (SCIP*, SCIP_CONS*)) \
     X(SCIP_VAR**, SCIPgetVarsLinear, (SCIP*, SCIP_CONS*)) \
     X(double*, SCIPgetValsLinear, (SCIP*, SCIP_CONS*)) \
@@ -277,6 +291,7 @@
         FB_EVENTHDLR_CALLBACK, FB_EVENTHDLR_CALLBACK, FB_EVENTHDLR_CALLBACK, \
         SCIP_RETCODE (*)(SCIP*, SCIP_EVENTHDLR*, SCIP_EVENTDATA**), \
         SCIP_RETCODE (*)(SCIP*, SCIP_EVENTHDLR*, SCIP_EVENT*, SCIP_EVENTDATA*), SCIP_EVENTHDLRDATA*)) \
+    X(SCIP_EVENTHDLR*, SCIPfindEventhdlr, (SCIP*, const char*)) \
     X(SCIP_EVENTHDLRDATA*, SCIPeventhdlrGetData, (SCIP_EVENTHDLR*)) \
     X(SCIP_RETCODE, SCIPcatchEvent, (SCIP*, uint64_t, SCIP_EVENTHDLR*, SCIP_EVENTDATA*, int*)) \
     X(uint64_t, SCIPeventGetType, (SCIP_EVENT*)) \
@@ -321,6 +336,7 @@
     /* Solving and its results */ \
     X(SCIP_RETCODE, SCIPtransformProb, (SCIP*)) \
     X(SCIP_RETCODE, SCIPsolve, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPrestartSolve, (SCIP*)) \
     X(SCIP_RETCODE, SCIPinterruptSolve, (SCIP*)) \
     X(SCIP_RETCODE, SCIPinterruptLP, (SCIP*, unsigned)) \
     X(SCIP_STATUS, SCIPgetStatus, (SCIP*)) \
@@ -331,6 +347,7 @@
     X(long long, SCIPgetNStrongbranchLPIterations, (SCIP*)) \
     X(long long, SCIPgetNStrongbranchs, (SCIP*)) \
     X(double, SCIPgetDualbound, (SCIP*)) \
+    X(double, SCIPgetPrimalbound, (SCIP*)) \
     X(double, SCIPgetGap, (SCIP*)) \
     X(SCIP_SOL*, SCIPgetBestSol, (SCIP*)) \
     X(double, SCIPgetSolOrigObj, (SCIP*, SCIP_SOL*)) \

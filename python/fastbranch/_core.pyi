@@ -1,5 +1,5 @@
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from numpy.typing import ArrayLike
 
@@ -18,6 +18,10 @@ def attach_settings(
 ) -> None: ...
 def own_plugins(scip: object, /) -> list[str]: ...
 def changed_parameters(scip: object, /) -> list[str]: ...
+def shapes_of(problems: Sequence[Problem], /) -> list[Shape]: ...
+def work_of(iterations: int, nodes: int, /) -> float: ...
+def guard_action(scip: object, /) -> Literal["", "stood aside", "fell back"]: ...
+def dismiss_guard(scip: object, /) -> None: ...
 def shut_down() -> None: ...
 
 class Problem:
@@ -47,7 +51,35 @@ class Problem:
     def is_linear(self) -> bool: ...
     def arrays(self) -> dict[str, Any] | None: ...
 
+class Shape:
+    @property
+    def variables(self) -> dict[str, float]: ...
+    @property
+    def rows(self) -> dict[str, float]: ...
+    @property
+    def nonzeros(self) -> int: ...
+
+class Family:
+    def __init__(
+        self,
+        variables: Mapping[str, tuple[float, float]],
+        rows: Mapping[str, tuple[float, float]],
+        tolerance: float,
+    ) -> None: ...
+    def admits(self, shape: Shape, /) -> bool: ...
+
+class Guard:
+    def __init__(
+        self,
+        families: Sequence[Family],
+        patience: int,
+        nonzeros: int,
+        spared: set[str],
+        forced: bool = False,
+    ) -> None: ...
+
 class Rule:
+    guard: Guard | None
     branches: bool
     priorities: dict[str, int]
     def __init__(

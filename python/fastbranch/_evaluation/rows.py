@@ -17,6 +17,7 @@ from fastbranch._base.errors import InputError
 from fastbranch._base.files import read_text, write_atomically
 from fastbranch._base.text import printable
 from fastbranch._evaluation.lp_bound import lp_bound
+from fastbranch._rules.guard import GuardAction
 from fastbranch._solving.jobs import Job, Result, as_record, finished
 from fastbranch._solving.progress import Incumbent, thinned
 
@@ -44,6 +45,7 @@ class Row(Document):
     seconds: NonNegativeFloat
     wall_seconds: NonNegativeFloat
     incumbents: list[Incumbent] | None = None  # None in format 1
+    guard: GuardAction = ""
 
     @cached_property
     def result(self) -> Result:
@@ -52,7 +54,7 @@ class Row(Document):
 
 
 _COLUMNS = {
-    1: [name for name in Row.model_fields if name != "incumbents"],
+    1: [name for name in Row.model_fields if name not in ("incumbents", "guard")],
     2: list(Row.model_fields),
 }
 
@@ -110,7 +112,7 @@ def read_rows(path: Path) -> list[Row]:
 def _from_line(line: str, columns: list[str]) -> Row:
     try:
         values = next(csv.reader([line]))
-        given = _COLUMNS[1] if len(values) < len(columns) else columns  # the last may be left out
+        given = columns[: max(len(values), len(_COLUMNS[1]))]  # the newer ones may be left out
         cells: dict[str, Any] = dict(zip(given, values, strict=True))
     except (ValueError, csv.Error):
         raise InputError(f"expected {len(columns)} values") from None

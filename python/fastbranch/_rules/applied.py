@@ -11,6 +11,7 @@ import pyscipopt
 from pyscipopt import SCIP_STAGE
 
 from fastbranch._base.interception import Observer, observing, set_by_user
+from fastbranch._base.native import core
 from fastbranch._rules.settings import Settings, defaults, expand
 
 Attach = Callable[[pyscipopt.Model], None]
@@ -108,6 +109,7 @@ def _take_back(model: pyscipopt.Model) -> None:
     loan = _loans.pop(model, None)
     if loan is None:
         return
+    core.dismiss_guard(model.to_ptr(False))
     if model.getStage() > SCIP_STAGE.TRANSFORMED:
         loan.after.pop(_FIXED_ONCE_PRESOLVED, None)
     for name, value in _values(model, loan.after).items():

@@ -1,6 +1,7 @@
 """A branching rule, its file, and attaching it to a PySCIPOpt model."""
 
 import json
+from collections.abc import Collection
 from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
@@ -18,6 +19,7 @@ from fastbranch._rules import settings as _settings
 from fastbranch._rules.applied import applied, hand_over
 from fastbranch._rules.attach import attach
 from fastbranch._rules.features import MEANINGS
+from fastbranch._rules.guard import Guard, GuardAction, native_guard
 from fastbranch._rules.settings import Settings
 
 _SHIPPED = Path(__file__).with_name("shipped")
@@ -51,6 +53,7 @@ class Rule(Document):
     strong_branching: StrongBranching = StrongBranching()
     first_child: Literal["auto", "up", "down"] = "auto"
     settings: Settings = Field(default_factory=dict)
+    guard: Guard | None = Field(default=None, repr=False)
     training: dict[str, Any] = Field(default_factory=dict, repr=False)
 
     @model_validator(mode="after")
@@ -59,7 +62,7 @@ class Rule(Document):
             self.weights or self.strong_branching != StrongBranching()
         ):
             raise InputError('"branching": "scip" goes with neither weights nor strong_branching')
-        is_new = self.branching == "scip" or self.priorities
+        is_new = self.branching == "scip" or self.priorities or self.guard
         self.__dict__["format"] = 2 if is_new else 1
         return self
 
@@ -132,8 +135,19 @@ class Rule(Document):
         )
         return applied(attach_to, _settings.expand(self.settings) | branching)
 
+    def unguarded(self) -> "Rule":
+        """The same rule, which applies to any model and never falls back to SCIP's defaults."""
+        return with_guard(self, None)
+
+    @staticmethod
+    def guard_action(model: pyscipopt.Model) -> GuardAction:
+        """What the guard did in the model's latest solve: "stood aside", "fell back" or ""."""
+        if not isinstance(model, pyscipopt.Model):
+            raise InputError(f"guard_action needs a pyscipopt.Model, not {type(model).__name__}")
+        return core.guard_action(model.to_ptr(False))
+
     def parameters(self) -> Settings:
-        """The nearest to this rule that SCIP's parameters reach without the plugin."""
+        """The nearest to this rule that SCIP's parameters reach without the plugin, or a guard."""
         return _settings.changes(self.settings | branching_parameters(self) | _stand_in(self))
 
 
@@ -141,9 +155,16 @@ def shipped_names() -> list[str]:
     return sorted(path.stem for path in _SHIPPED.glob("*.json"))
 
 
-def native_rule(rule: Rule) -> core.Rule:
+def with_guard(rule: Rule, guard: Guard | None) -> Rule:
+    """Unlike `model_copy`, it keeps the format right."""
+    return rule if guard == rule.guard else Rule(**dict(rule) | {"guard": guard})
+
+
+def native_rule(rule: Rule, spared: Collection[str] = ()) -> core.Rule:
+    """Its guard leaves the `spared` parameters alone."""
     native = core.Rule(rule.weights, rule.strong_branching.candidates, rule.strong_branching.depth)
     native.branches, native.priorities = rule.branching == "weights", rule.priorities
+    native.guard = None if rule.guard is None else native_guard(rule.guard, spared)
     return native
 
 

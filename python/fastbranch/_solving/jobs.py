@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
 from fastbranch._instances.instance import Instance
+from fastbranch._rules.guard import GuardAction
 from fastbranch._solving.strategy import Strategy
 
 Cost = Literal["time", "nodes", "iterations"]
@@ -63,6 +64,7 @@ class Result:
     seconds: float
     wall_seconds: float
     message: str = ""
+    guard: GuardAction = ""
     solution: dict[str, float] = field(default_factory=dict, repr=False)
     _spreads: Sequence[tuple[str, float]] = field(default=(), repr=False)  # of each feature
     _samples: Mapping[str, list[float]] = field(default_factory=dict, repr=False)  # see sampler.h

@@ -41,8 +41,13 @@ class Strategy(Document):
     @cached_property
     def native(self) -> tuple[core.Rule | None, core.Parameters]:
         own = SCIP_RULES[self.scip_rule] if self.rule is None else branching_parameters(self.rule)
-        parameters = core.Parameters(list((_settings.expand(self.settings) | own).items()))
-        return (None if self.rule is None else native_rule(self.rule)), parameters
+        values = _settings.expand(self.settings)
+        parameters = core.Parameters(list((values | own).items()))
+        if self.rule is None:
+            return None, parameters
+        ruled = _settings.expand(self.rule.settings) if self.rule.guard else values
+        given = [name for name in values.keys() - own.keys() if ruled.get(name) != values[name]]
+        return native_rule(self.rule, spared=given), parameters
 
     def __getstate__(self) -> dict[Any, Any]:
         """Leaves `native` behind."""

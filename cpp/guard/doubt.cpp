@@ -1,0 +1,109 @@
+#include "guard/doubt.h"
+
+#include "scip/error.h"
+#include "scip/solver.h"
+
+#include <cmath>
+#include <limits>
+
+namespace fastbranch {
+namespace {
+
+using Bounds = Doubt::Bounds;
+
+constexpr double iterationsInANode = 10.0;
+constexpr double stalled = 0.15;  // less of the gap than this was closed as the work doubled
+constexpr double leastLead = 0.1; // of the gap, by which the defaults' bound must be ahead
+constexpr double doublings = 3.0; // of the work, in which the rule would not make up that lead
+constexpr double narrower = 0.25; // or else: the defaults' gap over the rule's
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr Bounds nothingKnown{.dual = -infinity, .primal = infinity};
+
+Bounds boundsOf(SCIP* scip) {
+    const auto minimised = [scip](double value) {
+        const double bound =
+            std::abs(value) < SCIPinfinity(scip) ? value : std::copysign(infinity, value);
+        return SCIPgetObjsense(scip) == SCIP_OBJSENSE_MAXIMIZE ? -bound : bound;
+    };
+    return {.dual = minimised(SCIPgetDualbound(scip)),
+            .primal = minimised(SCIPgetPrimalbound(scip))};
+}
+
+double gapOf(const Bounds& bounds) {
+    return bounds.dual >= bounds.primal ? 0.0 : bounds.primal - bounds.dual;
+}
+
+Bounds rootOfCopy(SCIP* scip, const Doubt::Unsettle& unsettle) {
+    SCIP* created = nullptr;
+    check(SCIPcreate(&created));
+    const OwnedScip copy(created);
+    SCIPsetMessagehdlrQuiet(copy.get(), 1);
+    unsigned complete = 0;
+    check(SCIPcopyOrig(scip, copy.get(), nullptr, nullptr, "defaults", 0, 0, 0, &complete));
+    if (complete == 0) {
+        return nothingKnown;
+    }
+    SCIPsetSubscipDepth(copy.get(), 0); // or several plugins would hold back
+    unsettle(copy.get());
+    check(SCIPcopyLimits(scip, copy.get()));
+    setParameter(copy.get(), "limits/nodes", 1LL);
+    setParameter(copy.get(), "misc/catchctrlc", 0LL);
+    check(SCIPsolve(copy.get()));
+    return boundsOf(copy.get());
+}
+
+// A failure of the copy is no reason to end the user's solve.
+Bounds boundsUnderDefaults(SCIP* scip, const Doubt::Unsettle& unsettle) {
+    const ErrorCapture capture;
+    try {
+        return rootOfCopy(scip, unsettle);
+    } catch (const ScipError&) {
+        return nothingKnown;
+    }
+}
+
+bool isAhead(const Bounds& theirs, const Bounds& ours, double gained) {
+    if (gapOf(theirs) < narrower * gapOf(ours)) {
+        return true;
+    }
+    const double lead = theirs.dual - ours.dual;
+    const double noise = 1e-6 * std::max(std::abs(ours.dual), 1.0);
+    const double gap = std::min(ours.primal, theirs.primal) - ours.dual;
+    return lead > (doublings * gained) + noise && (std::isinf(gap) || lead > leastLead * gap);
+}
+
+} // namespace
+
+double workOf(long long iterations, long long nodes) {
+    return static_cast<double>(iterations) + (iterationsInANode * static_cast<double>(nodes));
+}
+
+bool Doubt::isDue(SCIP* scip) {
+    const double work = workOf(SCIPgetNLPIterations(scip), SCIPgetNTotalNodes(scip));
+    if (work < nextLook_) {
+        return false;
+    }
+    nextLook_ = std::max(2 * work, patience_);
+    if (!lastDual_) {
+        lastDual_ = boundsOf(scip).dual;
+        return false;
+    }
+    return true;
+}
+
+bool Doubt::isFailing(SCIP* scip, const Unsettle& unsettle) {
+    const Bounds ours = boundsOf(scip);
+    const double before = lastDual_.value_or(ours.dual);
+    const double gained = ours.dual > before ? ours.dual - before : 0.0;
+    lastDual_ = ours.dual;
+    if (gained >= stalled * (ours.primal - before)) {
+        return false;
+    }
+    if (!defaults_) {
+        defaults_ = boundsUnderDefaults(scip, unsettle);
+    }
+    return isAhead(*defaults_, ours, gained);
+}
+
+} // namespace fastbranch

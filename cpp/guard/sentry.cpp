@@ -1,0 +1,166 @@
+#include "guard/sentry.h"
+
+#include "branching/plugin.h"
+#include "guard/shape.h"
+#include "scip/error.h"
+#include "scip/own_plugins.h"
+
+#include <algorithm>
+
+namespace fastbranch {
+namespace {
+
+constexpr const char* pluginName = "fastbranch_guard";
+constexpr const char* restarts = "presolving/maxrestarts";
+
+auto ofRule(const Guard& guard) {
+    return [&guard](const std::string& name) { return !guard.spared.contains(name); };
+}
+
+long long numberIn(SCIP* scip, const char* name) {
+    return std::get<long long>(valueOf(SCIPgetParam(scip, name)));
+}
+
+// SCIP cannot restart the first three. A copy would lack what the user's plugins know of the model.
+bool canFallBack(SCIP* scip) {
+    const auto definesModel = [](const OwnPlugin& plugin) {
+        return plugin.section == "constraints" || plugin.section == "relaxing";
+    };
+    return SCIPgetNActivePricers(scip) == 0 && numberIn(scip, "reoptimization/enable") == 0 &&
+           numberIn(scip, "exact/enable") == 0 && SCIPgetNActiveBenders(scip) == 0 &&
+           numberIn(scip, "limits/restarts") < 0 &&
+           std::ranges::none_of(ownPlugins(scip), definesModel);
+}
+
+} // namespace
+
+const char* nameOf(GuardAction action) {
+    switch (action) {
+    case GuardAction::stoodAside: return "stood aside";
+    case GuardAction::fellBack: return "fell back";
+    default: return "";
+    }
+}
+
+const Guard* Sentry::guard() const {
+    Brancher* brancher = attachedBrancher(scip_);
+    if (brancher == nullptr || dismissed_) {
+        return nullptr;
+    }
+    const std::optional<Guard>& found = brancher->scorer().rule().guard;
+    return found ? &*found : nullptr;
+}
+
+std::optional<std::string> Sentry::admit() {
+    action_ = GuardAction::none;
+    restarting_ = false;
+    doubt_.reset();
+    settings_->resume(scip_);
+    if (Brancher* brancher = attachedBrancher(scip_)) {
+        brancher->resume();
+    }
+    const Guard* guarding = guard();
+    if (guarding == nullptr) {
+        return std::nullopt;
+    }
+    const Shape shape = shapeOf(scip_);
+    nonzeros_ = shape.nonzeros;
+    std::optional<Difference> least;
+    for (const Family& family : guarding->families) {
+        const Difference difference = differenceOf(shape, family);
+        if (difference.share <= family.tolerance) {
+            return std::nullopt;
+        }
+        if (!least || difference.share < least->share) {
+            least = difference;
+        }
+    }
+    if (!least) {
+        return std::nullopt;
+    }
+    action_ = GuardAction::stoodAside;
+    settings_->suspend(scip_, ofRule(*guarding));
+    attachedBrancher(scip_)->suspend();
+    return "the model is unlike those that the rule is for (it has " + least->reason +
+           "), so SCIP's defaults are in force; Rule.unguarded() gives a rule that applies anyway";
+}
+
+void Sentry::watch() {
+    const Guard* guarding = guard();
+    if (guarding == nullptr || guarding->patience <= 0 || action_ != GuardAction::none) {
+        return;
+    }
+    const double growth = guarding->nonzeros > 0 ? static_cast<double>(nonzeros_) /
+                                                       static_cast<double>(guarding->nonzeros)
+                                                 : 1.0;
+    doubt_.emplace(static_cast<double>(guarding->patience) * std::max(growth, 1.0));
+    check(SCIPcatchEvent(scip_, SCIP_EVENTTYPE_NODEFOCUSED, SCIPfindEventhdlr(scip_, pluginName),
+                         nullptr, nullptr));
+}
+
+void Sentry::dismiss() {
+    dismissed_ = true;
+    settings_->forgetSuspended();
+}
+
+void Sentry::onNode() {
+    if (!doubt_ || !doubt_->isDue(scip_)) {
+        return;
+    }
+    const Guard* guarding = guard();
+    if (guarding == nullptr || !canFallBack(scip_) ||
+        !(settings_->changedAny(ofRule(*guarding)) || attachedBrancher(scip_)->hasASay())) {
+        doubt_.reset();
+        return;
+    }
+    const auto unsettle = [&](SCIP* copy) {
+        RuleSettings(*settings_).putBack(copy, ofRule(*guarding));
+    };
+    if (doubt_->isFailing(scip_, unsettle) || guarding->forced) {
+        settings_->suspend(scip_, [&](const std::string& name) {
+            return name == restarts && ofRule(*guarding)(name);
+        });
+        fallBack();
+    }
+}
+
+void Sentry::fallBack() {
+    doubt_.reset();
+    const long long allowed = numberIn(scip_, restarts);
+    if (allowed >= 0 && SCIPgetNRuns(scip_) > allowed) { // the user's own limit
+        return;
+    }
+    action_ = GuardAction::fellBack;
+    restarting_ = true;
+    attachedBrancher(scip_)->suspend();
+    SCIPverbMessage(scip_, SCIP_VERBLEVEL_NORMAL, nullptr,
+                    "fastbranch: the rule is failing here, so SCIP's defaults take over\n");
+    check(SCIPrestartSolve(scip_));
+}
+
+// Only now, so that no plugin is woken in a run that it did not prepare for.
+void Sentry::onRunEnd() {
+    if (const Guard* guarding = guard(); guarding != nullptr && restarting_) {
+        settings_->suspend(scip_, ofRule(*guarding));
+    }
+    restarting_ = false;
+}
+
+Sentry& Sentry::of(SCIP_EVENTHDLR* handler) {
+    return *reinterpret_cast<Sentry*>(SCIPeventhdlrGetData(handler));
+}
+
+void includeSentry(SCIP* scip, Sentry& sentry) {
+    constexpr auto onRunEnd = [](SCIP* /*scip*/, SCIP_EVENTHDLR* handler) {
+        return guarded([&] { Sentry::of(handler).onRunEnd(); });
+    };
+    constexpr auto onNode = [](SCIP* /*scip*/, SCIP_EVENTHDLR* handler, SCIP_EVENT* /*event*/,
+                               SCIP_EVENTDATA* /*data*/) {
+        return guarded([&] { Sentry::of(handler).onNode(); });
+    };
+    check(SCIPincludeEventhdlr(scip, pluginName, "brings back SCIP's defaults if a rule fails",
+                               nullptr, nullptr, nullptr, nullptr, nullptr, onRunEnd, nullptr,
+                               onNode, reinterpret_cast<SCIP_EVENTHDLRDATA*>(&sentry)));
+}
+
+} // namespace fastbranch
