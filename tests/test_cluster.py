@@ -48,12 +48,10 @@ def test_training_gives_the_local_rule_though_a_worker_is_killed(cluster):
     victim, checkpoint = cluster.processes[1], Path("run/checkpoint.json")
     with ThreadPoolExecutor() as threads:
         run = threads.submit(fastbranch.train, SMALL, cluster=cluster.client, out="run", **TRAINING)
-        wait_until(
-            lambda: run.done() or (checkpoint.exists() and "fitness" in checkpoint.read_text())
-        )
+        wait_until(lambda: run.done() or Path("run/ledger.jsonl").exists())
         victim.kill()
-        assert '"stage":"evolution"' in checkpoint.read_text()
         cluster.start_worker()
+        assert '"stage":"search"' in checkpoint.read_text()
         remote = run.result()
     assert remote.rule.model_dump(exclude={"training"}) == local.rule.model_dump(
         exclude={"training"}

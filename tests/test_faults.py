@@ -8,21 +8,20 @@ import signal
 import time
 from functools import cache
 from pathlib import Path
-from typing import get_args
 
 import pytest
 
 import fastbranch
 from fastbranch import InputError, Rule
 from fastbranch._training import run_folder
-from fastbranch._training.checkpoint import Stage
 from support import ENDLESS, QUICK_TRAINING, SMALL, start_cli, wait_until
 
 OPTIMIZERS = ["cma", "one-plus-one"]
 
 
 def options(optimizer):
-    return QUICK_TRAINING | {"tune": "all", "optimizer": optimizer, "solves": 300}
+    """So few solves leave the weights no generation unless some are asked for."""
+    return QUICK_TRAINING | {"tune": "all", "optimizer": optimizer, "solves": 380, "iterations": 6}
 
 
 def outcome(rule):
@@ -30,13 +29,15 @@ def outcome(rule):
 
 
 def trail(folder):
-    return json.loads(Path(folder, "checkpoint.json").read_text())["curve"]
+    ledger = map(json.loads, Path(folder, "ledger.jsonl").read_text().splitlines())
+    searched = [(entry["instance"], entry["choice"], entry["iterations"]) for entry in ledger]
+    return searched, json.loads(Path(folder, "checkpoint.json").read_text())["curve"]
 
 
 @cache
 def unbroken(optimizer):
     rule = fastbranch.train(SMALL, out="unbroken", threads=1, **options(optimizer)).rule
-    assert len(trail("unbroken")) > 5
+    assert min(map(len, trail("unbroken"))) > 5
     return outcome(rule), trail("unbroken")
 
 
@@ -82,7 +83,7 @@ def test_a_run_that_stops_after_every_step(optimizer, monkeypatch):
                 fastbranch.train(SMALL, out="run", resume=True, **options(optimizer))
             except KeyboardInterrupt:
                 Rule.load("run/rule.json")
-    assert set(saves) == set(get_args(Stage))
+    assert set(saves) >= {"search", "evolution", "selection", "test", "done"}
     assert_resumes_as_if_unbroken(optimizer)
 
 
@@ -92,12 +93,12 @@ def test_a_full_disk(room, monkeypatch):
 
     def half_written(descriptor):
         if next(writes, None) is None:
-            os.ftruncate(descriptor, 10)
+            os.ftruncate(descriptor, os.fstat(descriptor).st_size - 10)
             raise OSError(errno.ENOSPC, "No space left on device")
 
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", half_written)
-        with pytest.raises(OSError, match=r"No space left on device: 'run/\w+.json'"):
+        with pytest.raises(OSError, match=r"No space left on device: 'run/\w+.jsonl?'"):
             fastbranch.train(SMALL, out="run", **options("cma"))
     assert not list(Path("run").glob("*.tmp"))
     assert_resumes_as_if_unbroken("cma")

@@ -8,6 +8,7 @@ import pytest
 
 import fastbranch
 from fastbranch import Rule, TrainConfig
+from fastbranch._training import run_folder
 from support import ROOT
 
 
@@ -45,3 +46,22 @@ def test_a_study_goes_on_without_repeating_work():
 
 def test_configuration_loads():
     assert TrainConfig.load("train.toml").budget == 120
+
+
+@pytest.mark.parametrize("run", ["racing", "cma", "one-plus-one", "imitated", "finished"])
+def test_a_run_keeps_its_best_rule_and_its_spent_budget(run):
+    stored = json.loads(Path(run, "checkpoint.json").read_text())
+    state = run_folder.load(Path(run))
+    assert (state.solves, state.seconds) == (stored["solves"], stored["seconds"])
+    assert run_folder.rule_of(state).weights == Rule.load(run).weights
+    assert state.best.settings == stored["best"]["settings"]
+
+
+def test_a_finished_run_opens_whole():
+    stored = json.loads(Path("finished/checkpoint.json").read_text())
+    before = Rule.load("finished")
+    trained = fastbranch.train(out="finished", resume=True)
+    assert trained.verdict == stored["verdict"]
+    assert trained.rule == Rule.load("finished") == before
+    assert len(run_folder.load(Path("finished")).test_rows) == len(stored["test_rows"])
+    assert fastbranch.report("finished").is_file()

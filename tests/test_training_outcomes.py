@@ -1,0 +1,121 @@
+"""What a run hands out and says when things go badly, and what it takes from the user."""
+
+import json
+import random
+from pathlib import Path
+
+import numpy as np
+import pyscipopt
+import pytest
+
+import fastbranch
+from fastbranch import Instance, Rule
+from fastbranch._rules import settings as _settings
+from fastbranch._training import run_folder
+from support import QUICK_TRAINING, SMALL, instances, model_of
+
+
+def knapsack(seed, items, name):
+    rng = np.random.default_rng(seed)
+    weights = rng.integers(1, 100, (3, items))
+    profits = weights.mean(axis=0) + 20 * rng.random(items)
+    return Instance.from_arrays(
+        profits, weights, rhs=weights.sum(axis=1) // 2, upper=1, maximize=True, name=name
+    )
+
+
+def huge_numbers(seed):
+    """SCIP misses the optimum of these now and then."""
+    rng, model = random.Random(seed), pyscipopt.Model(f"day{seed}")
+    items = [model.addVar(f"x{j}", "B") for j in range(10)]
+    for _ in range(2):
+        row = [rng.randint(1, 40) * 10**9 + rng.randint(0, 10**9) for _ in items]
+        load = pyscipopt.quicksum(w * x for w, x in zip(row, items, strict=True))
+        model.addCons(load <= sum(row) * 3 // 5)
+    model.setObjective(pyscipopt.quicksum(rng.randint(-8, 30) * x for x in items), "maximize")
+    return model
+
+
+def with_the_test_of(rule, source, **options):
+    """A run whose search is made to end with this rule, and to believe in it."""
+    save = run_folder.save
+
+    def save_and_swap(folder, state):
+        if state.stage == "test" and not state.test_plan:
+            state.best, state.memory.convinced = rule, True
+        save(folder, state)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(run_folder, "save", save_and_swap)
+        return fastbranch.train(source, out="run", **options)
+
+
+def test_a_rule_that_hits_a_limit_is_named_for_it_and_not_handed_out():
+    bad = Rule(weights={"rel_score": -1}, settings="lean")
+    trained = with_the_test_of(bad, "mkp:n=14,m=3", solves=50, settings={"limits/totalnodes": 12})
+    tested, plan = trained.evaluation.rules[0], run_folder.load(Path("run")).test_plan
+    assert tested.solved < trained.evaluation.baseline.solved
+    assert tested.solves == len(plan.instances)
+    assert any(entry.name in trained.verdict for entry in plan.instances)
+    assert "is faster" not in trained.verdict
+    assert "Keep SCIP's default" in trained.verdict
+    assert Rule.load("run").parameters() == trained.rule.parameters() == {}
+    assert Rule.load("run/candidate.json").weights == bad.weights
+
+
+def test_instances_on_which_scip_fails_are_named():
+    small = [knapsack(k, 10, f"small-{k}") for k in range(3)]
+    with pytest.warns(UserWarning, match="huge: SCIP failed.*memory"):
+        trained = fastbranch.train(
+            [*small, knapsack(0, 20_000, "huge")], solves=50, settings={"limits/memory": 25}
+        )
+    assert "huge" in trained.verdict
+
+
+def test_a_numerically_unsafe_instance_is_named_and_costs_no_report():
+    models = [huge_numbers(seed) for seed in range(300, 360)]
+    with pytest.warns(UserWarning, match=r"day\d+.*unsafe"):
+        trained = fastbranch.train(models, solves=300, metric="iterations", out="run")
+    assert "unsafe" in trained.verdict
+    assert "day3" in Path("run/report.html").read_text()
+
+
+def test_a_run_can_start_from_a_rule():
+    start = Rule(weights={"rel_score": 1, "ncon": 0.25}, first_child="down", settings="lean")
+    start.save("start.json")
+    fastbranch.train(SMALL, start="start.json", solves=50, metric="iterations", out="run")
+    ledger = map(json.loads, Path("run/ledger.jsonl").read_text().splitlines())
+    assert any(entry["choice"].get("score") == "start" for entry in ledger)
+    assert run_folder.load(Path("run")).start == start
+
+
+def test_a_gap_holds_in_training_and_in_the_test_but_not_in_the_rule():
+    trained = fastbranch.train("mkp:n=30", gap="5%", solves=50, out="run", **QUICK_TRAINING)
+    statuses = {row.result.status for row in run_folder.load(Path("run")).test_rows}
+    assert statuses == {"gaplimit"}
+    assert "to a gap of 5%" in trained.verdict
+    assert "limits/gap" not in trained.rule.settings
+
+
+def test_training_for_good_solutions_early_is_judged_by_the_primal_integral():
+    trained = fastbranch.train(SMALL, metric="primal", solves=50, time_limit=1)
+    assert "primal integral" in trained.verdict
+    assert trained.evaluation.rules[0].ratios["primal"].geometric > 0
+
+
+def test_the_limits_that_capture_kept_hold_in_training():
+    with fastbranch.capture("models"):
+        for model in map(model_of, instances(SMALL, 3)):
+            model.setParam("limits/gap", 0.02)
+            model.optimize()
+    assert "to a gap of 2%" in fastbranch.train("models", solves=50, **QUICK_TRAINING).verdict
+
+
+@pytest.mark.filterwarnings("error:the model has")
+def test_the_search_tries_nothing_that_a_solve_would_hold_back():
+    models = [model_of(each) for each in instances("mkp:n=12,m=2", 3)]
+    for model in models:
+        model.addConsSOS1(model.getVars()[:3])
+    trained = fastbranch.train(models, solves=150, metric="iterations", out="run")
+    assert "presolve rounds" not in Path("run/ledger.jsonl").read_text()
+    assert "presolving/maxrounds" not in _settings.expand(trained.rule.settings)
