@@ -4,8 +4,10 @@
 #include <fnmatch.h>
 
 #include <algorithm>
+#include <cstring>
 #include <span>
 #include <string>
+#include <string_view>
 
 namespace fastbranch {
 
@@ -13,8 +15,11 @@ namespace fastbranch {
 using Patterns = std::span<const char* const>;
 
 inline bool matchesAny(Patterns patterns, const std::string& name) {
-    return std::ranges::any_of(
-        patterns, [&](const char* pattern) { return fnmatch(pattern, name.c_str(), 0) == 0; });
+    return std::ranges::any_of(patterns, [&](const char* pattern) {
+        // fnmatch is slow, and the text before the first '*' rules out nearly all.
+        return name.starts_with(std::string_view(pattern, std::strcspn(pattern, "*"))) &&
+               fnmatch(pattern, name.c_str(), 0) == 0;
+    });
 }
 
 } // namespace fastbranch
