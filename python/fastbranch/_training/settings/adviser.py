@@ -61,15 +61,7 @@ class Adviser:
         schedule = Schedule(beliefs, around.centre, self._metric, self._allowance)
         memory.fragile = sorted({*memory.fragile, *schedule.fragile()})
         self._advice, self._checked = (around, schedule), set()
-        # The other end from SCIP's default, and the user's own start.
-        ends = [self.space.moved({}, moves.all_off(beliefs, ("cuts", "heuristics", "restarts")))]
-        tried = [entry.choice for entry in ledger[: 10 * _FIRST_INSTANCES]]
-        self._openers = [
-            choice
-            for choice in [self.space.start, *ends]
-            for _ in range(2 - tried.count(choice))
-            if choice and len(ledger) < 4 * _FIRST_INSTANCES
-        ]
+        self._openers = [] if len(ledger) >= 4 * _FIRST_INSTANCES else self._ends(beliefs, ledger)
         return self._best(beliefs, len(ledger), seconds)
 
     def trial(self, rng: np.random.Generator, number: int, progress: float) -> Trial:
@@ -88,6 +80,15 @@ class Adviser:
             return Trial(instance, {}, schedule.cap_of_default(instance))
         temperature = float(np.interp(progress, (0, 1), _TEMPERATURES))
         return Trial(instance, around.trial(rng, temperature), cap)
+
+    def _ends(self, beliefs: Beliefs, ledger: Sequence[Entry]) -> list[Choice]:
+        """The user's own start, and the other end from SCIP's default: twice each."""
+        start, tried = self.space.start, [entry.choice for entry in ledger]
+        bare = self.space.moved({}, moves.all_off(beliefs, ("cuts", "heuristics", "restarts")))
+        # That end moves, as new profiles show more plugins at work.
+        bare_tries = sum(set(choice.values()) == {"off"} for choice in tried)
+        ends = [start] * (2 - tried.count(start)) + [bare] * (2 - bare_tries)
+        return [choice for choice in ends if choice]
 
     def _best(self, beliefs: Beliefs, solves: int, seconds: float) -> Choice:
         memory, space = self._memory, self.space

@@ -14,7 +14,8 @@ Move = Mapping[str, str | None]
 
 _LEAST_EFFECT = 0.002  # in log cost
 _RISK = 0.45**2  # the variance of one trial's effect: beyond it, too many solves end at their cap
-_NEW_TERMS = 2
+_NEW_TERMS = 2  # in one choice
+_SOLVES_A_TERM = 250  # terms are many and mostly useless, so a short ledger can afford few
 _CAUTION = 0.25  # standard deviations that a move of the centre must gain
 _PLUGIN_GROUPS = ("cuts", "heuristics", "presolving")
 _RIVALS = 60  # latest choices that may replace the centre whole
@@ -76,7 +77,8 @@ class Neighbourhood:
     def trial(self, rng: np.random.Generator, temperature: float) -> Choice:
         """Thompson sampling: the best choice if the effects were as in one draw."""
         draw = self._effects + temperature * self._root @ rng.standard_normal(len(self._moves))
-        return self._combined(draw, _RISK)
+        affordable = len(self._beliefs.entries) / _SOLVES_A_TERM + rng.random()
+        return self._combined(draw, _RISK, min(int(affordable), _NEW_TERMS))
 
     def improved(self) -> Choice:
         """The centre, or a choice that is expected to be better."""
@@ -88,7 +90,7 @@ class Neighbourhood:
         best = int(np.argmin(effects + _CAUTION * spreads))
         return rivals[best] if effects[best] + _CAUTION * spreads[best] < 0 else self.centre
 
-    def _combined(self, effects: Array, risk: float) -> Choice:
+    def _combined(self, effects: Array, risk: float, new_terms: int = _NEW_TERMS) -> Choice:
         space, choice = self._beliefs.space, self.centre
         touched: set[str] = set()
         for k in np.argsort(effects, kind="stable"):
@@ -100,7 +102,7 @@ class Neighbourhood:
             moved = space.moved(choice, move)
             terms = sum(name.startswith(TERM) for name in touched | move.keys())
             too_long = space.term_count(moved) > max(MOST_TERMS, space.term_count(choice))
-            if not too_long and (terms <= _NEW_TERMS or not any(TERM in name for name in move)):
+            if not too_long and (terms <= new_terms or not any(TERM in name for name in move)):
                 choice, risk = moved, risk - self._variances[k]
                 touched |= move.keys()
         return choice
