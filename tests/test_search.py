@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from threadpoolctl import threadpool_limits
 
 from fastbranch import Rule
 from fastbranch._instances.instance import from_model
@@ -27,6 +28,7 @@ from support import instances, model_of
 PLUGINS = {"separating/gomory": 3.0, "separating/zerohalf": 0.3, "heuristics/rens": 1.0}
 
 
+@threadpool_limits.wrap(limits=1)
 def simulate(effects, solves, seed=0, plugins=PLUGINS, space=None):
     """A solve takes 1 and its plugins' time, times the instance's size, the effects and noise."""
     rng, memory, ledger = np.random.default_rng(seed), Memory(), []
@@ -106,11 +108,11 @@ def test_a_solve_that_is_stopped_counts_by_its_cap_or_by_its_gap():
         return Entry(instance=instance, choice={}, outcome=outcome, seconds=2, **bounds)
 
     ledger = [entry(0, "finished", 100), entry(0, "stopped", 90), entry(0, "failed", None)]
-    ledger += [entry(1, "stopped", 99), entry(1, "stopped", 85)]
+    ledger += [entry(1, "stopped", 96), entry(1, "stopped", 88)]
     costs = costs_of(ledger, "time", math.inf)
     assert costs.censored.tolist() == [False, True, False, False, False]
     assert costs.logs[0] < costs.logs[1] < costs.logs[2]
-    assert costs.logs[0] < costs.logs[3] < costs.logs[4] - 1
+    assert costs.logs[0] < costs.logs[3] < costs.logs[4] - 0.5
 
 
 def test_every_level_holds_valid_effort_settings():

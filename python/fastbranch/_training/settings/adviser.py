@@ -70,7 +70,7 @@ class Adviser:
             cap = self._allowance.glance if self._metric == "time" else math.inf
             return Trial(int(first), self.space.start if number >= _FIRST_INSTANCES else {}, cap)
         around, schedule = self._advice
-        in_play = instances_in_play(number, self._available)
+        in_play = instances_in_play(number, len(schedule.unending), self._available)
         instance = schedule.draw(rng, in_play, self._memory.fragile, progress)
         cap = schedule.cap(instance)
         if self._openers:

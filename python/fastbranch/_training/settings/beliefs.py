@@ -76,7 +76,7 @@ class Beliefs:
             for (name, label), factor in zip(encoding.names, encoding.factors, strict=True)
         ]
         self._scales = np.exp([self._logs[own] + self._logs[group] for own, group in self._keys])
-        self._costs = costs_of(self.entries, metric, horizon)
+        self._costs = costs_of(self.entries, metric, horizon, memory.fragile)
         self._model = Model(
             *self.prior.embedded(chosen, self._scales),
             np.array([entry.instance for entry in self.entries]),

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from statistics import median
 
@@ -18,6 +18,7 @@ _LEAST_SHIFTS = {"time": 2e-3, "nodes": 1.0, "iterations": 10.0, "gap": 1e-4, "p
 _SHIFT_SHARE = 0.1  # of the median cost: quicker solves are not where the time goes
 _STOPPED_PENALTY = 0.25  # costs have a longer tail than the model's normal one
 _FAILED_PENALTY = 1.0
+_COLLAPSE_PENALTY = 0.7
 _MOSTLY_STOPPED = 1 / 3
 _PRIMAL_WEIGHT = 0.5  # a late solution holds a solve up less than a weak bound does
 _FARTHEST = 1.5  # in log cost, that a typical stopped solve is taken to be from its end
@@ -32,8 +33,13 @@ class Costs:
     shift: float
 
 
-def costs_of(entries: Sequence[Entry], metric: str, horizon: float) -> Costs:
-    """`horizon` is the time limit at which the gap and the primal integral are taken."""
+def costs_of(
+    entries: Sequence[Entry], metric: str, horizon: float, fragile: Collection[int] = ()
+) -> Costs:
+    """`horizon` is the time limit at which the gap and the primal integral are taken.
+
+    A solve that was stopped on a `fragile` instance is presumed to have collapsed.
+    """
     groups: defaultdict[int, list[int]] = defaultdict(list)
     for row, entry in enumerate(entries):
         groups[entry.instance].append(row)
@@ -52,6 +58,7 @@ def costs_of(entries: Sequence[Entry], metric: str, horizon: float) -> Costs:
     if metric != "gap":
         shift = max(shift, _SHIFT_SHARE * median(values[rows].min() for rows in groups.values()))
     logs = np.log(values + shift) + beyond + _STOPPED_PENALTY * stopped + _FAILED_PENALTY * failed
+    logs += _COLLAPSE_PENALTY * (stopped & [entry.instance in fragile for entry in entries])
     censored = stopped & ~foretold
     for rows in groups.values():
         exact = logs[rows][~censored[rows]]

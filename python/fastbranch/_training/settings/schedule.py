@@ -16,7 +16,9 @@ _CAP_FACTOR = 2.5  # times the centre's expected cost
 _NEW_FACTOR = 20.0  # times its cost on a usual instance
 _SLACK = {"time": 0.02, "nodes": 20.0, "iterations": 200.0}
 _MOST_INSTANCES = 100  # at a time
-_FRAGILE_FACTOR = 4.0
+_FRAGILE_FACTOR = 2.0  # times the default's cost; no cap lies much further out
+_ENOUGH_ENDING = 2  # instances that some solve has finished
+_UNENDING_SHARES = (0.25, 0.45)  # of the time, for the others: at the start and at the end
 
 
 @dataclass(frozen=True)
@@ -41,9 +43,12 @@ class Allowance:
         return min(max(self.core_seconds / 45, 0.3), self.time_limit)
 
 
-def instances_in_play(entries: int, available: int | None) -> range:
-    """Few at first, since an instance's first solve only tells its hardness."""
-    count = 3 + min(entries, 60) // 6 + max(entries - 60, 0) // 12
+def instances_in_play(entries: int, unending: int, available: int | None) -> range:
+    """Few at first, since an instance's first solve only tells its hardness.
+
+    Where some never end, more come in: an easy one may be among them.
+    """
+    count = 3 + min(entries, 60) // 6 + max(entries - 60, 0) // 12 + min(unending // 2, 6)
     if available is not None and available <= _MOST_INSTANCES:
         return range(min(count, available))
     return range(max(count - _MOST_INSTANCES, 0), count)
@@ -60,6 +65,8 @@ class Schedule:
         if metric not in _SLACK:  # every solve may run to the time limit
             self._expected = {k: median(e.seconds for e in own) for k, own in self._solves.items()}
         self._usual = median(self._expected.values())
+        self._ending = {k for k, own in self._solves.items() if any(map(_finished, own))}
+        self.unending = self._solves.keys() - self._ending if metric == "time" else set()
         self._weights: dict[int, float] = {}
         self._even_count = len(beliefs.entries) / len(self._expected)
         self._shift = beliefs.shift if metric in _SLACK else 0.0
@@ -69,10 +76,17 @@ class Schedule:
     ) -> int:
         """Cheap instances show the large effects; costly ones get more say later."""
         fair = min(max(self._allowance.fair, min(self._expected.values())), 4 * self._usual)
-        favoured = set(fragile)
+        favoured = {*fragile, *filter(self.needs_default, self.unending)}
         for k in set(instances) - self._weights.keys():
             self._weights[k] = self._weight(k, fair, 2 - progress) * (2 if k in favoured else 1)
         weights = np.array([self._weights[k] for k in instances])
+        unending = np.array([k in self.unending and k not in favoured for k in instances])
+        if unending.any() and len(self._ending) >= _ENOUGH_ENDING and not unending.all():
+            # A gap says less than a finished solve, and costs more.
+            times = weights * [self._cost(k) for k in instances]
+            share = np.interp(progress, (0, 1), _UNENDING_SHARES)
+            allowed = times[~unending].sum() * share / (1 - share)
+            weights[unending] *= min(allowed / times[unending].sum(), 1.0)
         return instances[rng.choice(len(instances), p=weights / weights.sum())]
 
     def cap(self, instance: int) -> float:
@@ -91,9 +105,11 @@ class Schedule:
         return min(_CAP_FACTOR * expected + _SLACK[self._metric], allowance.ceiling)
 
     def cap_of_default(self, instance: int) -> float:
-        """It only has to show whether the centre is far behind."""
+        """It only has to show whether the centre is far behind. Each "no" shortens the next."""
         cap = self.cap(instance)
-        return min(cap, self._expected[instance] / 2) if math.isfinite(cap) else cap
+        in_vain = sum(any(not entry.choice for entry in self._solves[k]) for k in self.unending)
+        patience = max(0.8**in_vain, 0.3)
+        return patience * min(cap, self._expected[instance] / 2) if math.isfinite(cap) else cap
 
     def needs_default(self, instance: int) -> bool:
         """Whether it is hard for the centre, and nobody knows if it is hard for SCIP's default."""
@@ -110,8 +126,9 @@ class Schedule:
             if self._metric in _SLACK
             and (cost := self._default_cost(k))
             and len(own) > 3
-            and not any(_finished(entry) for entry in own[-3:] if entry.choice)
-            and self._expected[k] > _FRAGILE_FACTOR * cost
+            and (latest := [entry for entry in own if entry.choice][-3:])
+            and not any(map(_finished, latest))
+            and max(entry.spent(self._metric) for entry in latest) > _FRAGILE_FACTOR * cost
         ]
 
     def _default_cost(self, instance: int) -> float | None:
@@ -119,13 +136,18 @@ class Schedule:
         costs = [e.spent(self._metric) for e in own if not e.choice and _finished(e)]
         return median(costs) + _SLACK[self._metric] if costs else None
 
+    def _cost(self, instance: int) -> float:
+        return min(self._expected.get(instance, self._usual), self.cap(instance))
+
     def _weight(self, instance: int, fair: float, thrift: float) -> float:
         own = self._solves[instance]
         if not own:
             return 1.5 * min(1.0, fair / self._usual) ** thrift
         if len(own) > 1 and all(entry.outcome == "failed" for entry in own):
             return 1e-6
-        cost = min(self._expected[instance], self.cap(instance))
+        if self.needs_default(instance):
+            return 0.5
+        cost = self._cost(instance)
         weight = min(1.0, fair / cost) ** thrift * (2 if len(own) < 3 else 1)
         weight *= cost / (cost + self._shift)  # choices differ little on a trivial instance
         weight /= 1 + len(own) / self._even_count  # no instance may speak for the family

@@ -26,7 +26,7 @@ from fastbranch._training.weights.sampling import study_features
 _OWN_SHARE = 0.035  # of the wall time, for fitting
 _LEAST_BATCH = 8  # solves between two fits, where the run must repeat
 _SAMPLED_INSTANCES = 3
-_WALL_FACTOR = 3.0  # no cap is checked inside an LP, so a time limit backs it up
+_WALL_FACTOR = 1.6  # no cap is checked inside an LP or a separator, so a time limit backs it up
 
 
 class Search:
@@ -143,7 +143,7 @@ class Search:
         if math.isfinite(trial.cap) and self._metric not in ("gap", "primal"):
             cap = Cap(self._metric, trial.cap)
             if self._metric == "time":
-                limit = min(limit or math.inf, _WALL_FACTOR * trial.cap + 0.2)
+                limit = min(limit or math.inf, _WALL_FACTOR * trial.cap + 0.1)
         # A new seed each time, or a lucky tree would count again with every near choice.
         strategy = arena.strategy(self.space.rule(trial.choice), random_seed=number)
         return Job(arena.searched(trial.instance, number), strategy, limit, cap, keep_profile=True)
