@@ -21,7 +21,9 @@ _PLUGIN_GROUPS = ("cuts", "heuristics", "presolving")
 _RIVALS = 60  # latest choices that may replace the centre whole
 # What a change must be worth to be kept: so much, and so many standard deviations more.
 _WORTH_A_SETTING = (0.004, 0.3)
-_WORTH_A_WEIGHT = (0.015, 0.6)
+_WORTH_A_WEIGHT = (0.015, 0.5)
+_PRICE_OF_BREVITY = 0.03  # in log cost
+_CERTAIN = 0.01  # a standard deviation
 
 
 def moves_from(beliefs: Beliefs, centre: Choice) -> list[Move]:
@@ -109,28 +111,31 @@ class Neighbourhood:
 
 
 def pruned(beliefs: Beliefs, choice: Choice) -> tuple[Choice, dict[str, float]]:
-    """Without the changes that are worth nothing, and the worth in log cost of the others."""
-    space = beliefs.space
+    """Without the changes that are worth nothing, and the worth in log cost of the others.
+
+    Few solves leave every change in doubt. Dropping each for that would drop most of the gain, so
+    the settings that go may cost only a little in all.
+    """
+    space, allowance = beliefs.space, _PRICE_OF_BREVITY
     while True:
         without = {name: space.moved(choice, {name: None}) for name in choice}
         if SCORE in choice and choice.get(STRONG) == "none" and not space.term_count(choice):
             without[SCORE] = space.moved(choice, {SCORE: None, STRONG: None})
             del without[STRONG]  # it only says what that score does anyway
-        worths, spreads = beliefs.effects_with_spreads(choice, list(without.values()))
-        surplus = {
-            name: worth - least - deviations * spread
-            for name, worth, spread in zip(without, worths, spreads, strict=True)
-            for least, deviations in [_bar(name, choice)]
-        }
-        idle = sorted((name for name in surplus if surplus[name] < 0), key=surplus.__getitem__)
+        means, spreads = beliefs.effects_with_spreads(choice, list(without.values()))
+        worths = dict(zip(without, means.tolist(), strict=True))
+        doubts = dict(zip(without, spreads.tolist(), strict=True))
+        surplus, prices = {}, {}
+        for name, worth in worths.items():
+            is_weight = name.startswith(TERM) or (name == SCORE and choice[name] == "fitted")
+            least, deviations = _WORTH_A_WEIGHT if is_weight else _WORTH_A_SETTING
+            surplus[name] = worth - least - deviations * doubts[name]
+            prices[name] = 0.0 if is_weight else max(worth - _LEAST_EFFECT, 0.0)
+        idle = [name for name in worths if surplus[name] < 0 and prices[name] <= allowance]
         if not idle:
-            break
+            return choice, worths
+        first = min(idle, key=lambda name: worths[name] / (doubts[name] + _CERTAIN))
+        allowance -= prices[first]
         # Two changes can stand in for each other, so only the harmless ones go together.
-        certain = {name for name, spread in zip(without, spreads, strict=True) if spread < 0.01}
-        choice = space.moved(without[idle[0]], dict.fromkeys(certain.intersection(idle)))
-    return choice, dict(zip(without, worths.tolist(), strict=True))
-
-
-def _bar(name: str, choice: Choice) -> tuple[float, float]:
-    is_weight = name.startswith(TERM) or (name == SCORE and choice[name] == "fitted")
-    return _WORTH_A_WEIGHT if is_weight else _WORTH_A_SETTING
+        harmless = [name for name in idle if doubts[name] < _CERTAIN and not prices[name]]
+        choice = space.moved(without[first], dict.fromkeys(harmless))
