@@ -256,3 +256,12 @@ def test_a_training_report_is_self_contained_and_starts_with_the_verdict():
     positions = [body.index(part) for part in parts]
     assert positions == sorted(positions)
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', written)} == {"data:"}
+
+
+def test_weights_are_credited_only_with_their_gain_over_scips_best_branching():
+    plain = {"branching/pscost/priority": 100_000, "nodeselection/childsel": "d"}
+    rule = Rule(weights={"ncon": 1}, settings="lean", training={"plain_branching": plain})
+    (alone,) = fastbranch.evaluate(rule, on=SMALL, count=3).settings_alone
+    same = fastbranch.solve(SMALL, count=3, settings=rule.parameters())
+    assert plain.items() <= rule.parameters().items()
+    assert alone.means["iterations"] == pytest.approx(sum(each.iterations for each in same) / 3)

@@ -12,9 +12,18 @@ from fastbranch._base.native import core
 from fastbranch._base.version import VERSION
 from fastbranch._instances.instance import Instance
 from fastbranch._rules import settings as _settings
+from fastbranch._rules.rule import StrongBranching, with_plain_branching
 from fastbranch._solving.jobs import Case, Job
 from fastbranch._solving.options import Metric
 from fastbranch._solving.strategy import Strategy
+
+_WITHOUT_WEIGHTS = {
+    "weights": {},
+    "branching": "scip",
+    "strong_branching": StrongBranching(),
+    "first_child": "auto",
+    "training": {},
+}
 
 
 class InstanceEntry(Document):
@@ -57,9 +66,18 @@ class Plan(Document):
         return [self.baseline, *self.rules, *alone.values()]
 
     def settings_alone(self, rule: Strategy) -> Strategy | None:
-        """The baseline's branching under this rule's settings, if they differ from its own."""
+        """This rule's settings without its weights, if that is not the baseline.
+
+        It branches as SCIP did best in the rule's training, or else as the baseline does.
+        """
         if not self.split or (rule.rule and rule.rule.branching == "scip"):
             return None
+        if rule.rule and (plain := with_plain_branching(rule.rule, rule.settings)) is not None:
+            return Strategy(
+                name=f"SCIP's best branching with the settings of {rule.name}",
+                rule=rule.rule.model_copy(update=_WITHOUT_WEIGHTS),
+                settings=plain,
+            )
         changes = _settings.changes(rule.settings)
         if changes == _settings.changes(self.baseline.settings):
             return None

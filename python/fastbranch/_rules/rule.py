@@ -26,6 +26,8 @@ _SHIPPED = Path(__file__).with_name("shipped")
 _CHILD_SELECTION = {"up": "u", "down": "d"}
 _ABOVE_RELPSCOST = 100_000  # and below the plugin
 
+OF_BRANCHING = ("branching/", "nodeselection/childsel")  # how those parameters' names start
+
 _Count = Annotated[int, Field(ge=0, lt=2**31, strict=True)]
 
 
@@ -148,6 +150,8 @@ class Rule(Document):
 
     def parameters(self) -> Settings:
         """The nearest to this rule that SCIP's parameters reach without the plugin, or a guard."""
+        if (plain := with_plain_branching(self, self.settings)) is not None:
+            return _settings.changes(plain)
         return _settings.changes(self.settings | branching_parameters(self) | _stand_in(self))
 
 
@@ -177,6 +181,15 @@ def branching_parameters(rule: Rule) -> Settings:
     if rule.first_child != "auto":
         parameters["nodeselection/childsel"] = _CHILD_SELECTION[rule.first_child]
     return parameters
+
+
+def with_plain_branching(rule: Rule, settings: Settings) -> Settings | None:
+    """These settings with the best of SCIP's own branching, if training recorded which that is."""
+    plain = rule.training.get("plain_branching")
+    if rule.branching == "scip" or not isinstance(plain, dict):
+        return None
+    others = {key: value for key, value in settings.items() if not key.startswith(OF_BRANCHING)}
+    return others | _settings.effort_only(_settings.validate(plain))
 
 
 def _stand_in(rule: Rule) -> Settings:

@@ -113,7 +113,7 @@ def _with_training(rule: Rule, state: Checkpoint) -> Rule:
         "environment": state.environment,
     }
     seen = {"seen": " ".join(state.seen)} if state.seen else {}
-    return rule.model_copy(update={"training": training | seen})
+    return rule.model_copy(update={"training": training | rule.training | seen})
 
 
 def _defining(state: Checkpoint) -> dict[str, object]:

@@ -13,9 +13,7 @@ def stages(arena: Arena) -> Generator[None, None, None]:
     state = arena.state
     is_paper = arena.config.optimizer == "one-plus-one"
     if state.stage == "search":
-        search = Search(arena)
-        yield from search.steps()
-        state.origin = search.space.with_weights(state.memory.best)
+        yield from Search(arena).steps()
         evolves = policy.next_use(arena.situation(state.memory.live_levels)) == "evolution"
         state.stage = "test" if not evolves else "probe" if is_paper else "evolution"
         yield

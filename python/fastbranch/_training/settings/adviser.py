@@ -93,12 +93,16 @@ class Adviser:
     def _best(self, beliefs: Beliefs, solves: int, seconds: float) -> Choice:
         memory, space = self._memory, self.space
         best, worths = moves.pruned(beliefs, memory.centre)
+        plain = moves.plainest(beliefs, best)
+        if space.term_count(best) and not moves.earns_its_weights(beliefs, best, plain):
+            best, worths = moves.pruned(beliefs, plain)
+        memory.plain = space.branching_parameters(plain)
         (gain, over_start), (spread, doubt) = beliefs.effects_with_spreads(best, [{}, space.start])
         memory.convinced = bool(gain > _WORTH_A_RULE + spread)
         if space.start and over_start <= doubt / 2:  # the user's rule stands until it is beaten
             best, worths, gain = space.start, {}, gain - over_start
             memory.convinced = bool(gain > -spread)
-        memory.best, memory.speedup = best, math.exp(gain)
+        memory.best, memory.speedup, memory.doubt = best, math.exp(gain), float(spread)
         memory.changes = [
             Change(
                 group=space.factors[name].group,

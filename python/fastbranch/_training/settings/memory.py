@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from fastbranch._base.documents import Document
+from fastbranch._rules.settings import Settings
 from fastbranch._training.settings.factors import Choice
 
 
@@ -38,6 +39,8 @@ class Memory(Document):
     milestones: list[Milestone] = Field(default_factory=list)
     changes: list[Change] = Field(default_factory=list)
     speedup: float = 1.0  # of the best so far
+    doubt: float = 1.0  # the standard deviation of its log
+    plain: Settings | None = None  # SCIP's best own branching under its settings
     tree_share: float = 1.0  # of its time
     # Expected on some of the instances, under SCIP's default and the best so far.
     costs: list[tuple[float, float]] = Field(default_factory=list)

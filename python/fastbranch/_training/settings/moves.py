@@ -1,6 +1,7 @@
 """From beliefs to choices: the likeliest best one, the next to try, and the one to hand out."""
 
 from collections.abc import Mapping, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from fastbranch._training.settings.beliefs import Beliefs
 from fastbranch._training.settings.costs import Array
 from fastbranch._training.settings.factors import Choice
 from fastbranch._training.settings.space import MOST_TERMS, TERM
-from fastbranch._training.settings.strategies import SCORE, STRONG
+from fastbranch._training.settings.strategies import CHILD, SCORE, STRONG
 
 Move = Mapping[str, str | None]
 
@@ -18,6 +19,7 @@ _NEW_TERMS = 2  # in one choice
 _SOLVES_A_TERM = 250  # terms are many and mostly useless, so a short ledger can afford few
 _CAUTION = 0.25  # standard deviations that a move of the centre must gain
 _PLUGIN_GROUPS = ("cuts", "heuristics", "presolving")
+_NOT_PLAIN = ("fitted", "start", "propagation")
 _RIVALS = 60  # latest choices that may replace the centre whole
 # What a change must be worth to be kept: so much, and so many standard deviations more.
 _WORTH_A_SETTING = (0.004, 0.3)
@@ -108,6 +110,25 @@ class Neighbourhood:
                 choice, risk = moved, risk - self._variances[k]
                 touched |= move.keys()
         return choice
+
+
+def plainest(beliefs: Beliefs, choice: Choice) -> Choice:
+    """The same settings with the best of SCIP's own branching: any score, effort and child."""
+    space = beliefs.space
+    base = space.moved(choice, {name: None for name in choice if name.startswith(TERM)})
+    options = [
+        [(name, label) for label in (None, *space.factors[name].levels) if label not in _NOT_PLAIN]
+        for name in (STRONG, CHILD, SCORE)
+        if name in space.factors
+    ]
+    rivals = [space.moved(base, dict(move)) for move in product(*options)]
+    effects, spreads = beliefs.effects_with_spreads(choice, rivals)
+    return rivals[int(np.argmin(effects + _CAUTION * spreads))]
+
+
+def earns_its_weights(beliefs: Beliefs, choice: Choice, plain: Choice) -> bool:
+    (worth,), (spread,) = beliefs.effects_with_spreads(choice, [plain])
+    return bool(worth >= _WORTH_A_WEIGHT[0] + _WORTH_A_WEIGHT[1] * spread)
 
 
 def pruned(beliefs: Beliefs, choice: Choice) -> tuple[Choice, dict[str, float]]:

@@ -9,6 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from fastbranch._base.native import core
+from fastbranch._rules.rule import Rule
 from fastbranch._rules.safety import held_back
 from fastbranch._rules.settings import defaults
 from fastbranch._solving.answers import disagreement
@@ -54,10 +55,17 @@ class Search:
                     self._study_features()
                 yield
         self._fit(final=True)
+        self._state.origin = self._noting_plain(self.space.with_weights(self._memory.best))
 
     @property
     def space(self) -> Space:
         return self._adviser.space
+
+    def _noting_plain(self, rule: Rule) -> Rule:
+        """So that the weights are credited only with what SCIP's own branching cannot do."""
+        if rule.branching == "scip" or self._memory.plain is None:
+            return rule
+        return rule.model_copy(update={"training": {"plain_branching": self._memory.plain}})
 
     def _new_adviser(self) -> Adviser:
         arena, memory = self._arena, self._memory
@@ -90,7 +98,7 @@ class Search:
         if state.ledger:
             with threadpool_limits(1):  # more threads would only take cores from the solves
                 choice = self._adviser.fit(state.ledger, self._arena.budget.elapsed, final=final)
-            state.best = self.space.rule(choice)
+            state.best = self._noting_plain(self.space.rule(choice))
             state.kept = self._memory.convinced
         self._fitting = time.thread_time() - began
         self._memory.own_seconds += self._fitting

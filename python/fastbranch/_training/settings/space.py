@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from fastbranch._rules.features import MEANINGS
-from fastbranch._rules.rule import Rule, StrongBranching, branching_parameters
+from fastbranch._rules.rule import OF_BRANCHING, Rule, StrongBranching, branching_parameters
 from fastbranch._rules.settings import Settings, changes, effort_only, expand
 from fastbranch._training.settings.factors import Choice, Factor, Level
 from fastbranch._training.settings.plugins import plugin_factors
-from fastbranch._training.settings.strategies import SCORE, STRONG, strategy_factors
+from fastbranch._training.settings.strategies import CHILD, SCORE, STRONG, strategy_factors
 
 TERM = "term/"
 MOST_TERMS = 8
@@ -49,7 +49,7 @@ class Space:
         self._start = start
         factors = plugin_factors() | strategy_factors()
         if not tune_settings:
-            factors = {name: factors[name] for name in (STRONG, SCORE, "first child")}
+            factors = {name: factors[name] for name in (STRONG, SCORE, CHILD)}
         scores = dict(factors[SCORE].levels) if timed else {}
         if not tune_settings:
             scores.pop("propagation", None)
@@ -130,6 +130,12 @@ class Space:
         if choice.get(SCORE) not in _BY_WEIGHTS:
             choice = self.moved(choice, {SCORE: None})
         return self._rule(choice, self._weights(choice) or {self._gains: 1.0})
+
+    def branching_parameters(self, choice: Choice) -> Settings:
+        """Those that the choice of SCIP's score, effort and child stands for."""
+        own = {name: choice[name] for name in (STRONG, CHILD, SCORE) if name in choice}
+        parameters = self.rule(own).parameters()
+        return {key: value for key, value in parameters.items() if key.startswith(OF_BRANCHING)}
 
     def term_count(self, choice: Choice) -> int:
         return len(self._weights(choice))

@@ -5,6 +5,7 @@ from fastbranch._training.settings.factors import OFF, Factor, Level, Scope
 
 STRONG = "strong branching"
 SCORE = "score"
+CHILD = "first child"
 
 _FIRST = 1_000_000  # a priority above those of SCIP's own plugins
 _NO_PROPAGATION: Settings = {"branching/relpscost/maxproprounds": 0}
@@ -160,7 +161,7 @@ def _node_order() -> dict[str, Factor]:
         "node order": Factor(
             "nodes", "tree", selection | {"plunge": Level("longer dives", plunge)}
         ),
-        "first child": Factor(
+        CHILD: Factor(
             "nodes",
             "tree",
             {
