@@ -17,8 +17,10 @@ auto ofRule(const Guard& guard) {
     return [&guard](const std::string& name) { return !guard.spared.contains(name); };
 }
 
+// A SCIP that was built without a mode lacks its switch.
 long long numberIn(SCIP* scip, const char* name) {
-    return std::get<long long>(valueOf(SCIPgetParam(scip, name)));
+    SCIP_PARAM* parameter = SCIPgetParam(scip, name);
+    return parameter != nullptr ? std::get<long long>(valueOf(parameter)) : 0;
 }
 
 // SCIP cannot restart the first three. A copy would lack what the user's plugins know of the model.

@@ -10,9 +10,10 @@
 namespace fastbranch {
 namespace {
 
-// Size moves shares, as when n rows of one kind stand beside n^2 of another, but it seldom makes a
-// kind appear or vanish. So a share differs only beyond this factor.
-constexpr double drift = 8.0;
+// Size moves shares, but it seldom makes a kind appear or vanish. So a share differs only beyond
+// this factor.
+constexpr double drift = 5.0;
+constexpr int termsIfNotLinear = 2;
 
 // Binaries count as integers: some layers write their bounds as rows.
 bool isContinuous(SCIP_VAR* variable) {
@@ -70,7 +71,7 @@ struct Terms {
     // Of one side, so that neither negating a row nor splitting a range changes anything.
     [[nodiscard]] std::string inequality(bool isUpper) const {
         if (0 < positive && positive < count) {
-            return kind("linking");
+            return kind(count == 2 ? "pairing" : "linking");
         }
         return kind((positive > 0) == isUpper ? "packing" : "covering");
     }
@@ -99,14 +100,14 @@ void countRow(SCIP* scip, const LinearRow& row, Shares& counts) {
         return;
     }
     if (row.lhs == row.rhs) {
-        ++counts[terms.kind("equation")];
+        counts[terms.kind("equation")] += terms.count;
         return;
     }
     if (row.lhs > -SCIPinfinity(scip)) {
-        ++counts[terms.inequality(false)];
+        counts[terms.inequality(false)] += terms.count;
     }
     if (row.rhs < SCIPinfinity(scip)) {
-        ++counts[terms.inequality(true)];
+        counts[terms.inequality(true)] += terms.count;
     }
 }
 
@@ -162,8 +163,8 @@ Shape shapeOf(SCIP* scip) {
     for (SCIP_CONS* constraint : view(SCIPgetOrigConss(scip), SCIPgetNOrigConss(scip))) {
         const char* handler = SCIPconshdlrGetName(SCIPconsGetHdlr(constraint));
         if (!isLinear(handler)) {
-            ++shape.rows[handler];
-            ++shape.nonzeros;
+            shape.rows[handler] += termsIfNotLinear;
+            shape.nonzeros += termsIfNotLinear;
             continue;
         }
         row.read(scip, constraint);

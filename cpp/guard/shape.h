@@ -11,7 +11,7 @@ using Shares = std::map<std::string, double>;
 
 struct Shape {
     Shares variables;
-    Shares rows;
+    Shares rows; // of the nonzeros, which size moves less than it does those of the rows
     long long nonzeros = 0;
 };
 
