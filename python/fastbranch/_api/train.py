@@ -85,7 +85,10 @@ def _configuration(
     if stored:
         replaced = {"budget", "solves"} if fields.keys() & {"budget", "solves"} else set()
         fields = stored.config.model_dump(exclude={"sources", "threads", *replaced}) | fields
-    return TrainConfig(**fields)
+    chosen = TrainConfig(**fields)
+    if isinstance(chosen.start, Rule):  # the search is unguarded, and records its own family
+        chosen = chosen.model_copy(update={"start": chosen.start.unguarded()})
+    return chosen
 
 
 def _with_captured_limits(

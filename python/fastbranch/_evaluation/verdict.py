@@ -22,6 +22,10 @@ _STOPS = {
     "duallimit": "reached the limit on the dual bound",
     "capped": "was stopped for taking too long",
 }
+_GUARDED = {
+    "stood aside": "stood aside for SCIP's defaults, being meant for other models,",
+    "fell back": "fell back to SCIP's defaults",
+}
 
 
 def direction(evidence: Evidence) -> int:
@@ -71,7 +75,7 @@ def headline(rule: Comparison, name: str, baseline: str, sample: str, metric: st
 
 
 def setbacks(measured: Measurements, column: int, most: int | None = 10) -> list[str]:
-    """Sentences on a strategy's unsafe, failed and stopped solves, each with `most` names."""
+    """Sentences on a strategy's unsafe, failed, stopped and guarded solves, with `most` names."""
     name, baseline = measured.strategies[column].name, measured.plan.baseline.name
     lost = measured.lost(column)
     failures: dict[int, str] = {}
@@ -99,6 +103,10 @@ def setbacks(measured: Measurements, column: int, most: int | None = 10) -> list
     for (is_lost, stop), instances in sorted(stops.items(), reverse=True):
         contrast = f", which {baseline} solved" if is_lost else ""
         sentences.append(f"{name} {stop} on {named(instances)}{contrast}.")
+    for action, words in _GUARDED.items():
+        acted = [k for k, row in enumerate(measured.rows_of(column)) if row.guard == action]
+        if acted:
+            sentences.append(f"{name} {words} on {named(k // measured.plan.seeds for k in acted)}.")
     return sentences
 
 

@@ -9,6 +9,7 @@ from fastbranch._evaluation.plan import InstanceEntry, Plan
 from fastbranch._evaluation.rows import Row
 from fastbranch._rules.rule import Rule
 from fastbranch._training.config import TrainConfig
+from fastbranch._training.groups import Group
 from fastbranch._training.settings.ledger import Entry
 from fastbranch._training.settings.memory import Memory
 
@@ -66,7 +67,11 @@ class Checkpoint(Document):
     curve_start: int = 0  # earlier points are from another origin
     race: Race | None = None
 
+    most_work: float = 0.0  # of the best choice in the search
+    groups: list[Group] = Field(default_factory=list)
+
     test_plan: Plan | None = None
+    test_groups: list[int | None] = Field(default_factory=list)  # by case, if there are several
     test_rows: list[Row] = Field(default_factory=list)
     # Seconds of the baseline and of the rule in the test, by the parts of their profiles.
     test_profiles: dict[str, list[float]] = Field(default_factory=dict)

@@ -13,6 +13,7 @@ from fastbranch._evaluation.rows import make_row
 from fastbranch._instances.generators import Purpose
 from fastbranch._solving.feed import feeding
 from fastbranch._solving.jobs import Job, Result
+from fastbranch._training import guarding
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.policy import LEAST_TEST_CASES
@@ -27,7 +28,17 @@ _SAVE_INTERVAL = 1.0  # seconds
 def steps(arena: Arena) -> Iterator[None]:
     """The budget decides only whether a case starts. One that has started runs to its end."""
     state = arena.state
-    plan = state.test_plan = state.test_plan or _plan(arena)
+    if state.test_plan is None:
+        guarding.add_guard(arena)
+        state.test_plan = _plan(arena)
+    yield from _solve(arena, state.test_plan)
+    if guarding.is_mixed(state):
+        measured = _measurements(state, state.test_plan) if state.test_rows else None
+        guarding.leave_out_losers(state, measured)
+
+
+def _solve(arena: Arena, plan: Plan) -> Iterator[None]:
+    state, order = arena.state, guarding.order_of_test(arena)
     width = len(plan.strategies)
     started = first = len(plan.instances)
     jobs: list[tuple[tuple[int, int], Job]] = []
@@ -40,7 +51,7 @@ def steps(arena: Arena) -> Iterator[None]:
                 each = (time.monotonic() - began) / max(started - first, 1)
                 unpaid = (started - len(plan.instances)) * width
                 if wanted := _fits(arena, plan, started, each, unpaid):
-                    case = arena.splits.case(Purpose.TEST, started)
+                    case = arena.splits.case(Purpose.TEST, _place(started, order))
                     new = plan.jobs([case], first=started)
                     jobs += new.items()
                     feed.add([dataclasses.replace(job, keep_profile=True) for job in new.values()])
@@ -65,6 +76,10 @@ def _plan(arena: Arena) -> Plan:
         command=state.command,
         environment=state.environment,
     )
+
+
+def _place(number: int, order: list[int]) -> int:
+    return number - number % len(order) + order[number % len(order)] if order else number
 
 
 def _numbers(case: int, width: int) -> set[int]:
@@ -102,13 +117,15 @@ def _record(
             for part, (seconds, _) in result._profile.items():
                 state.test_profiles.setdefault(part, [0.0, 0.0])[column] += scale * seconds
     state.solves += len(solves)
-    plan.instances.append(InstanceEntry.of(solves[0][1].case.instance))
+    instance = solves[0][1].case.instance
+    plan.instances.append(InstanceEntry.of(instance))
+    guarding.note_tested(state, instance)
 
 
 def analysed_test(state: Checkpoint) -> Test | None:
     if state.test_plan is None or not state.test_rows:
         return None
-    measured = _measurements(state, state.test_plan)
+    measured = guarding.as_handed_out(state, _measurements(state, state.test_plan))
     return measured, analyse(measured)
 
 

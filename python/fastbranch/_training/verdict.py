@@ -6,15 +6,15 @@ from fastbranch._evaluation.measurements import Measurements
 from fastbranch._evaluation.verdict import headline, interval_text, is_gain, setbacks
 from fastbranch._rules import settings as _settings
 from fastbranch._solving.jobs import finished, solved_at_root
-from fastbranch._training import explanation
+from fastbranch._training import explanation, guarding
 from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.final_test import Test
+from fastbranch._training.groups import Group
 from fastbranch._training.splits import Splits
 
 _NAMED = 5
 _EASY = 0.25  # of the time limit: a rule must not time out where the baseline takes less
 _ENOUGH_TO_OVERRULE = 4  # test instances
-_WORTH_KEEPING = 1.03
 _PLAIN_LOSS = 0.7
 
 
@@ -23,7 +23,9 @@ def conclude(state: Checkpoint, splits: Splits, test: Test | None) -> None:
     metric = _deciding_metric(state, test)
     proven = test is not None and is_gain(test[1], test[1].rules[0], metric)
     advised = proven or _is_likely_gain(state, test, metric)
-    sentences = [*_findings(state, splits, test, metric), *_caveats(state, splits, test)]
+    advised = advised and not guarding.gains_nowhere(state)
+    sentences = _findings(state, splits, test, metric)
+    sentences += [*_groups(state, advised), *_caveats(state, splits, test)]
     sentences += explanation.in_sentences(state) if advised else []
     is_paper = state.config.optimizer == "one-plus-one"
     if not advised:
@@ -60,7 +62,9 @@ def _is_likely_gain(state: Checkpoint, test: Test | None, metric: str) -> bool:
     if rule.faulty or (metric != "primal" and _loses_an_easy_instance(measured)):
         return False
     gain = rule.speedup if metric == "time" else 1 / rule.ratios[metric].geometric
-    return gain >= (_WORTH_KEEPING if evaluation.instances >= _ENOUGH_TO_OVERRULE else _PLAIN_LOSS)
+    return gain >= (
+        guarding.WORTH_KEEPING if evaluation.instances >= _ENOUGH_TO_OVERRULE else _PLAIN_LOSS
+    )
 
 
 def _loses_an_easy_instance(measured: Measurements) -> bool:
@@ -105,6 +109,31 @@ def _findings(state: Checkpoint, splits: Splits, test: Test | None, metric: str)
         )
     sentences += [each.replace("rule", "The rule", 1) for each in setbacks(measured, 1, _NAMED)]
     return sentences
+
+
+def _groups(state: Checkpoint, advised: bool) -> list[str]:
+    if not guarding.is_mixed(state):
+        return []
+    total = sum(group.count for group in state.groups)
+    told = [_group(group, total) for group in state.groups[:_NAMED]]
+    more = [f"and {len(state.groups) - _NAMED} more"] if len(state.groups) > _NAMED else []
+    sentences = [
+        f"The instances are of {len(state.groups)} kinds, which are better trained apart: "
+        f"{'; '.join(told + more)}."
+    ]
+    gone = [group.example for group in state.groups if group.left_out]
+    if gone and not guarding.gains_nowhere(state):
+        names = ", ".join(gone[:_NAMED]) + (" and others" if len(gone) > _NAMED else "")
+        fate = "get SCIP's defaults from the rule, and " if advised else ""
+        sentences.append(f"Models like {names} {fate}are left out of the first figures.")
+    return sentences
+
+
+def _group(group: Group, total: int) -> str:
+    found = "not tested" if group.gain is None else f"a gain of {group.gain:.2f}"
+    if group.lost:
+        found += f", and {counted(group.lost, 'instance')} that only the baseline solved"
+    return f"{group.count / total:.0%} like {group.example} ({found})"
 
 
 def _caveats(state: Checkpoint, splits: Splits, test: Test | None) -> list[str]:
