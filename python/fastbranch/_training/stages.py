@@ -2,7 +2,7 @@
 
 from collections.abc import Generator
 
-from fastbranch._training import final_test, policy
+from fastbranch._training import final_test, guarding, policy
 from fastbranch._training.arena import Arena
 from fastbranch._training.paper import protocol
 from fastbranch._training.settings.search import Search
@@ -14,6 +14,7 @@ def stages(arena: Arena) -> Generator[None, None, None]:
     is_paper = arena.config.optimizer == "one-plus-one"
     if state.stage == "search":
         yield from Search(arena).steps()
+        guarding.note_work(state)
         evolves = policy.next_use(arena.situation(state.memory.live_levels)) == "evolution"
         state.stage = "test" if not evolves else "probe" if is_paper else "evolution"
         yield
