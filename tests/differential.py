@@ -10,24 +10,35 @@ import signal
 import sys
 import warnings
 from collections import Counter
+from functools import partial
 
 import pyscipopt
 
 from fastbranch import Rule
 from fastbranch._base.native import core
+from fastbranch._rules.attach import attach
 from fastbranch._rules.features import MEANINGS
-from fastbranch._rules.rule import shipped_names
+from fastbranch._rules.rule import branching_parameters, native_rule, shipped_names
 from fastbranch._rules.settings import NAMED, defaults
 from fastbranch._training.settings.space import Family, Space
 from tiny_models import CLASSES, TinyModel
 
 PATIENCE = 2  # seconds of CPU time for a solve that should take a hundredth of one
 POINTS = 5  # of the search space, for each model
+FORCED = 2  # of those and the shipped rules, solved again with a fall-back
 # Classes on which a rule keeps some of its settings get more of the models.
 FAVOURED = ["linear", "and", "or", "xor", "indicator", "SOS1", "SOS2", "bounddisjunction"]
 FAVOURED += ["pseudoboolean", "nonlinear"]
 
-SHIPPED = {name: Rule.load(name) for name in shipped_names()}
+# With their guards they would stand aside on these models.
+SHIPPED = {name: Rule.load(name).unguarded() for name in shipped_names()}
+NO_LPS = Rule(  # branches even on tiny models
+    weights={},
+    branching="scip",
+    priorities={core.all_kinds()[1]: 1},
+    settings=NAMED["lean"] | {"lp/solvefreq": 0, "presolving/maxrounds": 0},
+)
+FELL_BACK = multiprocessing.get_context("fork").Value("i", 0, lock=False)  # solves
 SPACE = Space(Family(classes=core.all_kinds(), spreads=dict.fromkeys(MEANINGS, 0.3)))
 
 
@@ -43,14 +54,29 @@ def random_point(rng):
 
 def rules_for(seed):
     rng = random.Random(seed)
-    return {"plain": None} | SHIPPED | {f"point {k}": random_point(rng) for k in range(POINTS)}
+    rules = SHIPPED | {f"point {k}": random_point(rng) for k in range(POINTS)}
+    failing = {f"{name}, forced back": rules[name] for name in rng.sample(list(rules), FORCED)}
+    failing["no LPs, forced back"] = NO_LPS
+    return (
+        {"plain": None}
+        | {name: rule.attach for name, rule in rules.items()}
+        | {name: partial(force_back, rule, rng.choice([1, 60])) for name, rule in failing.items()}
+    )
 
 
-def answer(tiny, rule):
+def force_back(rule, patience, model):
+    """Attaches the rule so that it falls back after so much work, whether or not it is failing."""
+    native = native_rule(rule)
+    native.guard = core.Guard([], patience, 0, set(), forced=True)
+    attach(model, native, rule.settings, branching_parameters(rule))
+
+
+def answer(tiny, attach_to):
     model = pyscipopt.Model()
-    if rule:
-        rule.attach(model)
+    if attach_to:
+        attach_to(model)
     tiny.build(model).optimize()
+    FELL_BACK.value += Rule.guard_action(model) == "fell back"
     status = model.getStatus()
     if status == "optimal":
         return round(model.getObjVal(), 2)
@@ -111,5 +137,6 @@ if __name__ == "__main__":
         int(sys.argv[1]), sys.argv[2:] or [*CLASSES, *FAVOURED * 3]
     )
     print(*faults, f"{len(faults)} faults in {solved.total()} solves: {dict(solved)}", sep="\n")
+    print(f"{FELL_BACK.value} solves fell back")
     print(f"models left out because plain SCIP fails on them: {dict(beyond_scip)}")
     sys.exit(bool(faults))

@@ -89,9 +89,9 @@ def with_settings(settings):
 @pytest.mark.parametrize(
     ("build", "rule", "optimum"),
     [
-        (cumulative, Rule.load("cauction"), 35),
+        (cumulative, Rule.load("cauction").unguarded(), 35),
         (cardinality, with_settings({"presolving/maxrounds": 0}), 15),
-        *[(disjunction, Rule.load(name), 107) for name in shipped_names()],
+        *[(disjunction, Rule.load(name).unguarded(), 107) for name in shipped_names()],
         *[(cardinalities, with_settings(each), 68) for each in RELEASED_PRESOLVING],
         *[(cardinalities, with_settings(NAMED["lean"] | each), 68) for each in RELEASED_PRESOLVING],
     ],
@@ -111,7 +111,7 @@ def test_models_on_which_settings_expose_scips_bugs_keep_their_optimum(build, ru
 
 
 def test_a_copy_made_after_attach_is_checked_too():
-    source = built(cumulative, Rule.load("cauction"))
+    source = built(cumulative, Rule.load("cauction").unguarded())
     copy = pyscipopt.Model(sourceModel=source, origcopy=True)
     copy.hideOutput()
     with pytest.warns(UserWarning, match="cumulative"):
@@ -170,12 +170,13 @@ def test_the_public_families_keep_all_of_a_rule(data):
 def test_rules_agree_with_enumeration_on_every_class():
     code = """
 import differential, tiny_models
-faults, solved, _ = differential.compare(450, list(tiny_models.CLASSES))
-print(faults, len(+solved))
+faults, solved, _ = differential.compare(580, list(tiny_models.CLASSES))
+print(faults, len(+solved), differential.FELL_BACK.value)
 """
-    faults, classes = run_python(code).rsplit(maxsplit=1)
+    faults, classes, fell_back = run_python(code).rsplit(maxsplit=2)
     assert faults == "[]"
     assert int(classes) >= 20  # plain SCIP itself fails on many models of the others
+    assert int(fell_back) >= 10
 
 
 def test_every_parameter_of_scip_is_classified():

@@ -42,7 +42,7 @@ def with_start(create, count):
 @pytest.mark.parametrize("name", shipped_names())
 def test_a_partial_start_is_completed_under_a_rule(name):
     model = with_start(pyscipopt.Model.createPartialSol, 25)
-    Rule.load(name).attach(model)
+    Rule.load(name).unguarded().attach(model)
     model.setParams(FIRST_SOLUTION)
     with pytest.warns(UserWarning, match="partial start.*heuristics/completesol/freq"):
         model.optimize()
@@ -55,7 +55,8 @@ def test_a_partial_start_is_completed_under_a_rule(name):
 )
 def test_starts_reach_the_pool_and_other_processes(create, count):
     instance = pickle.loads(pickle.dumps(from_model(with_start(create, count))))
-    (found,) = fastbranch.solve(instance, rule="mkp", settings=FIRST_SOLUTION, threads=1)
+    rule = Rule.load("mkp").unguarded()
+    (found,) = fastbranch.solve(instance, rule=rule, settings=FIRST_SOLUTION, threads=1)
     assert found.objective == pytest.approx(430)
 
 
@@ -96,7 +97,7 @@ def test_the_pool_names_the_plugins_and_parameters_that_it_leaves_behind():
 
 def test_branch_and_price_keeps_its_own_branching():
     with pytest.warns(UserWarning, match="own branching goes before") as caught:
-        model = branch_and_price.solve(Rule.load("setcover"))
+        model = branch_and_price.solve(Rule.load("setcover").unguarded())
     assert len(caught) == 1
     assert model.getStatus() == "optimal"
     optimum = branch_and_price.cheapest(frozenset(branch_and_price.ITEMS))

@@ -1,0 +1,313 @@
+"""A rule stands aside on other kinds of model, and falls back where it is failing."""
+
+import ctypes
+import json
+import random
+import warnings
+from pathlib import Path
+
+import pyscipopt
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import branch_and_price
+import fastbranch
+from differential import force_back
+from fastbranch import InputError, Rule
+from fastbranch._base.native import core
+from fastbranch._evaluation import folder
+from fastbranch._evaluation.analysis import analyse
+from fastbranch._evaluation.measurements import Measurements
+from fastbranch._evaluation.plan import InstanceEntry, Plan
+from fastbranch._evaluation.run import measure
+from fastbranch._instances.instance import from_model
+from fastbranch._rules.guard import Guard, native_family
+from fastbranch._rules.rule import shipped_names, with_guard
+from fastbranch._rules.settings import NAMED, changes
+from fastbranch._solving.solver import Solver
+from fastbranch._solving.strategy import resolve, unguarded
+from fastbranch._training.groups import group_of, grouped, shapes_of
+from support import SMALL, arrays, counts, instances
+
+pytestmark = pytest.mark.filterwarnings("ignore:cannot learn branching")
+
+MKP = Rule.load("mkp")
+COVER = "setcover:rows=40,columns=60,density=0.1"
+UNLIKE = "unlike those that the rule is for"
+
+
+def lot_sizing(seed=0, periods=40):
+    """Solved at the root with cuts, and hopeless without them."""
+    rng, model, stock = random.Random(seed), pyscipopt.Model(f"lots-{seed}"), 0
+    model.hideOutput()
+    demand = [rng.randint(20, 90) for _ in range(periods)]
+    for t, wanted in enumerate(demand):
+        make, left = model.addVar(f"make{t}"), model.addVar(f"stock{t}", obj=1)
+        setup = model.addVar(f"setup{t}", "B", obj=rng.randint(200, 400))
+        model.addCons(stock + make - left == wanted)
+        model.addCons(make <= sum(demand) * setup)
+        stock = left
+    return model
+
+
+def impatient(rule):
+    """It takes any model for its own."""
+    return with_guard(rule, Guard(patience=2000))
+
+
+def solved(model, rule=None, **parameters):
+    if rule:
+        rule.attach(model)
+    model.setParams({"limits/totalnodes": 1000} | parameters)
+    model.optimize()
+    return model
+
+
+def tree(model):
+    return model.getNTotalNodes(), model.getNLPIterations()
+
+
+def priorities_in(model):
+    read = ctypes.CDLL(pyscipopt.scip.__file__).SCIPvarGetBranchPriority
+    return {read(ctypes.c_void_p(each.ptr())) for each in model.getVars(transformed=True)}
+
+
+def shape(model):
+    (found,) = shapes_of([from_model(model)])
+    return found.variables, found.rows
+
+
+@pytest.mark.parametrize("name", shipped_names())
+def test_shipped_rules_admit_their_family_at_any_size_and_no_other(name):
+    larger = ["mkp:set3", "mkp:set5"] if name == "mkp" else [name, f"{name}:hard"]
+    (family,) = map(native_family, Rule.load(name).guard.families)
+    assert all(map(family.admits, shapes_of(instances(larger, 1))))
+    other = instances(SMALL if name == "setcover" else COVER)
+    assert not any(map(family.admits, shapes_of([*other, from_model(lot_sizing())])))
+
+
+def test_each_public_family_is_one_group_that_its_smallest_instance_stands_for(data):
+    for name in ("gap", "rcpsp", "openshop", "netdesign"):
+        members = instances(data / "families" / name / "train", 8)
+        assert len(grouped(members)) == 1
+        smallest = min(members, key=lambda each: shapes_of([each])[0].nonzeros)
+        assert {group_of(each, grouped([smallest])) for each in shapes_of(members)} == {0}
+
+
+@given(st.integers(0, 10**6))
+def test_a_shape_does_not_depend_on_how_the_model_is_written(seed):
+    data, rng = arrays(instances(SMALL, seed=seed % 5)[0]), random.Random(seed)
+
+    def written(is_plain):
+        model = pyscipopt.Model()
+        kind = "B" if is_plain else rng.choice("BI")
+        x = [model.addVar(vtype=kind) for _ in data["objective"]]
+        for variable in x if kind == "I" else []:
+            model.addCons(variable <= 1)
+        for row, most in zip(data["matrix"], data["rhs"], strict=True):
+            total = pyscipopt.quicksum(a * each for a, each in zip(row, x, strict=True))
+            if is_plain:
+                model.addCons(1 <= (total <= most))  # noqa: SIM300
+                continue
+            model.addCons(-2.5 * total <= -2.5)
+            if kind == "B" and rng.random() < 0.5:
+                model.addConsKnapsack(x, [int(a) for a in row], int(most))
+            else:
+                model.addCons(-total >= -most)
+        objective = pyscipopt.quicksum(x)
+        if not is_plain and rng.random() < 0.5:
+            model.addCons(objective == (objective := model.addVar(lb=None)))
+        model.setObjective(objective)
+        return model
+
+    assert shape(written(False)) == shape(written(True))
+
+
+@pytest.mark.parametrize("file", ["lots.lp", "lots.mps", "lots.cip"])
+def test_a_shape_survives_a_file(file):
+    lot_sizing().writeProblem(file, verbose=False)
+    (found,) = shapes_of(instances(file))
+    assert (found.variables, found.rows) == shape(lot_sizing())
+
+
+def test_on_another_kind_of_model_it_warns_once_and_builds_scips_tree():
+    rule = Rule(**dict(MKP) | {"priorities": {"setup1*": 5}})
+    with pytest.warns(UserWarning, match=f"{UNLIKE}.*far (more|fewer)") as caught:
+        model = solved(lot_sizing(), rule)
+    assert (len(caught), Rule.guard_action(model)) == (1, "stood aside")
+    assert tree(model) == tree(solved(lot_sizing()))
+    assert model.getParam("separating/gomory/freq") > 0
+    assert priorities_in(model) == {0}
+    model.freeTransform()
+    with warnings.catch_warnings(action="error"):
+        model.optimize()
+    assert Rule.guard_action(model) == "stood aside"
+
+
+@pytest.mark.filterwarnings(f"ignore:.*{UNLIKE}")
+def test_the_rule_is_back_once_the_model_has_grown_into_its_family():
+    model = pyscipopt.Model()
+    model.hideOutput()
+    x = [model.addVar(vtype="B", obj=-k) for k in range(1, 6)]
+    assert Rule.guard_action(solved(model, MKP)) == "stood aside"
+    model.freeTransform()
+    model.addCons(pyscipopt.quicksum(k * each for k, each in enumerate(x, 2)) <= 9)
+    model.setParam("heuristics/rens/freq", 7)
+    model.optimize()
+    assert Rule.guard_action(model) == ""
+    assert model.getParam("separating/gomory/freq") == -1
+    assert model.getParam("heuristics/rens/freq") == 7
+
+
+def test_a_block_tells_what_happened_and_leaves_nothing_behind():
+    model = lot_sizing()
+    with pytest.warns(UserWarning, match=UNLIKE), MKP.applied():
+        model.optimize()
+    assert Rule.guard_action(model) == "stood aside"
+    model.freeTransform()
+    model.optimize()
+    assert (Rule.guard_action(model), model.getParam("separating/gomory/freq")) == ("", 10)
+
+
+@pytest.mark.parametrize("extra", [{}, {"lp/solvefreq": 0}])
+def test_a_failing_rule_falls_back_and_does_so_again_in_the_next_solve(extra):
+    rule = Rule(**dict(MKP) | {"settings": MKP.settings | extra, "priorities": {"setup1*": 5}})
+    assert solved(lot_sizing(), rule.unguarded()).getStatus() == "totalnodelimit"
+    model = solved(lot_sizing(), impatient(rule))
+    for _ in range(2):
+        assert (model.getStatus(), Rule.guard_action(model)) == ("optimal", "fell back")
+        assert model.getObjVal() == pytest.approx(solved(lot_sizing()).getObjVal())
+        assert not changes(rule.settings).items() & changes(model.getParams()).items()
+        model.freeTransform()
+        model.optimize()
+
+
+def test_falling_back_keeps_the_incumbent_and_levels_the_priorities():
+    model = lot_sizing()
+    rule = Rule(**dict(MKP) | {"priorities": {"setup1*": 5}})
+    force_back(rule, 500, model)
+    best = None
+    for nodes in range(1, 200):
+        solved(model, **{"limits/totalnodes": nodes})
+        priorities = priorities_in(model)
+        if Rule.guard_action(model):
+            break
+        assert priorities == {0, 5}
+        best = model.getPrimalbound()
+    assert (Rule.guard_action(model), priorities) == ("fell back", {0})
+    assert model.getPrimalbound() <= best < model.infinity()
+
+
+def test_a_long_solve_of_its_own_family_builds_the_same_tree():
+    source, limit = "mkp:n=100,m=10,tau=0.25", {"limits/totalnodes": 1000}
+    guarded, plain = (
+        fastbranch.solve(source, rule=rule, count=1, settings=limit, threads=1)
+        for rule in (impatient(MKP), MKP.unguarded())
+    )
+    assert core.work_of(plain[0].iterations, plain[0].nodes) > 4 * 2000
+    assert (counts(guarded), guarded[0].guard) == (counts(plain), "")
+
+
+def test_a_larger_model_gets_more_patience():
+    rule = with_guard(MKP, Guard(patience=2000, nonzeros=1))
+    assert Rule.guard_action(solved(lot_sizing(), rule, **{"limits/totalnodes": 600})) == ""
+
+
+@pytest.mark.filterwarnings("ignore:the model has")
+@pytest.mark.parametrize("parameter", ["presolving/maxrestarts", "limits/restarts"])
+def test_it_does_not_restart_against_the_users_limit(parameter):
+    model = lot_sizing()
+    model.setParam(parameter, 0)
+    solved(model, impatient(MKP), **{"limits/totalnodes": 600})
+    assert (model.getStatus(), Rule.guard_action(model)) == ("totalnodelimit", "")
+
+
+@pytest.mark.filterwarnings("ignore:the model has")
+def test_branch_and_price_never_falls_back():
+    class Forced:
+        def attach(self, model):
+            force_back(MKP, 1, model)
+
+    model = branch_and_price.solve(Forced())
+    assert model.getNTotalNodes() > 2
+    assert (model.getStatus(), Rule.guard_action(model)) == ("optimal", "")
+
+
+def test_settings_that_the_user_gives_outlast_the_guard():
+    given = {"presolving/maxrounds": 0}
+    with pytest.warns(UserWarning, match=UNLIKE):
+        guarded = fastbranch.solve(COVER, rule="mkp", count=2, settings=given)
+    plain = fastbranch.solve(COVER, count=2, settings=given)
+    assert counts(guarded) == counts(plain) != counts(fastbranch.solve(COVER, count=2))
+    assert [each.guard for each in guarded] == ["stood aside"] * 2
+
+
+def test_an_evaluation_says_what_the_guard_did():
+    Path("out").mkdir()
+    plan = Plan(
+        baseline=resolve("relpscost", None),
+        rules=[resolve("mkp", None), resolve(impatient(MKP), None)],
+        instances=[InstanceEntry.of(instance := from_model(lot_sizing()))],
+        split=False,
+    )
+    with pytest.warns(UserWarning, match=UNLIKE):
+        measure(plan, [instance], Solver(1), Path("out"), lambda *_: None)
+    aside, back = analyse(Measurements(*folder.load(Path("out")))).rules
+    assert "stood aside for SCIP's defaults" in aside.verdict
+    assert "fell back to SCIP's defaults on lots-0" in back.verdict
+
+
+def test_an_evaluation_that_began_before_shipped_rules_had_guards_goes_on():
+    old = Plan(format=1, baseline=resolve("relpscost", None), rules=[resolve("mkp", None)])
+    old.instances = [InstanceEntry.of(instance := instances(SMALL)[0])]
+    Path("out").mkdir()
+    stored = old.model_copy(update={"rules": [unguarded(old.rules[0])]})
+    folder.start_or_continue(Path("out"), stored)
+    assert measure(old, [instance], Solver(1), Path("out"), lambda *_: None).instances == 1
+
+
+def test_without_its_guard_a_rule_is_of_format_1():
+    MKP.unguarded().save("rule.json")
+    assert json.loads(Path("rule.json").read_text()).keys() == {
+        *("format", "weights", "strong_branching", "first_child", "settings", "training")
+    }
+    assert (MKP.format, Rule.load("rule.json").format) == (2, 1)
+    assert MKP.parameters() == MKP.unguarded().parameters()
+
+
+@pytest.mark.parametrize(
+    ("guard", "cause"),
+    [
+        ({"patience": -1}, "patience"),
+        ({"families": [{"variables": {}, "rows": {}}]}, "tolerance: is missing"),
+        ({"families": [{"variables": {"a": [1, 0]}, "rows": {}, "tolerance": 0}]}, "least share"),
+    ],
+)
+def test_a_bad_guard_is_refused_by_its_cause(guard, cause):
+    with pytest.raises(InputError, match=cause):
+        Rule(weights={}, guard=guard)
+
+
+def test_training_records_its_own_family_and_tests_with_it():
+    start = Rule.load("setcover")
+    result = fastbranch.train(SMALL, start=start, solves=50, metric="nodes", threads=1, out="run")
+    tested = json.loads(Path("run/checkpoint.json").read_text())["test_plan"]["rules"][0]["rule"]
+    (family,) = Rule(**tested).guard.families
+    assert list(family.rows) == ["integer weighted packing"]
+    assert "kinds" not in result.verdict
+
+
+@pytest.mark.filterwarnings(f"ignore:.*{UNLIKE}")
+def test_a_rule_from_a_mixed_folder_is_kept_from_the_group_on_which_it_loses():
+    Path("mixed").mkdir()
+    fastbranch.generate("mkp:n=18,m=4", count=32, out="mixed")
+    for seed in range(8):
+        lot_sizing(seed, periods=12).writeProblem(f"mixed/lots-{seed}.lp", verbose=False)
+    # With cuts off in the rule alone, lot sizing takes far more iterations and knapsacks fewer.
+    options = {"start": Rule(weights={"rel_score": 1}, settings=NAMED["lean"]), "tune": "rule"}
+    result = fastbranch.train("mixed", solves=60, metric="iterations", threads=1, **options)
+    assert "of 2 kinds" in result.verdict
+    assert "Models like lots-" in result.verdict
+    actions = {each.name[:3]: each.guard for each in fastbranch.solve("mixed", rule=result.rule)}
+    assert actions == {"mkp": "", "lot": "stood aside"}
