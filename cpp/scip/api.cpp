@@ -8,12 +8,11 @@ namespace fastbranch {
 namespace {
 
 constexpr int supportedMajorVersion = 10;
-constexpr const char* remedy = "; run: pip install 'pyscipopt>=6,<7'";
 
 template <typename Function> void resolve(void* library, const char* name, Function*& function) {
     function = reinterpret_cast<Function*>(dlsym(library, name));
     if (function == nullptr) {
-        throw std::runtime_error(std::string("PySCIPOpt's SCIP lacks ") + name + remedy);
+        throw std::runtime_error(std::string("the SCIP that is loaded lacks ") + name);
     }
 }
 
@@ -28,8 +27,8 @@ void bindScip(const std::string& library) {
 #define FB_RESOLVE(result, name, parameters) resolve(handle, #name, name);
     FB_VERSION_FUNCTIONS(FB_RESOLVE)
     if (SCIPmajorVersion() != supportedMajorVersion) {
-        throw std::runtime_error("fastbranch needs SCIP 10, but PySCIPOpt has loaded SCIP " +
-                                 scipVersion() + remedy);
+        throw std::runtime_error("fastbranch needs SCIP 10, but SCIP " + scipVersion() +
+                                 " is loaded");
     }
     FB_FUNCTIONS(FB_RESOLVE)
 #undef FB_RESOLVE

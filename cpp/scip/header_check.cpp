@@ -8,6 +8,9 @@
 
 #include <type_traits>
 
+// A function like printf carries an attribute that is no part of its type.
+#pragma GCC diagnostic ignored "-Wignored-attributes"
+
 static_assert(SCIP_VERSION_MAJOR == 10);
 
 #define FB_CHECK_CONSTANT(type, name, value)                                                       \

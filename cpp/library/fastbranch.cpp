@@ -1,0 +1,68 @@
+#include "branching/plugin.h"
+#include "library/loaded_scip.h"
+#include "library/rule_file.h"
+#include "safety/check.h"
+#include "scip/error.h"
+
+#define FASTBRANCH_HAS_SCIP_TYPES
+using fastbranch::SCIP;
+using fastbranch::SCIP_RETCODE;
+#include "library/fastbranch.h"
+
+namespace fastbranch {
+namespace {
+
+thread_local std::string lastError;
+
+template <typename Body> SCIP_RETCODE keepingTheError(Body body) noexcept {
+    lastError.clear();
+    return guarded([&] {
+        try {
+            body();
+        } catch (const std::exception& error) {
+            lastError = error.what();
+            throw;
+        }
+    });
+}
+
+template <typename T> T* required(T* argument, const char* name) {
+    if (argument == nullptr) {
+        throw std::invalid_argument(std::string(name) + " is NULL");
+    }
+    return argument;
+}
+
+void warn(SCIP* scip, const std::string& text) {
+    SCIPwarningMessage(scip, "fastbranch: %s\n", text.c_str());
+}
+
+void includeRule(SCIP* scip, const char* path) {
+    bindTheOnlyScip();
+    if (SCIPgetStage(scip) > SCIP_STAGE_PROBLEM) {
+        throw std::logic_error("a rule must be included before the problem is presolved or solved; "
+                               "call SCIPfreeTransform first");
+    }
+    // The settings of plugins that come later would be lost without a word.
+    if (SCIPgetNConshdlrs(scip) == 0) {
+        throw std::logic_error("SCIP has no plugins yet; call SCIPincludeDefaultPlugins first");
+    }
+    const RuleFile file = readRuleFile(path);
+    attachRule(scip, file.rule);
+    attachSettings(scip, file.parameters, false, warn);
+}
+
+} // namespace
+} // namespace fastbranch
+
+using namespace fastbranch;
+
+SCIP_RETCODE fastbranchIncludeRule(SCIP* scip, const char* path) {
+    return keepingTheError([&] { includeRule(required(scip, "scip"), required(path, "path")); });
+}
+
+SCIP_RETCODE fastbranchUseScip(const char* library) {
+    return keepingTheError([&] { bindNamedScip(required(library, "library")); });
+}
+
+const char* fastbranchLastError() { return lastError.c_str(); }

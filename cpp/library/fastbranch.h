@@ -1,0 +1,32 @@
+/* Puts a fastbranch rule into your SCIP 10. See docs/c-library.md. */
+#ifndef FASTBRANCH_H
+#define FASTBRANCH_H
+
+#ifndef FASTBRANCH_HAS_SCIP_TYPES
+#include <scip/type_retcode.h>
+#include <scip/type_scip.h>
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#pragma GCC visibility push(default)
+
+/* Makes `scip` branch by the rule in a file or run folder, and gives it the rule's settings. Call
+ * it after SCIPincludeDefaultPlugins and before the problem is transformed. It replaces an earlier
+ * rule. If it refuses the file, `scip` is as it was. */
+SCIP_RETCODE fastbranchIncludeRule(SCIP* scip, const char* path);
+
+/* Names the loaded shared library that your SCIP objects come from. Needed only in a process that
+ * has loaded several SCIPs, before the first rule is included. */
+SCIP_RETCODE fastbranchUseScip(const char* library);
+
+/* Why this thread's last call failed, or "" if it did not. Valid until its next call. */
+const char* fastbranchLastError(void); /* NOLINT(modernize-redundant-void-arg) */
+
+#pragma GCC visibility pop
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,245 @@
+"""The C library does what `Rule.attach` does. Here it meets the SCIP that PySCIPOpt has loaded."""
+
+import ctypes
+import json
+import os
+from pathlib import Path
+
+import pyscipopt
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fastbranch import InputError, Rule
+from fastbranch._rules.rule import shipped_names
+from fastbranch._rules.settings import NAMED, defaults
+from random_rules import random_point
+from support import SMALL, instances, model_of
+
+PREFIX = os.environ.get("FASTBRANCH_LIBRARY") or pytest.skip(
+    "the C library is not built; see docs/development.md", allow_module_level=True
+)
+LIBRARY = ctypes.CDLL(f"{PREFIX}/lib/libfastbranch.so")
+LIBRARY.fastbranchLastError.restype = ctypes.c_char_p
+POINTER_IN = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+    ("PyCapsule_GetPointer", ctypes.pythonapi)
+)
+OKAY = 1
+
+EVERY_FIELD = {
+    "format": 2,
+    "weights": {"rel_score": 1.0, "fractionality": -0.5},
+    "branching": "weights",
+    "priorities": {"x1*": 2, "binary, with cost, locked up": 1},
+    "strong_branching": {"candidates": 3, "depth": 2, "reliability": 0.5},
+    "first_child": "down",
+    "settings": {
+        "heuristics/rounding/freq": 1,
+        "heuristics/*/freq": -1,
+        "separating/*/freq": "-1",
+        "branching/relpscost/maxreliable": 7,
+        "conflict/enable": False,
+        "lp/presolving": "FALSE",
+        "lp/pricing": "q",
+        "heuristics/undercover/fixingalts": "l",
+    },
+    "training": {"any": ["thing", None]},
+}
+
+
+class Refusal(Exception):
+    pass
+
+
+def scip_of(model):
+    return ctypes.c_void_p(POINTER_IN(model.to_ptr(False), b"scip"))
+
+
+def include(model, path="rule.json"):
+    code = LIBRARY.fastbranchIncludeRule(scip_of(model), os.fsencode(path))
+    error = LIBRARY.fastbranchLastError().decode()
+    assert (code == OKAY) == (error == "")
+    if error:
+        raise Refusal(error)
+
+
+def attach(model, path="rule.json"):
+    Rule.load(path).attach(model)
+
+
+def write(**fields):
+    Path("rule.json").write_text(json.dumps({"format": 2, "weights": {}} | fields))
+
+
+def knapsack():
+    return model_of(instances("mkp:n=18,m=3")[0])
+
+
+def outcome(put_in):
+    model = knapsack()
+    put_in(model)
+    parameters = model.getParams()
+    model.optimize()
+    return parameters, model.getObjVal(), model.getNTotalNodes(), model.getNLPIterations()
+
+
+def test_the_library_knows_every_field():
+    """A new field must join EVERY_FIELD, which the library must then carry out."""
+    schema = Rule.model_json_schema()
+
+    def keys_in(value):
+        if isinstance(value, dict):
+            yield frozenset(value)
+            value = list(value.values())
+        for part in value if isinstance(value, list) else ():
+            yield from keys_in(part)
+
+    for document in (schema, *schema["$defs"].values()):
+        assert frozenset(document["properties"]) in set(keys_in(EVERY_FIELD))
+    for name, field in schema["properties"].items():
+        for choice in field.get("enum", ()):
+            write(**{name: choice})
+            include(pyscipopt.Model())
+    write(**EVERY_FIELD)
+    assert outcome(include) == outcome(attach)
+
+
+@pytest.mark.filterwarnings("ignore:the model is unlike")
+@pytest.mark.parametrize("name", shipped_names())
+def test_a_shipped_rule_builds_the_same_tree(name):
+    Rule.load(name).save("rule.json")
+    assert outcome(include) == outcome(attach)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_random_rule_builds_the_same_tree(seed):
+    random_point(seed).save("rule.json")
+    assert outcome(include) == outcome(attach)
+
+
+def parameters_or_refusal(put_in):
+    model = pyscipopt.Model()
+    try:
+        put_in(model)
+    except (InputError, Refusal):
+        return "refused"
+    return model.getParams()
+
+
+@pytest.mark.parametrize("name", NAMED)
+def test_named_settings_are_the_same(name):
+    write(settings=name)
+    assert parameters_or_refusal(include) == parameters_or_refusal(attach) != "refused"
+
+
+@given(
+    name=st.sampled_from(sorted(defaults())),
+    starred=st.none() | st.integers(0, 2),
+    value=st.none() | st.sampled_from([0, 1, -1, 0.5, 1.0, 2**40, True, "1", "false", "d", []]),
+)
+def test_both_take_and_refuse_the_same_settings(name, starred, value):
+    key = "/".join("*" if i == starred else part for i, part in enumerate(name.split("/")))
+    write(settings={key: defaults()[name] if value is None else value})
+    assert parameters_or_refusal(include) == parameters_or_refusal(attach)
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"format": 3, "new": 1}, "format 3 is newer"),
+        ({"wieghts": {}}, "unknown option 'wieghts'"),
+        ({"weights": []}, "weights: must be a JSON object"),
+        ({"weights": {"luck": 1}}, "unknown feature 'luck'"),
+        ({"weights": {"ncon": "1"}}, "weights.ncon: must be a number"),
+        ({"weights": {"ncon": float("nan")}}, "not valid JSON"),
+        ({"weights": {"ncon": 0}, "branching": "scip"}, "neither weights nor"),
+        ({"strong_branching": {"depth": 0}, "branching": "scip"}, "neither weights nor"),
+        ({"strong_branching": {"depth": -1}}, "depth: must be at least 0"),
+        ({"strong_branching": {"candidates": 2**31}}, "must be at most 2147483647"),
+        ({"strong_branching": {"candidates": 1.0}}, "must be a whole number"),
+        ({"strong_branching": {"width": 1}}, "unknown option 'width'"),
+        ({"priorities": {"x": 1}}, "'x' is no class of variables"),
+        ({"priorities": {"x*": 2**29}}, "must be at most"),
+        ({"first_child": "left"}, "one of auto, up, down"),
+        ({"settings": "fast"}, "unknown settings 'fast'"),
+        ({"settings": {"no/such": 1}}, "unknown SCIP parameter 'no/such'"),
+        ({"settings": {"limits/gap": 0.5}}, "could change the answer"),
+        ({"settings": {"*/feastol": 1e-4}}, "could change the answer"),
+        ({"settings": {"heuristics/rins/*": 1}}, "different types"),
+        ({"settings": {"lp/pricing": "ll"}}, "one letter"),
+        ({"settings": {"lp/scaling": 0, "separating/maxrounds": -2}}, "separating/maxrounds"),
+        ({"training": 1}, "training: must be a JSON object"),
+    ],
+)
+def test_a_bad_rule_is_refused_and_changes_nothing(fields, cause):
+    write(**fields)
+    model = pyscipopt.Model()
+    with pytest.raises(Refusal, match=f"^rule.json: .*{cause}"):
+        include(model)
+    assert model.getParams() == defaults()
+    assert parameters_or_refusal(attach) == "refused"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "not valid JSON"),
+        ("[]", "must be a JSON object"),
+        ("{}", '"format": 1'),
+        ('{"format": 1}', "weights: is missing"),
+        ('{"format": 1, "weights": {"ncon": 1, "ncon": 2}}', "'ncon' is given twice"),
+        pytest.param("[" * 100_000, "nested too deeply", id="deep"),
+    ],
+)
+def test_a_damaged_file_is_refused(text, cause):
+    Path("rule.json").write_text(text)
+    with pytest.raises(Refusal, match=cause):
+        include(pyscipopt.Model())
+
+
+def test_a_wrong_call_is_named():
+    with pytest.raises(Refusal, match=r"rule\.json: No such file"):
+        include(pyscipopt.Model())
+    write()
+    with pytest.raises(Refusal, match="SCIPincludeDefaultPlugins first"):
+        include(pyscipopt.Model(defaultPlugins=False))
+    solved = model_of(instances(SMALL)[0])
+    solved.presolve()
+    with pytest.raises(Refusal, match="SCIPfreeTransform first"):
+        include(solved)
+    assert LIBRARY.fastbranchIncludeRule(None, b"rule.json") != OKAY
+    assert LIBRARY.fastbranchLastError() == b"scip is NULL"
+
+
+def test_a_second_rule_replaces_the_first_and_may_be_a_run_folder():
+    def twice(model):
+        write(**EVERY_FIELD)
+        include(model)
+        write(weights={"ncon": 1}, settings="root-cuts")
+        include(model, ".")
+
+    assert outcome(twice) == outcome(attach)
+
+
+def test_a_pattern_spares_the_callers_plugins():
+    write(settings="lean")
+    model = pyscipopt.Model()
+    model.includeHeur(pyscipopt.Heur(), "mine", "", "m", freq=5)
+    include(model)
+    assert (model.getParam("heuristics/mine/freq"), model.getParam("heuristics/rins/freq")) == (
+        5,
+        -1,
+    )
+
+
+def test_a_warning_goes_to_the_message_handler_of_the_scip_that_solves(capsys):
+    write(settings={"presolving/maxrounds": 0})
+    source = model_of(instances(SMALL)[0])
+    source.addConsSOS1(source.getVars()[:2])
+    include(source)
+    copy = pyscipopt.Model(sourceModel=source, origcopy=True)
+    source.free()
+    copy.redirectOutput()
+    copy.optimize()
+    assert "fastbranch: the model has SOS1 constraints" in "".join(capsys.readouterr())
+    assert copy.getParam("presolving/maxrounds") == -1
