@@ -1,6 +1,6 @@
 /* Solves a model with a rule:  solve rule.json model.mps
  *
- * To build it:  cc solve.c -o solve -lfastbranch -lscip
+ * To build it:  cc solve.c -o solve -lscip -lfastbranch
  */
 #include <fastbranch.h>
 #include <scip/scip.h>

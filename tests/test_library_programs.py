@@ -20,6 +20,7 @@ pytestmark = pytest.mark.skipif(
     reason="needs the C library and SCIP's headers; see docs/development.md",
 )
 
+EXAMPLE = (ROOT / "examples" / "solve.c").read_text()
 # Loads each library privately, as Julia does, and takes its SCIP from the last.
 LOADER = """
 #include <dlfcn.h>
@@ -53,14 +54,14 @@ int SCIPtechVersion(void) { return 4; }
 """
 
 
-def compiled(source, output, *flags):
+def compiled(source, output, *flags, scip=SCIP):
     folders = [
         flag
-        for prefix in (PREFIX, SCIP)
+        for prefix in (PREFIX, scip)
         for flag in (f"-isystem{prefix}/include", f"-L{prefix}/lib")
     ]
     # An RPATH, unlike a RUNPATH, also leads our library to the libstdc++ that SCIP needs.
-    paths = f"-Wl,--disable-new-dtags,-rpath,{PREFIX}/lib:{SCIP}/lib"
+    paths = f"-Wl,--disable-new-dtags,-rpath,{PREFIX}/lib:{scip}/lib"
     command = ["cc", "-Wall", "-Werror", "-xc", "-", "-o", output, *folders, paths, *flags]
     subprocess.run(command, input=source, text=True, check=True)
     return output
@@ -68,8 +69,7 @@ def compiled(source, output, *flags):
 
 @pytest.fixture(scope="module")
 def example(tmp_path_factory):
-    source = (ROOT / "examples" / "solve.c").read_text()
-    return compiled(source, tmp_path_factory.mktemp("c") / "solve", "-lfastbranch", "-lscip")
+    return compiled(EXAMPLE, tmp_path_factory.mktemp("c") / "solve", "-lscip", "-lfastbranch")
 
 
 @pytest.fixture(scope="module")
@@ -98,6 +98,15 @@ def test_the_example_builds_the_same_tree_as_attach(example, rule):
         f"objective {model.getObjVal():.9g}, {model.getNTotalNodes()} nodes, "
         f"{model.getNLPIterations()} LP iterations"
     )
+
+
+def test_the_same_library_serves_another_scip_10():
+    shell = os.environ.get("FASTBRANCH_SCIP") or pytest.skip("no other SCIP")
+    program = compiled(EXAMPLE, "./solve", "-lscip", "-lfastbranch", scip=Path(shell).parents[1])
+    (path,) = fastbranch.generate("mkp:n=22,m=4", count=1, out="files")
+    Rule.load("mkp").save("rule.json")
+    log = subprocess.check_output([program, "rule.json", path], text=True)
+    assert f"objective {fastbranch.solve(path, threads=1)[0].objective:.9g}," in log
 
 
 def test_the_example_prints_the_error(example):

@@ -12,7 +12,7 @@ namespace {
 
 constexpr int newestFormat = 2;
 constexpr int largestInt = std::numeric_limits<int>::max();
-constexpr int largestPriority = (1 << 29) - 1;
+constexpr int largestPriority = (1U << 29U) - 1;
 constexpr double largestReliability = 1e6;
 
 void checkFormat(const JsonField& file) {

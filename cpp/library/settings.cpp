@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <iterator>
 #include <limits>
 #include <optional>
 
@@ -16,6 +17,14 @@ namespace fastbranch {
 namespace {
 
 bool isPattern(const Setting& setting) { return setting.key.find('*') != std::string::npos; }
+
+// So that a full name wins.
+Settings patternsFirst(const Settings& settings) {
+    Settings ordered;
+    std::ranges::copy_if(settings, std::back_inserter(ordered), isPattern);
+    std::ranges::remove_copy_if(settings, std::back_inserter(ordered), isPattern);
+    return ordered;
+}
 
 std::vector<SCIP_PARAM*> matching(SCIP* scip, const Setting& setting) {
     std::vector<SCIP_PARAM*> found;
@@ -101,15 +110,14 @@ Settings namedSettings(const std::string& name) {
     return settings;
 }
 
-Parameters expand(Settings settings) {
+Parameters expand(const Settings& settings) {
     Parameters parameters;
     if (settings.empty()) {
         return parameters;
     }
     // Not the caller's SCIP: a pattern must not reach the parameters of their own plugins.
     const OwnedScip plain = createScip();
-    std::ranges::stable_partition(settings, isPattern);
-    for (const Setting& setting : settings) {
+    for (const Setting& setting : patternsFirst(settings)) {
         const std::vector<SCIP_PARAM*> matches = matching(plain.get(), setting);
         if (matches.empty()) {
             throw std::invalid_argument("unknown SCIP parameter '" + setting.key + "'");

@@ -19,7 +19,7 @@ using Settings = std::vector<Setting>;
 Settings namedSettings(const std::string& name);
 
 // By full names, each once. Throws if SCIP refuses a setting, or if it is not one of effort.
-Parameters expand(Settings settings);
+Parameters expand(const Settings& settings);
 
 // In place of an earlier value, if there is one.
 void assign(Parameters& parameters, const std::string& name, ParameterValue value);
