@@ -3,6 +3,7 @@
 import ctypes
 import json
 import os
+from functools import partial
 from pathlib import Path
 
 import pyscipopt
@@ -20,12 +21,18 @@ PREFIX = os.environ.get("FASTBRANCH_LIBRARY") or pytest.skip(
     "the C library is not built; see docs/development.md", allow_module_level=True
 )
 LIBRARY = ctypes.CDLL(f"{PREFIX}/lib/libfastbranch.so")
-LIBRARY.fastbranchLastError.restype = ctypes.c_char_p
+LIBRARY.fastbranchLastError.restype = LIBRARY.fastbranchGuardAction.restype = ctypes.c_char_p
 POINTER_IN = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
     ("PyCapsule_GetPointer", ctypes.pythonapi)
 )
 OKAY = 1
 
+KNAPSACKS = {
+    "variables": {"integer": [1, 1]},
+    "rows": {"integer weighted packing": [0.5, 1]},
+    "tolerance": 0.1,
+}
+FLOWS = KNAPSACKS | {"variables": {"continuous": [0.9, 1]}}
 EVERY_FIELD = {
     "format": 2,
     "weights": {"rel_score": 1.0, "fractionality": -0.5},
@@ -43,6 +50,7 @@ EVERY_FIELD = {
         "lp/pricing": "q",
         "heuristics/undercover/fixingalts": "l",
     },
+    "guard": {"families": [FLOWS, KNAPSACKS], "patience": 2**40, "nonzeros": 10},
     "training": {"any": ["thing", None]},
 }
 
@@ -55,8 +63,8 @@ def scip_of(model):
     return ctypes.c_void_p(POINTER_IN(model.to_ptr(False), b"scip"))
 
 
-def include(model, path="rule.json"):
-    code = LIBRARY.fastbranchIncludeRule(scip_of(model), os.fsencode(path))
+def include(model, path="rule.json", function=LIBRARY.fastbranchIncludeRule):
+    code = function(scip_of(model), os.fsencode(path))
     error = LIBRARY.fastbranchLastError().decode()
     assert (code == OKAY) == (error == "")
     if error:
@@ -117,6 +125,49 @@ def test_a_random_rule_builds_the_same_tree(seed):
     assert outcome(include) == outcome(attach)
 
 
+def weak_without_cuts():
+    """Lot sizing, whose bound hardly moves by branching alone."""
+    model = pyscipopt.Model()
+    model.hideOutput()
+    stock = 0
+    for period in range(40):
+        made, setup = model.addVar(), model.addVar(vtype="B", obj=200 + 37 * (period % 5))
+        before, stock = stock, model.addVar(obj=1)
+        model.addCons(before + made - stock == 40 + 13 * (period % 7))
+        model.addCons(made <= 4000 * setup)
+    model.setParam("limits/totalnodes", 1500)
+    return model
+
+
+@pytest.mark.filterwarnings("ignore:the model is unlike")
+@pytest.mark.parametrize(
+    ("guard", "action"),
+    [
+        ({"families": [KNAPSACKS]}, "stood aside"),
+        ({"patience": 500}, "fell back"),
+        ({"patience": 500, "nonzeros": 1}, ""),
+    ],
+)
+def test_the_guard_acts_as_in_python_and_can_be_left_out(guard, action):
+    def solved(put_in):
+        model = weak_without_cuts()
+        put_in(model)
+        model.optimize()
+        return model
+
+    def counts(model):
+        return model.getNTotalNodes(), model.getNLPIterations()
+
+    write(weights={"fractionality": 1}, settings="lean", guard=guard)
+    ours, pythons = solved(include), solved(attach)
+    assert LIBRARY.fastbranchGuardAction(scip_of(ours)).decode() == action
+    assert (Rule.guard_action(pythons), counts(pythons)) == (action, counts(ours))
+
+    free = solved(partial(include, function=LIBRARY.fastbranchIncludeUnguardedRule))
+    assert LIBRARY.fastbranchGuardAction(scip_of(free)) == b""
+    assert counts(free) == counts(solved(Rule.load("rule.json").unguarded().attach))
+
+
 def parameters_or_refusal(put_in):
     model = pyscipopt.Model()
     try:
@@ -168,6 +219,10 @@ def test_both_take_and_refuse_the_same_settings(name, starred, value):
         ({"settings": {"heuristics/rins/*": 1}}, "different types"),
         ({"settings": {"lp/pricing": "ll"}}, "one letter"),
         ({"settings": {"lp/scaling": 0, "separating/maxrounds": -2}}, "separating/maxrounds"),
+        ({"guard": {"patience": -1}}, "guard.patience: must be at least 0"),
+        ({"guard": {"families": [{"rows": {}}]}}, "families.0: variables: is missing"),
+        ({"guard": {"families": [FLOWS | {"rows": {"a": [1]}}]}}, "rows.a: must be the least"),
+        ({"guard": {"families": [FLOWS | {"rows": {"a": [1, 0]}}]}}, "must be at least 1"),
         ({"training": 1}, "training: must be a JSON object"),
     ],
 )

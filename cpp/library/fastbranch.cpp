@@ -37,7 +37,8 @@ void warn(SCIP* scip, const std::string& text) {
     SCIPwarningMessage(scip, "fastbranch: %s\n", text.c_str());
 }
 
-void includeRule(SCIP* scip, const char* path) {
+void includeRule(SCIP* scip, const char* path, bool withGuard) {
+    required(scip, "scip");
     bindTheOnlyScip();
     if (SCIPgetStage(scip) > SCIP_STAGE_PROBLEM) {
         throw std::logic_error("a rule must be included before the problem is presolved or solved; "
@@ -47,7 +48,10 @@ void includeRule(SCIP* scip, const char* path) {
     if (SCIPgetNConshdlrs(scip) == 0) {
         throw std::logic_error("SCIP has no plugins yet; call SCIPincludeDefaultPlugins first");
     }
-    const RuleFile file = readRuleFile(path);
+    RuleFile file = readRuleFile(required(path, "path"));
+    if (!withGuard) {
+        file.rule.guard.reset();
+    }
     attachRule(scip, file.rule);
     attachSettings(scip, file.parameters, false, warn);
 }
@@ -58,7 +62,20 @@ void includeRule(SCIP* scip, const char* path) {
 using namespace fastbranch;
 
 SCIP_RETCODE fastbranchIncludeRule(SCIP* scip, const char* path) {
-    return keepingTheError([&] { includeRule(required(scip, "scip"), required(path, "path")); });
+    return keepingTheError([&] { includeRule(scip, path, true); });
+}
+
+SCIP_RETCODE fastbranchIncludeUnguardedRule(SCIP* scip, const char* path) {
+    return keepingTheError([&] { includeRule(scip, path, false); });
+}
+
+const char* fastbranchGuardAction(SCIP* scip) {
+    GuardAction action = GuardAction::none;
+    guarded([&] {
+        bindTheOnlyScip();
+        action = guardAction(required(scip, "scip"));
+    });
+    return nameOf(action);
 }
 
 SCIP_RETCODE fastbranchUseScip(const char* library) {

@@ -17,11 +17,17 @@ extern "C" {
  * rule. If it refuses the file, `scip` is as it was. */
 SCIP_RETCODE fastbranchIncludeRule(SCIP* scip, const char* path);
 
+/* The same without the rule's guard: it applies to any model, and never falls back. */
+SCIP_RETCODE fastbranchIncludeUnguardedRule(SCIP* scip, const char* path);
+
+/* What the guard did in the latest solve: "stood aside", "fell back" or "". */
+const char* fastbranchGuardAction(SCIP* scip);
+
 /* Names the loaded shared library that your SCIP objects come from. Needed only in a process that
  * has loaded several SCIPs, before the first rule is included. */
 SCIP_RETCODE fastbranchUseScip(const char* library);
 
-/* Why this thread's last call failed, or "" if it did not. Valid until its next call. */
+/* Why this thread's last call with a return code failed, or "". Valid until the next such. */
 const char* fastbranchLastError(void); /* NOLINT(modernize-redundant-void-arg) */
 
 #pragma GCC visibility pop

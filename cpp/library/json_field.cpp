@@ -69,6 +69,15 @@ std::vector<std::pair<std::string, JsonField>> JsonField::members() const {
     return all;
 }
 
+std::vector<JsonField> JsonField::elements() const {
+    require(value_->is_array(), "a list");
+    std::vector<JsonField> all;
+    for (const Json& value : value_->get_ref<const Json::array_t&>()) {
+        all.push_back({Value(value_, &value), place_ + "." + std::to_string(all.size())});
+    }
+    return all;
+}
+
 std::optional<JsonField> JsonField::find(std::string_view key) const {
     for (const auto& [name, member] : members()) {
         if (name == key) {
@@ -100,17 +109,14 @@ bool JsonField::isNull() const { return value_->is_null(); }
 
 bool JsonField::isString() const { return value_->is_string(); }
 
-int JsonField::whole(int least, int most) const {
-    require(value_->is_number_integer(), "a whole number");
-    return static_cast<int>(number(least, most));
-}
+bool JsonField::isWhole() const { return value_->is_number_integer(); }
 
 double JsonField::number(double least, double most) const {
     require(value_->is_number(), "a number");
     const auto value = value_->get<double>();
     if (value < least || value > most) {
         std::ostringstream range;
-        range.precision(std::numeric_limits<double>::digits10);
+        range.precision(std::numeric_limits<double>::max_digits10);
         range << (value < least ? "at least " : "at most ") << std::clamp(value, least, most);
         require(false, range.str());
     }

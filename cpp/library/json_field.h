@@ -23,6 +23,7 @@ public:
 
     // In the file's order.
     [[nodiscard]] std::vector<std::pair<std::string, JsonField>> members() const;
+    [[nodiscard]] std::vector<JsonField> elements() const;
     [[nodiscard]] std::optional<JsonField> find(std::string_view key) const;
     [[nodiscard]] JsonField at(std::string_view key) const;
     void allowOnly(Words keys) const;
@@ -30,7 +31,10 @@ public:
 
     [[nodiscard]] bool isNull() const;
     [[nodiscard]] bool isString() const;
-    [[nodiscard]] int whole(int least, int most) const;
+    template <typename Integer> [[nodiscard]] Integer whole(Integer least, Integer most) const {
+        require(isWhole(), "a whole number");
+        return static_cast<Integer>(number(static_cast<double>(least), static_cast<double>(most)));
+    }
     [[nodiscard]] double number(double least = std::numeric_limits<double>::lowest(),
                                 double most = std::numeric_limits<double>::max()) const;
     [[nodiscard]] std::string oneOf(Words choices) const;
@@ -44,6 +48,7 @@ private:
 
     JsonField(Value value, std::string place)
         : value_(std::move(value)), place_(std::move(place)) {}
+    [[nodiscard]] bool isWhole() const;
     void require(bool holds, const std::string& kind) const;
 
     Value value_;       // keeps the whole file alive

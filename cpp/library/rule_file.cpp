@@ -13,6 +13,7 @@ namespace {
 constexpr int newestFormat = 2;
 constexpr int largestInt = std::numeric_limits<int>::max();
 constexpr int largestPriority = (1U << 29U) - 1;
+constexpr long long largestCount = (1ULL << 53U) - 1;
 constexpr double largestReliability = 1e6;
 
 void checkFormat(const JsonField& file) {
@@ -83,10 +84,47 @@ StrongBranching strongBranchingIn(const JsonField& field) {
     return limits;
 }
 
+Ranges rangesIn(const JsonField& field) {
+    Ranges ranges;
+    for (const auto& [kind, range] : field.members()) {
+        const std::vector<JsonField> ends = range.elements();
+        if (ends.size() != 2) {
+            range.refuse("must be the least share and the most");
+        }
+        const double least = ends[0].number(0.0, 1.0);
+        ranges[kind] = {least, ends[1].number(least, 1.0)};
+    }
+    return ranges;
+}
+
+Family familyIn(const JsonField& field) {
+    field.allowOnly({"variables", "rows", "tolerance"});
+    return {.variables = rangesIn(field.at("variables")),
+            .rows = rangesIn(field.at("rows")),
+            .tolerance = field.at("tolerance").number(0.0, 1.0)};
+}
+
+Guard guardIn(const JsonField& field) {
+    field.allowOnly({"families", "patience", "nonzeros"});
+    Guard guard;
+    if (const auto families = field.find("families")) {
+        for (const JsonField& family : families->elements()) {
+            guard.families.push_back(familyIn(family));
+        }
+    }
+    if (const auto patience = field.find("patience")) {
+        guard.patience = patience->whole(0LL, largestCount);
+    }
+    if (const auto nonzeros = field.find("nonzeros")) {
+        guard.nonzeros = nonzeros->whole(0LL, largestCount);
+    }
+    return guard;
+}
+
 RuleFile ruleIn(const JsonField& file) {
     checkFormat(file);
     file.allowOnly({"format", "weights", "branching", "priorities", "strong_branching",
-                    "first_child", "settings", "training"});
+                    "first_child", "settings", "guard", "training"});
     const auto weights = weightsIn(file.at("weights"));
     const auto limits = file.find("strong_branching");
     const auto [candidates, depth, reliability] =
@@ -113,6 +151,9 @@ RuleFile ruleIn(const JsonField& file) {
         if (const std::string child = firstChild->oneOf({"auto", "up", "down"}); child != "auto") {
             assign(read.parameters, "nodeselection/childsel", child.substr(0, 1));
         }
+    }
+    if (const auto guard = file.find("guard"); guard && !guard->isNull()) {
+        read.rule.guard = guardIn(*guard);
     }
     if (const auto training = file.find("training")) {
         training->requireObject();
