@@ -198,3 +198,13 @@ def test_the_fewest_test_cases_always_fit_their_share(cost, cases, threads, seco
     share, limit = policy.test_size([(cost, cost / 2)], cases, threads, seconds, math.inf)
     needed = policy.LEAST_TEST_CASES * (min(cost, limit) + min(cost / 2, limit)) / threads
     assert needed <= share * seconds <= 0.2 * seconds + 1e-9
+
+
+@given(st.floats(1, 1000), st.floats(0, 2))
+def test_no_estimate_outweighs_a_clear_test(estimate, doubt):
+    assert policy.expected_gain(estimate, doubt, [-0.15, -0.05] * 15) < 1
+
+
+def test_a_small_and_noisy_test_does_not_overrule_the_search():
+    assert policy.expected_gain(2.0, 0.1, [0.9, -1.2, 0.4, -0.3]) > 1.1
+    assert policy.expected_gain(2.0, 0.1, [-1.0, -1.2, -0.7, -0.9]) < 1

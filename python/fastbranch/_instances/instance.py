@@ -21,7 +21,10 @@ from fastbranch._base.native import core
 INFINITY = 1e20  # SCIP's
 BINARY, INTEGER, CONTINUOUS = 0, 1, 3  # SCIP_VARTYPE
 
-_WITHOUT_BEARING = re.compile(r"^(display|table|timing|reading|write)/|/fastbranch/|catchctrlc")
+# SCIP itself changes that timing mask in a solve.
+_WITHOUT_BEARING = re.compile(
+    r"^(display|table|timing|reading|write)/|/fastbranch/|catchctrlc|genvbounds/timingmask"
+)
 
 
 @dataclass(frozen=True, eq=False)

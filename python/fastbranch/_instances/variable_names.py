@@ -9,6 +9,8 @@ from fastbranch._base.native import core
 from fastbranch._instances.instance import Instance, as_file
 
 _DECLARATION = re.compile(r"^  \[\w+\] <(.*)>: obj=", re.MULTILINE)
+# For indicator and cardinality constraints. They are named after rows and variables, and may clash.
+_ADDED_BY_SCIP = ("indslack_", "ind_")
 
 
 def variable_names(instance: Instance) -> list[str]:
@@ -44,8 +46,8 @@ def with_distinct_names(instances: list[Instance]) -> list[Instance]:
     for instance in instances:
         names = variable_names(instance)
         counts = Counter(names)
-        # SCIP names an indicator's slack after its row, which may have no name.
-        own = (name for name in names if not name.startswith("indslack_"))
+        scips = () if instance._problem.is_linear else _ADDED_BY_SCIP
+        own = (name for name in names if not name.startswith(scips))
         shared = next((name for name in own if counts[name] > 1 or not name), None)
         if shared is not None:
             cause = (

@@ -4,6 +4,7 @@ import dataclasses
 import math
 import time
 from collections.abc import Iterator
+from statistics import fmean
 
 from fastbranch._evaluation.analysis import analyse
 from fastbranch._evaluation.measurements import Measurements
@@ -72,10 +73,20 @@ def _plan(arena: Arena) -> Plan:
         baseline=arena.baseline,
         rules=[arena.strategy(state.best)],
         time_limit=arena.test_time_limit,
-        split=state.best.branching == "weights",
+        split=state.best.branching == "weights" and _has_room_to_split(arena),
         command=state.command,
         environment=state.environment,
     )
+
+
+def _has_room_to_split(arena: Arena) -> bool:
+    """A third column tells the weights' share, but must not cost the verdict its cases."""
+    costs, limit = arena.state.memory.costs, arena.test_time_limit or math.inf
+    if not arena.budget.seconds or not costs or arena.config.metric != "time":
+        return True
+    each = fmean(min(default, limit) + 2 * min(2 * own, limit) for default, own in costs)
+    left = (arena.budget.deadline(1.0) - time.monotonic()) * arena.solver.threads
+    return left > 1.5 * LEAST_TEST_CASES * each
 
 
 def _place(number: int, order: list[int]) -> int:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean
+from statistics import fmean, pvariance
 from typing import Literal
 
 LEAST_TEST_CASES = 6  # the fewest on which the signed-rank test can reach p < 0.05
@@ -19,6 +19,9 @@ _SETTLED, _EXHAUSTED = 7, 20
 _SEARCH_SHARE = 0.35  # that the search keeps until it is exhausted
 _BRANCHING_MATTERS = 0.3  # the tree's share of the time
 _UNBUDGETED_SOLVES = 400
+_PESSIMISM = 1.5  # the mean of skewed times lies above what a model of their logs expects
+_KEPT_OF_ESTIMATE = 0.7  # in logs: the search chose its rule for looking good
+_USUAL_SPREAD = 0.5  # of log gains over instances
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ def test_size(
 
     def share(count: int, limit: float) -> float:
         each = fmean(min(default, limit) + min(rule, limit) for default, rule in costs or [(0, 0)])
-        return 1.2 * min(count, cases) * each / threads / seconds
+        return _PESSIMISM * min(count, cases) * each / threads / seconds
 
     while share(LEAST_TEST_CASES, limit) > most and limit > 1.0:
         limit = max(limit / 1.25, 1.0)
@@ -76,3 +79,16 @@ def test_size(
     wanted = min(max(share(_WANTED_TEST_CASES, limit) + surprise, least), usual)
     needed = share(LEAST_TEST_CASES, limit) + surprise
     return min(max(wanted, needed), most), float(f"{limit:.3g}")
+
+
+def expected_gain(estimate: float, doubt: float, tested: Sequence[float]) -> float:
+    """The search's estimate and the test's log gains, each weighed by its precision.
+
+    `doubt` is the standard deviation of the estimate's log. The larger an estimate, the less it is
+    trusted, so that no estimate outweighs a test that is clear.
+    """
+    before = math.log(estimate)
+    before_variance = doubt**2 + (0.1 + abs(before) / 2) ** 2
+    variance = (len(tested) * pvariance(tested) + 2 * _USUAL_SPREAD**2) / (len(tested) + 1)
+    of_test = before_variance / (before_variance + variance / len(tested))
+    return math.exp(of_test * fmean(tested) + (1 - of_test) * _KEPT_OF_ESTIMATE * before)

@@ -1,12 +1,15 @@
 """Whether the rule is handed out, and the sentences that say why."""
 
+import numpy as np
+
 from fastbranch._base.folders import RULE_FILE
 from fastbranch._base.text import counted
-from fastbranch._evaluation.measurements import Measurements
+from fastbranch._evaluation.measurements import METRICS, Measurements
+from fastbranch._evaluation.statistics import suitable_shift
 from fastbranch._evaluation.verdict import headline, interval_text, is_gain, setbacks
 from fastbranch._rules import settings as _settings
 from fastbranch._solving.jobs import finished, solved_at_root
-from fastbranch._training import explanation, guarding
+from fastbranch._training import explanation, guarding, policy
 from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.final_test import Test
 from fastbranch._training.groups import Group
@@ -14,8 +17,6 @@ from fastbranch._training.splits import Splits
 
 _NAMED = 5
 _EASY = 0.25  # of the time limit: a rule must not time out where the baseline takes less
-_ENOUGH_TO_OVERRULE = 4  # test instances
-_PLAIN_LOSS = 0.7
 
 
 def conclude(state: Checkpoint, splits: Splits, test: Test | None) -> None:
@@ -33,8 +34,8 @@ def conclude(state: Checkpoint, splits: Splits, test: Test | None) -> None:
         sentences.append(f"Keep {_baseline(state)}{holds}.")
     elif not proven:
         sentences.append(
-            f"{RULE_FILE} holds it, since training's own solves put its gain at about "
-            f"{state.memory.speedup:.1f}; confirm that with fastbranch evaluate on more instances."
+            f"{RULE_FILE} holds it, since training's own solves make a gain likely; "
+            "confirm that with fastbranch evaluate on more instances."
         )
     state.kept, state.verdict = advised or is_paper, " ".join(sentences)
 
@@ -58,20 +59,20 @@ def _is_likely_gain(state: Checkpoint, test: Test | None, metric: str) -> bool:
     if test is None:
         return True
     measured, evaluation = test
-    rule = evaluation.rules[0]
-    if rule.faulty or (metric != "primal" and _loses_an_easy_instance(measured)):
+    if evaluation.rules[0].faulty or (metric != "primal" and _loses_an_easy_instance(measured)):
         return False
-    gain = rule.speedup if metric == "time" else 1 / rule.ratios[metric].geometric
-    return gain >= (
-        guarding.WORTH_KEEPING if evaluation.instances >= _ENOUGH_TO_OVERRULE else _PLAIN_LOSS
-    )
+    theirs, own = measured.compared(metric, [0, 1])
+    shift = suitable_shift(theirs, METRICS[metric])
+    gains = np.log((theirs + shift) / (own + shift)).mean(axis=1).tolist()
+    expected = policy.expected_gain(state.memory.speedup, state.memory.doubt, gains)
+    return expected >= guarding.WORTH_KEEPING
 
 
 def _loses_an_easy_instance(measured: Measurements) -> bool:
     return any(
         finished(theirs.result)
         and not finished(own.result)
-        and theirs.seconds < _EASY * own.seconds
+        and (own.status != "timelimit" or theirs.seconds < _EASY * own.seconds)
         for theirs, own in zip(measured.rows_of(0), measured.rows_of(1), strict=True)
     )
 
