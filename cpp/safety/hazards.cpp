@@ -25,7 +25,7 @@ constexpr auto searchOnly =
     list("heuristics/*", "separating/*", "cutselection/*", "constraints/*/sepafreq",
          "conflict/enable", "conflict/use*", "branching/relpscost/*", "branching/pscost/priority",
          "nodeselection/*", "branching/inference/priority", "presolving/maxrestarts",
-         "misc/usesymmetry", "lp/pricing", "lp/presolving");
+         "misc/usesymmetry", "lp/pricing", "lp/presolving", "randomization/randomseedshift");
 constexpr Restriction allButSearch{.held = everything, .except = searchOnly};
 
 constexpr auto linearClasses = list("linear", "knapsack", "setppc", "logicor", "varbound");

@@ -23,6 +23,7 @@ from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.settings.schedule import Allowance
 from fastbranch._training.splits import Splits
 
+RANDOM_SEED = "randomization/randomseedshift"
 UNSAFE = "the answers disagree, so it is numerically unsafe"
 
 _HOPELESS = 24  # cases in a row on which branching had no say
@@ -122,9 +123,7 @@ class Arena:
 
     def strategy(self, rule: Rule, random_seed: int | None = None) -> Strategy:
         """The user's limits and tolerances hold too, though no rule carries them."""
-        seed: Settings = (
-            {} if random_seed is None else {"randomization/randomseedshift": random_seed}
-        )
+        seed: Settings = {} if random_seed is None else {RANDOM_SEED: random_seed}
         return Strategy(name="rule", rule=rule, settings=seed | rule.settings | self.settings)
 
     def draw(self, purpose: Purpose, count: int) -> dict[int, Case]:

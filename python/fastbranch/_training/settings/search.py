@@ -16,7 +16,7 @@ from fastbranch._solving.answers import disagreement
 from fastbranch._solving.feed import Feed, feeding
 from fastbranch._solving.jobs import Cap, Job, Result, failed, finished
 from fastbranch._training import policy
-from fastbranch._training.arena import UNSAFE, Arena
+from fastbranch._training.arena import RANDOM_SEED, UNSAFE, Arena
 from fastbranch._training.settings.adviser import Adviser, Trial
 from fastbranch._training.settings.beliefs import COUNTS
 from fastbranch._training.settings.classes import classes_of
@@ -42,6 +42,7 @@ class Search:
             self._memory.classes = classes_of(
                 [arena.searched(k).instance for k in range(_SAMPLED_INSTANCES)]
             )
+        self._held_back = self._unsafe()
         self._adviser = self._new_adviser()
 
     def steps(self) -> Iterator[None]:
@@ -74,7 +75,7 @@ class Search:
                 arena.config.features, memory.classes or (), memory.spreads or {}, memory.fitted
             ),
             fixed=arena.settings,
-            unsafe=self._unsafe(),
+            unsafe=self._held_back,
             tune_settings=arena.config.tune == "all",
             timed=self._metric not in COUNTS,
             start=self._state.start,
@@ -153,7 +154,8 @@ class Search:
             if self._metric == "time":
                 limit = min(limit or math.inf, _WALL_FACTOR * trial.cap + 0.1)
         # A new seed each time, or a lucky tree would count again with every near choice.
-        strategy = arena.strategy(self.space.rule(trial.choice), random_seed=number)
+        seed = None if RANDOM_SEED in self._held_back else number
+        strategy = arena.strategy(self.space.rule(trial.choice), random_seed=seed)
         return Job(arena.searched(trial.instance, number), strategy, limit, cap, keep_profile=True)
 
     def _record(self, number: int, result: Result) -> None:
