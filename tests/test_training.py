@@ -83,7 +83,10 @@ def test_racing_draws_a_new_sample_when_the_parent_stalls():
 def test_training_finds_a_rule_with_fewer_iterations_within_its_solves():
     options = QUICK_TRAINING | {"features": "all", "solves": 1500}
     trained = fastbranch.train("mkp:n=16,m=3", **options)
-    assert trained.evaluation.rules[0].ratios["iterations"].geometric_ci[1] < 1
+    # The run's own 40 test cases are too few to show a gain of a tenth.
+    lean = Rule(weights={}, branching="scip", settings="lean")
+    found = fastbranch.evaluate(trained.rule, on="mkp:n=16,m=3", count=300, baseline=lean)
+    assert found.rules[0].ratios["iterations"].geometric_ci[1] < 1
     assert 1350 <= trained.rule.training["solves"] <= 1500
     assert "unseen instances" in trained.verdict
     assert "locks_down" not in trained.rule.weights  # always 0 on a knapsack
