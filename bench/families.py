@@ -10,7 +10,6 @@ from pathlib import Path
 
 import common
 import fastbranch
-from fastbranch import Rule
 from fastbranch._evaluation import statistics
 from fastbranch._evaluation.measurements import METRICS
 from fastbranch._evaluation.plan import InstanceEntry, Plan, environment
@@ -19,7 +18,7 @@ from fastbranch._rules import settings as _settings
 from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import resolve
 
-COUNTS = {"mkp": 500, "setcover": 30, "cauction": 30, "facility": 30, "indset": 30}
+COUNTS = {"mkp": 500, "setcover": 30, "cauction": 30, "facility": 12, "indset": 30}
 TRAINING = {
     "mkp": ("mkp", "11m"),
     "setcover": ("setcover:rows=400,columns=750", "20m"),
@@ -40,6 +39,7 @@ def compare(out, family, strategies, pairs):
         baseline=first,
         rules=others,
         instances=[InstanceEntry.of(each) for each in instances],
+        split=False,
         time_limit=TIME_LIMITS.get(family),
         environment=environment(solver.threads),
     )
@@ -63,13 +63,9 @@ def compare(out, family, strategies, pairs):
 
 
 def shipped(out, family):
-    """The shipped rule over SCIP's default, and over SCIP's rules under the rule's settings."""
-    settings = Rule.load(family).settings
-    strategies = {"default": resolve("relpscost", None)}
-    strategies |= {name: resolve(name, settings) for name in (family, "pscost")}
-    alone = f"default with the settings of {family}"
-    pairs = [(family, "default"), (alone, "default"), (family, alone), (family, "pscost")]
-    compare(out, family, strategies, pairs)
+    """The shipped rule over SCIP's default."""
+    strategies = {"default": resolve("relpscost", None), family: resolve(family, None)}
+    compare(out, family, strategies, [(family, "default")])
 
 
 def root_cuts(out, family):

@@ -2,8 +2,9 @@
 
     python bench/public.py runs/public DATA/families [FAMILY...] [--without smac 0.2.0]
 
-It goes on where it stopped, and trains each tuner once: delete FAMILY/fastbranch-SEED to train
-anew. Every column is timed again whenever one changes. Run nothing beside it.
+It goes on where it stopped, and trains each tuner once: delete FAMILY/fastbranch-SEED, or a file in
+bench/rival_rules, to train anew. Every column is timed again whenever one changes. Run nothing
+beside it.
 """
 
 import argparse
@@ -20,11 +21,14 @@ import fastbranch
 import rivals
 from fastbranch._base.files import write_atomically
 from fastbranch._evaluation import intervals, statistics
+from fastbranch._evaluation.plan import Plan
 from fastbranch._solving.answers import TOLERANCE
+from fastbranch._solving.strategy import resolve
 
 CORES = 2
 SHIFT = 0.05  # seconds
 OURS = "fastbranch"
+PLAIN = "without weights"
 COLUMNS = ("default", "fast", "highs", "smac", "0.2.0", OURS)
 HIGHS_TOLERANCE = 1e-4  # its own, on integrality and rows, moves objectives a little
 
@@ -39,16 +43,28 @@ def contenders(options, family):
         settings = {"budget": budget, "threads": CORES, "seed": seed}
         return fastbranch.train(source, out=out / f"{OURS}-{seed}", resume=True, **settings).rule
 
+    def rival(tuner, train):
+        return lambda: rivals.stored(tuner, family, budget, train)
+
     makers = {
         "default": lambda: fastbranch.Rule(weights={}, branching="scip"),
         "fast": rivals.fast_presets,
         "highs": lambda: None,
-        "smac": lambda: rivals.smac(source, out / "smac.json", budget, CORES),
-        "0.2.0": lambda: rivals.released(source, out / "0.2.0", budget, CORES, options.out),
+        "smac": rival("smac", lambda: rivals.smac(source, budget, CORES)),
+        "0.2.0": rival(
+            "0.2.0", lambda: rivals.released(source, out / "0.2.0", budget, CORES, options.out)
+        ),
     }
     rules = {name: make() for name, make in makers.items() if name not in options.without}
     first, *others = options.seeds
     return rules | {OURS: ours(first)} | {f"seed {seed}": ours(seed) for seed in others}
+
+
+def without_weights(rule):
+    """The rule's settings with the best of SCIP's own branching, as its training chose that."""
+    own = resolve(rule, None)
+    alone = Plan(baseline=resolve("relpscost", None), rules=[own]).settings_alone(own)
+    return alone and alone.rule and alone.rule.model_copy(update={"settings": alone.settings})
 
 
 def solve_with_all(path, rules, turn, limit):
@@ -99,6 +115,9 @@ def report(family, records, names):
         for name in names[1:]
     ]
     cells = [f"{cell} ({solved[name]})" for cell, name in zip(cells, names, strict=True)]
+    if PLAIN in records[0]:
+        plain = np.array([[each[PLAIN]["seconds"]] for each in records])
+        cells.append(common.spelt(statistics.geometric_ratio(plain, times[OURS], SHIFT), 2))
     print(f"| `{family}` | {len(records)} | {' | '.join(cells)} |", flush=True)
     return times
 
@@ -126,7 +145,9 @@ def main():
         rules = contenders(options, family)
         names = list(rules)
         if not all_times:
-            print(f"| Family | N | {' | '.join(names)} |")
+            print(f"| Family | N | {' | '.join(names)} | Weights |")
+        if plain := without_weights(rules[OURS]):
+            rules[PLAIN] = plain
         all_times.append(report(family, measure(options, family, rules), names))
     means = [mean_over_families(all_times, "default", name) for name in names[1:]]
     print(f"| Geometric mean | | | {' | '.join(means)} |")

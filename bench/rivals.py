@@ -22,6 +22,7 @@ from fastbranch._solving.strategy import resolve
 from fastbranch._training.settings.classes import classes_of
 from fastbranch._training.settings.space import Family, Space
 
+STORE = Path(__file__).with_name("rival_rules")
 RELEASE = "a0ace8a"  # 0.2.0
 SMAC_CAP = 5  # times the best time on the instance
 SMAC_SHIFT = 0.05
@@ -52,6 +53,15 @@ def highs(path, limit):
     return seconds, solver.getInfo().objective_function_value if is_optimal else None
 
 
+def stored(tuner, family, budget, train):
+    """A rival's rule is trained once, and kept in the repository. Delete it to train anew."""
+    path = STORE / f"{family}-{tuner}-{budget:g}s.json"
+    if not path.exists():
+        STORE.mkdir(exist_ok=True)
+        train().model_copy(update={"training": {}}).save(path)  # which names local paths
+    return Rule.load(path)
+
+
 def released(source, out, budget, cores, home):
     """Its rule builds the same trees in today's plugin, which then times it."""
     program = home / "0.2.0-environment" / "bin" / "fastbranch"
@@ -66,12 +76,10 @@ def released(source, out, budget, cores, home):
     return Rule.load(out)
 
 
-def smac(source, path, budget, cores):
+def smac(source, budget, cores):
     """SMAC3 gets all the instances and all the budget, since it runs no test of its own."""
-    if not path.exists():
-        with tempfile.TemporaryDirectory() as folder:
-            _tune(sources.resolve(source).instances, budget, cores, Path(folder)).save(path)
-    return Rule.load(path)
+    with tempfile.TemporaryDirectory() as folder:
+        return _tune(sources.resolve(source).instances, budget, cores, Path(folder))
 
 
 def _tune(instances, budget, cores, scratch):

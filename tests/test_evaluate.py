@@ -220,6 +220,7 @@ def test_copies_of_an_instance_count_once():
 def test_unsolved_instances_get_their_gap_and_lp_percent():
     found = fastbranch.evaluate("pscost", on=ENDLESS, count=1, time_limit=1.5, out="out")
     assert (found.rules[0].timeouts, found.rules[0].speedup) == (1, 1)
+    assert "neither finished on 1 instance" in found.rules[0].verdict
     assert 0 < found.rules[0].unsolved_lp_percent <= 100
     assert "mean %LP" in Path("out/report.html").read_text()
 

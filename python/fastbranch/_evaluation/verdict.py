@@ -62,6 +62,10 @@ def headline(rule: Comparison, name: str, baseline: str, sample: str, metric: st
     """The verdict on "time" or "primal", which claims a gain exactly if `is_gain`."""
     gain, objection = _gain(rule, metric), _objection(rule, metric)
     if metric == "time":
+        if not (rule.solved or rule.lost or direction(gain)):  # the times are only the limit
+            return (
+                f"{name} is not shown to be faster than {baseline}: neither finished on {sample}."
+            )
         return speed_verdict(name, baseline, gain, sample, objection)
     claims = (
         "finds good solutions earlier",
