@@ -63,6 +63,18 @@ def test_a_rule_that_hits_a_limit_is_named_for_it_and_not_handed_out():
     assert Rule.load("run/candidate.json").weights == bad.weights
 
 
+@pytest.mark.parametrize("has_weights", [True, False])
+def test_the_verdict_gives_the_weights_their_due(has_weights):
+    plain = {"plain_branching": {"branching/pscost/priority": 1_000_000}}
+    rule = Rule(weights={"psc_score": 1}, settings="lean", training=plain)
+    if not has_weights:
+        rule = Rule(weights={}, branching="scip", settings="lean")
+    trained = with_the_test_of(rule, "mkp:n=20,m=3", solves=200)
+    assert ("No weights beat SCIP's own" in trained.verdict) != has_weights
+    assert ("the weights give a speed-up" in trained.verdict) == has_weights
+    assert ("the file keeps" in fastbranch.export("run", "rule.set")) == has_weights
+
+
 def test_instances_on_which_scip_fails_are_named():
     small = [knapsack(k, 10, f"small-{k}") for k in range(3)]
     with pytest.warns(UserWarning, match="huge: SCIP failed.*memory"):

@@ -7,7 +7,7 @@ from fastbranch._base.errors import InputError
 from fastbranch._base.files import StrPath, require_writable, write_atomically
 from fastbranch._instances.sources import SourceLike, listed
 from fastbranch._layers.capture import limits_among
-from fastbranch._layers.export import Gain, as_rule, file_parameters, note, stored_gain
+from fastbranch._layers.export import Gain, as_rule, file_parameters, note, stored_gain, unsolved
 from fastbranch._rules.settings import as_set_file
 from fastbranch._solving.strategy import SCIP_RULES, RuleLike, resolve
 
@@ -53,9 +53,7 @@ def export(
             speedup=exported.speedup,
             rule_speedup=whole.speedup,
             instances=evaluation.instances,
-            unsolved=sum(
-                each.solves - each.solved for each in (evaluation.baseline, whole, exported)
-            ),
+            unsolved=unsolved([evaluation.baseline, whole, exported]),
         )
     write_atomically(path, as_set_file(file_parameters(strategy.rule)))
     return note(strategy.rule, gain)

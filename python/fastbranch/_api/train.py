@@ -11,6 +11,7 @@ from fastbranch._base.progress import progress_display
 from fastbranch._evaluation.outcome import Evaluation
 from fastbranch._instances import sources
 from fastbranch._layers.capture import limits_among
+from fastbranch._layers.export import with_gain
 from fastbranch._report.training import write_training_report
 from fastbranch._rules import settings as _settings
 from fastbranch._rules.rule import Rule
@@ -66,6 +67,7 @@ def train(
         test = final_test.analysed_test(state)
         if not state.verdict:
             verdict.conclude(state, splits, test)
+            state.best = with_gain(state.best, test[1]) if test else state.best
         if folder:
             run_folder.save(folder, state)
             write_training_report(folder, state, test)

@@ -27,6 +27,7 @@ _CHILD_SELECTION = {"up": "u", "down": "d"}
 _ABOVE_RELPSCOST = 100_000  # and below the plugin
 
 OF_BRANCHING = ("branching/", "nodeselection/childsel")  # how those parameters' names start
+PLAIN_BRANCHING = "plain_branching"  # in `training`: the best of SCIP's own, as parameters
 
 _Count = Annotated[int, Field(ge=0, lt=2**31, strict=True)]
 
@@ -185,7 +186,7 @@ def branching_parameters(rule: Rule) -> Settings:
 
 def with_plain_branching(rule: Rule, settings: Settings) -> Settings | None:
     """These settings with the best of SCIP's own branching, if training recorded which that is."""
-    plain = rule.training.get("plain_branching")
+    plain = rule.training.get(PLAIN_BRANCHING)
     if rule.branching == "scip" or not isinstance(plain, dict):
         return None
     others = {key: value for key, value in settings.items() if not key.startswith(OF_BRANCHING)}

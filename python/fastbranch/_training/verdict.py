@@ -8,6 +8,7 @@ from fastbranch._evaluation.measurements import METRICS, Measurements
 from fastbranch._evaluation.statistics import suitable_shift
 from fastbranch._evaluation.verdict import headline, interval_text, is_gain, setbacks
 from fastbranch._rules import settings as _settings
+from fastbranch._rules.rule import PLAIN_BRANCHING
 from fastbranch._solving.jobs import finished, solved_at_root
 from fastbranch._training import explanation, guarding, policy
 from fastbranch._training.checkpoint import Checkpoint
@@ -27,7 +28,7 @@ def conclude(state: Checkpoint, splits: Splits, test: Test | None) -> None:
     advised = advised and not guarding.gains_nowhere(state)
     sentences = _findings(state, splits, test, metric)
     sentences += [*_groups(state, advised), *_caveats(state, splits, test)]
-    sentences += explanation.in_sentences(state) if advised else []
+    sentences += [*explanation.in_sentences(state), *_weights(state, test)] if advised else []
     is_paper = state.config.optimizer == "one-plus-one"
     if not advised:
         holds = "; the rule is saved all the same" if is_paper else f", which {RULE_FILE} holds"
@@ -110,6 +111,19 @@ def _findings(state: Checkpoint, splits: Splits, test: Test | None, metric: str)
         )
     sentences += [each.replace("rule", "The rule", 1) for each in setbacks(measured, 1, _NAMED)]
     return sentences
+
+
+def _weights(state: Checkpoint, test: Test | None) -> list[str]:
+    if state.best.branching == "scip":
+        were_tried = state.memory.spreads or state.curve
+        return ["No weights beat SCIP's own branching, so the rule has none."] if were_tried else []
+    split = test[1].rules[0].split if test else None
+    if split is None or state.config.metric != "time" or PLAIN_BRANCHING not in state.best.training:
+        return []
+    return [
+        "Over the best of SCIP's own branching under the same settings, the weights give a "
+        f"speed-up of {split.branching_speedup:.2f} ({interval_text(split.branching_speedup_ci)})."
+    ]
 
 
 def _groups(state: Checkpoint, advised: bool) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from fastbranch._base.native import core
-from fastbranch._rules.rule import Rule
+from fastbranch._rules.rule import PLAIN_BRANCHING, Rule
 from fastbranch._rules.safety import held_back
 from fastbranch._rules.settings import defaults
 from fastbranch._solving.answers import disagreement
@@ -66,7 +66,7 @@ class Search:
         """So that the weights are credited only with what SCIP's own branching cannot do."""
         if rule.branching == "scip" or self._memory.plain is None:
             return rule
-        return rule.model_copy(update={"training": {"plain_branching": self._memory.plain}})
+        return rule.model_copy(update={"training": {PLAIN_BRANCHING: self._memory.plain}})
 
     def _new_adviser(self) -> Adviser:
         arena, memory = self._arena, self._memory
