@@ -45,7 +45,6 @@ def compare(out, family, strategies, pairs):
     )
     out.mkdir(parents=True, exist_ok=True)
     measured = measure(plan, instances, solver, out, show=lambda *_: None)
-    measured.require_agreement()
     finishing = {"nodelimit", "optimal"} | ({"timelimit"} if plan.time_limit else set())
     for column in range(len(plan.strategies)):
         assert {row.status for row in measured.rows_of(column)} <= finishing

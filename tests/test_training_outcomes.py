@@ -43,6 +43,7 @@ def with_the_test_of(rule, source, **options):
     def save_and_swap(folder, state):
         if state.stage == "test" and not state.test_plan:
             state.best, state.memory.convinced = rule, True
+            state.memory.spreads = {"psc_score": 1.0}  # as if weights had been tried
         save(folder, state)
 
     with pytest.MonkeyPatch.context() as patch:
