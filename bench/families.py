@@ -18,7 +18,7 @@ from fastbranch._rules import settings as _settings
 from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import resolve
 
-COUNTS = {"mkp": 500, "setcover": 30, "cauction": 30, "facility": 12, "indset": 30}
+COUNTS = {"mkp": 500, "setcover": 30, "cauction": 30, "facility": 30, "indset": 30}
 TRAINING = {
     "mkp": ("mkp", "11m"),
     "setcover": ("setcover:rows=400,columns=750", "20m"),
