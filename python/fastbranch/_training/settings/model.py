@@ -58,7 +58,7 @@ class Model:
 
         usual = bounds @ self._members / self._members.sum(axis=0)
         targets = np.where(censored, np.maximum(bounds + _FIRST_GUESS, usual[self._owner]), bounds)
-        extra: Array = 2 * _FIRST_GUESS**2 * censored
+        extra = np.where(censored, 2 * _FIRST_GUESS**2, 0.0)
         foretold = _FORETOLD_VARIANCE * costs.foretold
         self._set_hardness(usual)
         self._solve(targets, extra + foretold)

@@ -142,13 +142,13 @@ class Schedule:
     def _weight(self, instance: int, fair: float, thrift: float) -> float:
         own = self._solves[instance]
         if not own:
-            return 1.5 * min(1.0, fair / self._usual) ** thrift
+            return 1.5 * math.pow(min(1.0, fair / self._usual), thrift)
         if len(own) > 1 and all(entry.outcome == "failed" for entry in own):
             return 1e-6
         if self.needs_default(instance):
             return 0.5
         cost = self._cost(instance)
-        weight = min(1.0, fair / cost) ** thrift * (2 if len(own) < 3 else 1)
+        weight = math.pow(min(1.0, fair / cost), thrift) * (2 if len(own) < 3 else 1)
         weight *= cost / (cost + self._shift)  # choices differ little on a trivial instance
         weight /= 1 + len(own) / self._even_count  # no instance may speak for the family
         return weight if any(map(_finished, own)) else weight / 2
