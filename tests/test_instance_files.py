@@ -131,7 +131,7 @@ def test_no_truncated_knapsack_is_taken_for_another(layout):
         ("a.lp", samples.LP.replace("<= 4.5", "<= <"), "line 5: expected"),
         ("a.mps", samples.MPS.replace("ROWS", "ROSW"), "line 4: the section 'ROSW'"),
         ("a.mps", samples.MPS.replace(" L  room", " room"), "line 6: expected a row's type"),
-        ("a.mps.gz", gzip.compress(samples.MPS.encode())[:40], "gzip.*truncated"),
+        ("a.mps.gz", gzip.compress(samples.MPS.encode(), mtime=0)[:40], "gzip.*truncated"),
         ("a.mps", b"\x7fELF\x02\x01\x00\x00", "not a text file"),
         ("a.dat", "2000000000 2000000000 0\n1 2 3", "the limit is 100,000,000"),
         ("a.dat", "999999999999\n" + ORLIB, "instance 1 of .*truncated"),

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import differential
 import fastbranch
 from fastbranch import InputError, Rule
 from fastbranch._base.native import core
@@ -179,6 +180,12 @@ print(faults, len(+solved), differential.FELL_BACK.value)
     assert faults == "[]"
     assert int(classes) >= 20  # plain SCIP itself fails on many models of the others
     assert int(fell_back) >= 10
+
+
+def test_a_nonlinear_model_that_settings_of_the_search_got_wrong():
+    tiny = TinyModel(("nonlinear", "nonlinear"), 107)
+    with pytest.warns(UserWarning, match="nonlinear constraints"):
+        assert differential.answer(tiny, differential.rules_for(107)["point 2"]) == tiny.optimum
 
 
 def test_every_parameter_of_scip_is_classified():

@@ -20,7 +20,7 @@ constexpr auto output = list("display/*", "table/*");
 constexpr Restriction wholeRule{.held = everything, .except = {}, .holdsBranching = true};
 
 // These leave presolving, propagation and the LP's schedule alone, on which handlers rely.
-// tests/differential.py tries them on each class in `robustClasses`.
+// tests/differential.py tries them on each class in `robustClasses`. Nonlinear constraints fail it.
 constexpr auto searchOnly =
     list("heuristics/*", "separating/*", "cutselection/*", "constraints/*/sepafreq",
          "conflict/enable", "conflict/use*", "branching/relpscost/*", "branching/pscost/priority",
@@ -29,12 +29,9 @@ constexpr auto searchOnly =
 constexpr Restriction allButSearch{.held = everything, .except = searchOnly};
 
 constexpr auto linearClasses = list("linear", "knapsack", "setppc", "logicor", "varbound");
-constexpr auto robustClasses = list("and", "or", "xor", "indicator", "SOS1", "SOS2",
-                                    "bounddisjunction", "pseudoboolean", "nonlinear");
+constexpr auto robustClasses =
+    list("and", "or", "xor", "indicator", "SOS1", "SOS2", "bounddisjunction", "pseudoboolean");
 
-// Without these, SCIP may never find a point that is feasible within its tolerances.
-constexpr auto forNonlinear =
-    list("constraints/nonlinear/*", "heuristics/subnlp/*", "heuristics/trysol/*");
 constexpr auto forPartialStarts = list("heuristics/completesol/*");
 
 // What would silence or outrank a plugin of the user's.
@@ -66,9 +63,6 @@ void addClasses(SCIP* scip, const std::vector<OwnPlugin>& own, std::vector<Hazar
             hazards.push_back(
                 {.what = name + " constraints",
                  .restriction = matchesAny(robustClasses, name) ? allButSearch : wholeRule});
-        }
-        if (name == "nonlinear") {
-            hazards.push_back({.what = name + " constraints", .restriction = only(forNonlinear)});
         }
     }
 }
