@@ -24,7 +24,10 @@ def test_a_profile_names_what_ran_and_leaves_the_tree_alone():
     assert (counts([plain]), plain._profile) == (counts([default]), {})
     assert default._profile["separating/gomory"][0] > 0
     assert sum(found for name, (_, found) in default._profile.items() if "heuristics" in name) > 0
-    assert not [name for name in lean._profile if name.startswith(("heuristics", "separating"))]
+    ran = {name for name in lean._profile if name.startswith(("heuristics", "separating"))}
+    # A handler's separation clock also runs while it adds its rows to the first LP.
+    assert ran <= {f"separating/{name}" for name in ("knapsack", "linear", "setppc", "logicor")}
+    assert not any(lean._profile[name][1] for name in ran)
 
 
 def test_the_course_of_a_solve_leads_to_its_result():
