@@ -26,7 +26,7 @@ def test_a_profile_names_what_ran_and_leaves_the_tree_alone():
     assert sum(found for name, (_, found) in default._profile.items() if "heuristics" in name) > 0
     ran = {name for name in lean._profile if name.startswith(("heuristics", "separating"))}
     # A handler's separation clock also runs while it adds its rows to the first LP.
-    assert ran <= {f"separating/{name}" for name in ("knapsack", "linear", "setppc", "logicor")}
+    assert ran <= {"separating/knapsack"}
     assert not any(lean._profile[name][1] for name in ran)
 
 
