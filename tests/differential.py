@@ -1,8 +1,9 @@
-"""Compares rules with enumeration on tiny models: python tests/differential.py SOLVES [CLASS ...]
+"""Compares rules with enumeration on tiny models.
 
 A fault is a wrong answer, an error or a crash under a rule, on a model that plain SCIP gets right.
 """
 
+import argparse
 import itertools
 import multiprocessing
 import random
@@ -27,8 +28,7 @@ PATIENCE = 2  # seconds of CPU time for a solve that should take a hundredth of 
 POINTS = 5  # of the search space, for each model
 FORCED = 2  # of those and the shipped rules, solved again with a fall-back
 # Classes on which a rule keeps some of its settings get more of the models.
-FAVOURED = ["linear", "and", "or", "xor", "indicator", "SOS1", "SOS2", "bounddisjunction"]
-FAVOURED += ["pseudoboolean", "nonlinear"]
+FAVOURED = ["linear", "linear or", "indicator", "SOS1", "bounddisjunction"]
 
 # With their guards they would stand aside on these models.
 SHIPPED = {name: Rule.load(name).unguarded() for name in shipped_names()}
@@ -109,13 +109,13 @@ def answers(tiny, rules):
         return [*found, f"exit code {child.exitcode}"] if child.exitcode else found
 
 
-def compare(solves, names):
+def compare(solves, names, first_seed=0):
     """Returns the faults, the solves under a rule, and the models that plain SCIP got wrong."""
     defaults()  # once, and not in each child
     SHIPPED["mkp"].attach(warm := pyscipopt.Model())
     core.own_plugins(warm.to_ptr(False))
     faults, solved, beyond_scip = [], Counter(), Counter()
-    for seed, name in enumerate(itertools.cycle(names)):
+    for seed, name in enumerate(itertools.cycle(names), first_seed):
         if solved.total() >= solves:
             break
         rng = random.Random(seed)
@@ -133,9 +133,12 @@ def compare(solves, names):
 
 
 if __name__ == "__main__":
-    faults, solved, beyond_scip = compare(
-        int(sys.argv[1]), sys.argv[2:] or [*CLASSES, *FAVOURED * 3]
-    )
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("solves", type=int)
+    parser.add_argument("classes", nargs="*", default=[*CLASSES, *FAVOURED * 3])
+    parser.add_argument("--first-seed", type=int, default=0, help="each model takes the next")
+    given = parser.parse_args()
+    faults, solved, beyond_scip = compare(given.solves, given.classes, given.first_seed)
     print(*faults, f"{len(faults)} faults in {solved.total()} solves: {dict(solved)}", sep="\n")
     print(f"{FELL_BACK.value} solves fell back")
     print(f"models left out because plain SCIP fails on them: {dict(beyond_scip)}")

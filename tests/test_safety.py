@@ -3,6 +3,7 @@
 import json
 import random
 import warnings
+from functools import partial
 from pathlib import Path
 
 import pyscipopt
@@ -156,7 +157,7 @@ def test_linear_models_keep_all_of_a_rule(name):
     assert not branching_held_back(problem)
 
 
-@pytest.mark.parametrize("name", ["indicator", "SOS1", "SOS2", "bounddisjunction", "and", "xor"])
+@pytest.mark.parametrize("name", ["indicator", "SOS1", "bounddisjunction"])
 def test_common_classes_keep_a_lean_search_but_not_a_change_of_presolving(name):
     problem = from_model(TinyModel((name,), 1).build())._problem
     settings = NAMED["lean"] | {"presolving/maxrounds": 0}
@@ -182,10 +183,30 @@ print(faults, len(+solved), differential.FELL_BACK.value)
     assert int(fell_back) >= 10
 
 
-def test_a_nonlinear_model_that_settings_of_the_search_got_wrong():
-    tiny = TinyModel(("nonlinear", "nonlinear"), 107)
-    with pytest.warns(UserWarning, match="nonlinear constraints"):
-        assert differential.answer(tiny, differential.rules_for(107)["point 2"]) == tiny.optimum
+@pytest.mark.parametrize(
+    ("classes", "seed", "rule"),
+    [
+        (("nonlinear", "nonlinear"), 107, "point 2"),
+        (("or",), 101301, "no LPs, forced back"),
+        (("linear", "xor"), 100390, "no LPs, forced back"),
+        (("xor",), 101506, "indset, forced back"),
+        (("SOS2",), 301288, "facility"),
+    ],
+)
+def test_models_that_another_search_gets_wrong_keep_scips_own(classes, seed, rule):
+    tiny = TinyModel(classes, seed)
+    with pytest.warns(UserWarning, match=f"{classes[-1]} constraints"):
+        assert differential.answer(tiny, differential.rules_for(seed)[rule]) == tiny.optimum
+
+
+def test_a_gate_that_presolving_found_outlives_a_fall_back(monkeypatch):
+    monkeypatch.setitem(CLASSES, "or", CLASSES["linear or"])
+    tiny, before = TinyModel(("or",), 101301), differential.FELL_BACK.value
+    rule = Rule(weights={"fractionality": 1}, settings="lean")
+    for patience in range(10, 200, 20):
+        forced = partial(differential.force_back, rule, patience)
+        assert differential.answer(tiny, forced) == tiny.optimum
+    assert differential.FELL_BACK.value > before
 
 
 def test_every_parameter_of_scip_is_classified():

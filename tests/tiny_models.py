@@ -154,6 +154,18 @@ def _gate(method, function):
     return add
 
 
+def _linear_or(m):
+    """Presolving finds the gate in these rows."""
+    result, *inputs = m.pick(m.binaries, 3, 5)
+
+    def add(model, v):
+        for each in inputs:
+            model.addCons(v[each] <= v[result])
+        model.addCons(v[result] <= pyscipopt.quicksum(_of(v, inputs)))
+
+    return m.x[result] == (_nonzeros(m, inputs) > 0), add
+
+
 def _xor(m):
     names, odd = m.pick(m.binaries, 2, 6), m.rng.random() < 0.5
     return _nonzeros(m, names) % 2 == odd, lambda model, v: model.addConsXor(_of(v, names), odd)
@@ -313,4 +325,5 @@ CLASSES = {
     "orbitope_full": _ordered_columns("orbitope_full", "fullOrbitope"),
     "orbitope_pp": _ordered_columns("orbitope_pp", "packOrbitope"),
     "symresack": _symresack,
+    "linear or": _linear_or,
 }

@@ -6,6 +6,7 @@
 #include "scip/own_plugins.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace fastbranch {
 namespace {
@@ -23,7 +24,15 @@ long long numberIn(SCIP* scip, const char* name) {
     return parameter != nullptr ? std::get<long long>(valueOf(parameter)) : 0;
 }
 
+// Presolving makes `and` and `xor` constraints of linear rows too.
+std::span<SCIP_CONS*> constraintsOf(SCIP* scip, const char* name) {
+    SCIP_CONSHDLR* handler = SCIPfindConshdlr(scip, name);
+    return handler != nullptr ? view(SCIPconshdlrGetConss(handler), SCIPconshdlrGetNConss(handler))
+                              : std::span<SCIP_CONS*>();
+}
+
 // SCIP cannot restart the first three. A copy would lack what the user's plugins know of the model.
+// Presolving an xor constraint that has been in the LP can lose solutions, or let in false ones.
 bool canFallBack(SCIP* scip) {
     const auto definesModel = [](const OwnPlugin& plugin) {
         return plugin.section == "constraints" || plugin.section == "relaxing";
@@ -31,7 +40,8 @@ bool canFallBack(SCIP* scip) {
     return SCIPgetNActivePricers(scip) == 0 && numberIn(scip, "reoptimization/enable") == 0 &&
            numberIn(scip, "exact/enable") == 0 && SCIPgetNActiveBenders(scip) == 0 &&
            numberIn(scip, "limits/restarts") < 0 &&
-           std::ranges::none_of(ownPlugins(scip), definesModel);
+           std::ranges::none_of(ownPlugins(scip), definesModel) &&
+           constraintsOf(scip, "xor").empty();
 }
 
 } // namespace
@@ -106,6 +116,9 @@ void Sentry::dismiss() {
 }
 
 void Sentry::onNode() {
+    if (doubt_ && !keepsGates_ && SCIPgetDepth(scip_) > 0) {
+        keepGates(true);
+    }
     if (!doubt_ || !doubt_->isDue(scip_)) {
         return;
     }
@@ -140,8 +153,19 @@ void Sentry::fallBack() {
     check(SCIPrestartSolve(scip_));
 }
 
+// In the tree SCIP may replace an `and` constraint by a fixing that holds at one node only
+// (consdataLinearize). Its rows in the LP make up for that, but a restart forgets them.
+void Sentry::keepGates(bool keep) {
+    if (std::exchange(keepsGates_, keep) != keep) {
+        for (SCIP_CONS* gate : constraintsOf(scip_, "and")) {
+            SCIPconsAddUpgradeLocks(gate, keep ? 1 : -1);
+        }
+    }
+}
+
 // Only now, so that no plugin is woken in a run that it did not prepare for.
 void Sentry::onRunEnd() {
+    keepGates(false);
     if (const Guard* guarding = guard(); guarding != nullptr && restarting_) {
         settings_->suspend(scip_, ofRule(*guarding));
     }

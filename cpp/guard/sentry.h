@@ -40,6 +40,7 @@ private:
     void onNode();
     void onRunEnd();
     void fallBack();
+    void keepGates(bool keep);
 
     SCIP* scip_;
     RuleSettings* settings_;
@@ -48,6 +49,7 @@ private:
     std::optional<Doubt> doubt_;
     bool dismissed_ = false;
     bool restarting_ = false;
+    bool keepsGates_ = false;
 
     friend void includeSentry(SCIP* scip, Sentry& sentry);
 };

@@ -62,6 +62,7 @@
     X(SCIP_BRANCHDIR, SCIP_BRANCHDIR_DOWNWARDS, 0) \
     X(SCIP_BRANCHDIR, SCIP_BRANCHDIR_UPWARDS, 1) \
     X(SCIP_BRANCHDIR, SCIP_BRANCHDIR_AUTO, 3)
+#define FB_BOUNDTYPES(X) X(SCIP_BOUNDTYPE, SCIP_BOUNDTYPE_UPPER, 1)
 #define FB_LPSOLSTATS(X) X(SCIP_LPSOLSTAT, SCIP_LPSOLSTAT_OPTIMAL, 1)
 #define FB_BASESTATS(X) X(SCIP_BASESTAT, SCIP_BASESTAT_BASIC, 1)
 #define FB_LOCKTYPES(X) X(SCIP_LOCKTYPE, SCIP_LOCKTYPE_MODEL, 0)
@@ -77,6 +78,7 @@
     X(SCIP_VARTYPE, FB_VARTYPES) \
     X(SCIP_OBJSENSE, FB_OBJSENSES) \
     X(SCIP_BRANCHDIR, FB_BRANCHDIRS) \
+    X(SCIP_BOUNDTYPE, FB_BOUNDTYPES) \
     X(SCIP_LPSOLSTAT, FB_LPSOLSTATS) \
     X(SCIP_BASESTAT, FB_BASESTATS) \
     X(SCIP_LOCKTYPE, FB_LOCKTYPES) \
@@ -86,6 +88,7 @@
 #define FB_EVENTTYPES(X) \
     X(SCIP_EVENTTYPE_PRESOLVEROUND, 0x40000) \
     X(SCIP_EVENTTYPE_NODEFOCUSED, 0x80000) \
+    X(SCIP_EVENTTYPE_NODEBRANCHED, 0x400000) \
     X(SCIP_EVENTTYPE_BESTSOLFOUND, 0x10000000)
 
 #define FB_MESSAGE_CALLBACK void (*)(SCIP_MESSAGEHDLR*, FILE*, const char*)
@@ -215,6 +218,9 @@
     X(int, SCIPgetNConss, (SCIP*)) \
     X(SCIP_CONSHDLR*, SCIPconsGetHdlr, (SCIP_CONS*)) \
     X(SCIP_CONSHDLR*, SCIPfindConshdlr, (SCIP*, const char*)) \
+    X(SCIP_CONS**, SCIPconshdlrGetConss, (SCIP_CONSHDLR*)) \
+    X(int, SCIPconshdlrGetNConss, (SCIP_CONSHDLR*)) \
+    X(void, SCIPconsAddUpgradeLocks, (SCIP_CONS*, int)) \
     X(unsigned, SCIPconsIsInitial, (SCIP_CONS*)) \
     X(unsigned, SCIPconsIsSeparated, (SCIP_CONS*)) \
     X(unsigned, SCIPconsIsEnforced, (SCIP_CONS*)) \
@@ -285,6 +291,29 @@
     X(double, SCIPgetVarConflictlengthScore, (SCIP*, SCIP_VAR*)) \
     X(double, SCIPgetVarAvgInferenceScore, (SCIP*, SCIP_VAR*)) \
     X(double, SCIPgetVarAvgCutoffScore, (SCIP*, SCIP_VAR*)) \
+    /* The tree, and pieces of it */ \
+    X(SCIP_NODE*, SCIPeventGetNode, (SCIP_EVENT*)) \
+    X(SCIP_NODE*, SCIPnodeGetParent, (SCIP_NODE*)) \
+    X(long long, SCIPnodeGetNumber, (SCIP_NODE*)) \
+    X(double, SCIPnodeGetLowerbound, (SCIP_NODE*)) \
+    X(void, SCIPnodeGetParentBranchings, (SCIP_NODE*, SCIP_VAR**, double*, SCIP_BOUNDTYPE*, int*, int)) \
+    X(SCIP_RETCODE, SCIPgetOpenNodesData, (SCIP*, SCIP_NODE***, SCIP_NODE***, SCIP_NODE***, int*, int*, int*)) \
+    X(double, SCIPgetCutoffbound, (SCIP*)) \
+    X(SCIP_ROW**, SCIPgetLPRows, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPchgVarLb, (SCIP*, SCIP_VAR*, double)) \
+    X(SCIP_RETCODE, SCIPchgVarUb, (SCIP*, SCIP_VAR*, double)) \
+    X(SCIP_RETCODE, SCIPsetConsChecked, (SCIP*, SCIP_CONS*, unsigned)) \
+    X(SCIP_RETCODE, SCIPsetConsEnforced, (SCIP*, SCIP_CONS*, unsigned)) \
+    X(SCIP_RETCODE, SCIPsetConsPropagated, (SCIP*, SCIP_CONS*, unsigned)) \
+    X(SCIP_RETCODE, SCIPsetConsSeparated, (SCIP*, SCIP_CONS*, unsigned)) \
+    X(double, SCIPgetVarPseudocost, (SCIP*, SCIP_VAR*, SCIP_BRANCHDIR)) \
+    X(double, SCIPgetVarPseudocostCount, (SCIP*, SCIP_VAR*, SCIP_BRANCHDIR)) \
+    X(double, SCIPgetVarVSIDS, (SCIP*, SCIP_VAR*, SCIP_BRANCHDIR)) \
+    X(double, SCIPgetVarAvgConflictlength, (SCIP*, SCIP_VAR*, SCIP_BRANCHDIR)) \
+    X(double, SCIPgetVarAvgInferences, (SCIP*, SCIP_VAR*, SCIP_BRANCHDIR)) \
+    X(double, SCIPgetVarAvgCutoffs, (SCIP*, SCIP_VAR*, SCIP_BRANCHDIR)) \
+    X(SCIP_RETCODE, SCIPinitVarBranchStats, (SCIP*, SCIP_VAR*, double, double, double, double, double, \
+        double, double, double, double, double)) \
     /* Events */ \
     X(SCIP_RETCODE, SCIPincludeEventhdlr, (SCIP*, const char*, const char*, \
         FB_EVENTHDLR_CALLBACK, FB_EVENTHDLR_CALLBACK, FB_EVENTHDLR_CALLBACK, \
