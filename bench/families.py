@@ -61,10 +61,17 @@ def compare(out, family, strategies, pairs):
         print(f"  {faster} over {slower}: {common.spelt(speedup, 2)}", flush=True)
 
 
+def train(out, family):
+    """The default command, from which each shipped rule comes."""
+    print(fastbranch.train(family, out=out, resume=True).verdict, flush=True)
+
+
 def shipped(out, family):
-    """The shipped rule over SCIP's default."""
+    """The shipped rule over SCIP's default, and over the best of SCIP's own branching."""
     strategies = {"default": resolve("relpscost", None), family: resolve(family, None)}
-    compare(out, family, strategies, [(family, "default")])
+    if plain := common.without_weights(family):
+        strategies["without weights"] = resolve(plain, None)
+    compare(out, family, strategies, [(family, name) for name in strategies if name != family])
 
 
 def root_cuts(out, family):
@@ -95,7 +102,7 @@ def bound(out, family):
     compare(out, family, strategies, [("root", "relpscost")])
 
 
-STEPS = {"shipped": shipped, "root-cuts": root_cuts, "bound": bound}
+STEPS = {"train": train, "shipped": shipped, "root-cuts": root_cuts, "bound": bound}
 
 if __name__ == "__main__":
     folder, step, *families = sys.argv[1:]

@@ -21,9 +21,7 @@ import fastbranch
 import rivals
 from fastbranch._base.files import write_atomically
 from fastbranch._evaluation import intervals, statistics
-from fastbranch._evaluation.plan import Plan
 from fastbranch._solving.answers import TOLERANCE
-from fastbranch._solving.strategy import resolve
 
 CORES = 2
 SHIFT = 0.05  # seconds
@@ -58,13 +56,6 @@ def contenders(options, family):
     rules = {name: make() for name, make in makers.items() if name not in options.without}
     first, *others = options.seeds
     return rules | {OURS: ours(first)} | {f"seed {seed}": ours(seed) for seed in others}
-
-
-def without_weights(rule):
-    """The rule's settings with the best of SCIP's own branching, as its training chose that."""
-    own = resolve(rule, None)
-    alone = Plan(baseline=resolve("relpscost", None), rules=[own]).settings_alone(own)
-    return alone and alone.rule and alone.rule.model_copy(update={"settings": alone.settings})
 
 
 def solve_with_all(path, rules, turn, limit):
@@ -146,7 +137,7 @@ def main():
         names = list(rules)
         if not all_times:
             print(f"| Family | N | {' | '.join(names)} | Weights |")
-        if plain := without_weights(rules[OURS]):
+        if plain := common.without_weights(rules[OURS]):
             rules[PLAIN] = plain
         all_times.append(report(family, measure(options, family, rules), names))
     means = [mean_over_families(all_times, "default", name) for name in names[1:]]

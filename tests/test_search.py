@@ -92,6 +92,14 @@ def test_a_starting_rule_stands_until_it_is_beaten():
     assert best == space.start
 
 
+def test_weights_must_beat_the_best_of_scips_scores_not_just_its_default():
+    def effects(choice, _):
+        return {"fitted": -0.4, "inference": -0.9}.get(choice.get("score"), 0.0)
+
+    _, memory = simulate(effects, 250, space=Space(Family(fitted={"ncon": 1.0})))
+    assert "branching/inference/priority" in memory.plain
+
+
 def test_a_fit_reads_a_bounded_part_of_a_long_ledger_and_passes_over_unknown_names():
     def entry(choice):
         return Entry(instance=0, choice=choice, outcome="finished", seconds=1)

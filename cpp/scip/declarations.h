@@ -302,6 +302,7 @@
     X(SCIP_ROW**, SCIPgetLPRows, (SCIP*)) \
     X(SCIP_RETCODE, SCIPchgVarLb, (SCIP*, SCIP_VAR*, double)) \
     X(SCIP_RETCODE, SCIPchgVarUb, (SCIP*, SCIP_VAR*, double)) \
+    X(SCIP_RETCODE, SCIPsetConsInitial, (SCIP*, SCIP_CONS*, unsigned)) \
     X(SCIP_RETCODE, SCIPsetConsChecked, (SCIP*, SCIP_CONS*, unsigned)) \
     X(SCIP_RETCODE, SCIPsetConsEnforced, (SCIP*, SCIP_CONS*, unsigned)) \
     X(SCIP_RETCODE, SCIPsetConsPropagated, (SCIP*, SCIP_CONS*, unsigned)) \

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from fastbranch._instances.instance import Instance
 from fastbranch._rules.guard import GuardAction
 from fastbranch._solving.strategy import Strategy
+from fastbranch._solving.tree import Piece, Tree
 
 Cost = Literal["time", "nodes", "iterations"]
 
@@ -46,6 +47,8 @@ class Job:
     keep_solution: bool = False
     keep_samples: bool = False
     keep_profile: bool = False
+    keep_tree: bool = False
+    piece: Piece | None = None  # of the case, which is then the root of its tree
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,7 @@ class Result:
     _root_bound: float | None = field(default=None, repr=False)
     _root_seconds: float = field(default=0.0, repr=False)
     _profile: Mapping[str, tuple[float, float]] = field(default_factory=dict, repr=False)
+    _tree: Tree | None = field(default=None, repr=False)
 
 
 def as_record(result: Result) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import NDArray
 
+from fastbranch._instances.fixing import partly_fixed
 from fastbranch._instances.generators import Purpose
 from fastbranch._instances.instance import Instance
 from fastbranch._rules.rule import Rule
@@ -108,11 +109,15 @@ class Arena:
         return self.affordable(until) if self.config.solves else math.inf
 
     def searched(self, index: int, turn: int = 0) -> Case:
-        if self.splits.by_seed_only or index not in self._searched:
+        """Negative numbers are stand-ins."""
+        if index not in self._searched or (self.splits.by_seed_only and index >= 0):
             if len(self._searched) >= _KEPT_CASES:
                 del self._searched[next(iter(self._searched))]
-            self._searched[index] = self.splits.searched(index, turn)
-            self._note_seen(self._searched[index].instance)
+            if index < 0:
+                self._searched[index] = self._stand_in(~index)
+            else:
+                self._searched[index] = self.splits.searched(index, turn)
+                self._note_seen(self._searched[index].instance)
         return self._searched[index]
 
     def note_trouble(self, instance: Instance, what: str) -> None:
@@ -193,6 +198,12 @@ class Arena:
                 warnings.warn(
                     f"cannot learn branching from {case.instance.name}: {why}", stacklevel=1
                 )
+
+    def _stand_in(self, number: int) -> Case:
+        memory = self.state.memory
+        made = memory.stand_ins[number]
+        source = self.searched(made.source).instance
+        return Case(partly_fixed(source, memory.solutions[made.source], made.free, number))
 
     def _note_seen(self, instance: Instance) -> None:
         if not self.splits.is_built_in and instance._fingerprint not in self._seen:

@@ -112,7 +112,7 @@ def _fits(arena: Arena, plan: Plan, number: int, seconds_each: float, unpaid: in
         return arena.solves_left(1.0) - unpaid >= cases * len(plan.strategies)
     left = budget.deadline(1.0) - time.monotonic()
     if number < LEAST_TEST_CASES:
-        return left > 0
+        return left > min(seconds_each - _GRACE * budget.seconds, 0) if number else left > 0
     longest = min(plan.time_limit or math.inf, 10 * seconds_each)
     return left > max(1.5 * cases * seconds_each, longest - _GRACE * budget.seconds)
 

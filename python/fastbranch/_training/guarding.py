@@ -23,8 +23,9 @@ _TESTED_FIRST = 2  # of each group
 
 def note_work(state: Checkpoint) -> None:
     """At the end of the search: of its best choice, or else of any that finished."""
-    finished = [entry for entry in state.ledger if entry.outcome == "finished"]
-    own = [entry for entry in state.ledger if entry.choice == state.memory.best]
+    real = [entry for entry in state.ledger if entry.instance >= 0]
+    finished = [entry for entry in real if entry.outcome == "finished"]
+    own = [entry for entry in real if entry.choice == state.memory.best]
     works = [core.work_of(entry.iterations, entry.nodes) for entry in own or finished]
     state.most_work = max(works, default=0.0)
 

@@ -19,6 +19,8 @@ _FIRST_INSTANCES = 3
 _FINAL_CLIMBS = 4
 _TEMPERATURES = (0.85, 0.6)  # at the start and at the end of the budget
 _MOST_MILESTONES = 60
+# Late in the search, weights in doubt meet SCIP's own branching on solves that did not pick them.
+_DUEL_FROM, _DUEL_SHARE, _SAFE_MARGIN = 0.65, 0.35, 2.5
 _WORTH_A_RULE = 0.03  # in log cost, beyond one standard deviation
 
 
@@ -40,7 +42,11 @@ class Adviser:
         self._rows = Rows(Encoding(space))
         self._advice: tuple[moves.Neighbourhood, Schedule] | None = None
         self._openers: list[Choice] = []
+        self._duel: list[Choice] = []
+        self.suggested: list[Choice] = []  # tried next
+        self.effect_of_score = 0.0  # the centre's, over SCIP's default score
         self._checked: set[int] = set()
+        self._of_stand_ins = 0  # entries
         memory.centre = space.within(memory.centre if memory.entries else space.start)
 
     @property
@@ -60,7 +66,8 @@ class Adviser:
         memory.tree_share = beliefs.prior.tree_share
         schedule = Schedule(beliefs, around.centre, self._metric, self._allowance)
         memory.fragile = sorted({*memory.fragile, *schedule.fragile()})
-        self._advice, self._checked = (around, schedule), set()
+        self._advice = around, schedule
+        self._of_stand_ins = sum(entry.instance < 0 for entry in ledger)
         self._openers = [] if len(ledger) >= 4 * _FIRST_INSTANCES else self._ends(beliefs, ledger)
         return self._best(beliefs, len(ledger), seconds)
 
@@ -70,11 +77,21 @@ class Adviser:
             cap = self._allowance.glance if self._metric == "time" else math.inf
             return Trial(int(first), self.space.start if number >= _FIRST_INSTANCES else {}, cap)
         around, schedule = self._advice
-        in_play = instances_in_play(number, len(schedule.unending), self._available)
+        real = instances_in_play(
+            number - self._of_stand_ins, len(schedule.unending), self._available
+        )
+        stand_ins = {~k: each for k, each in enumerate(self._memory.stand_ins) if each.in_play}
+        for k in stand_ins.keys() - self._checked:
+            self._checked.add(k)
+            if stand_ins[k].seconds is None:
+                return Trial(k, around.centre, schedule.cap(k))
+        in_play = [*real, *(k for k, each in stand_ins.items() if each.seconds is not None)]
         instance = schedule.draw(rng, in_play, self._memory.fragile, progress)
         cap = schedule.cap(instance)
-        if self._openers:
-            return Trial(instance, self._openers.pop(0), cap)
+        if waiting := self._openers or self.suggested:
+            return Trial(instance, waiting.pop(0), cap)
+        if self._duel and progress > _DUEL_FROM and rng.random() < _DUEL_SHARE:
+            return Trial(instance, self._duel[rng.integers(2)], cap)
         if instance not in self._checked and schedule.needs_default(instance):
             self._checked.add(instance)
             return Trial(instance, {}, schedule.cap_of_default(instance))
@@ -94,8 +111,14 @@ class Adviser:
         memory, space = self._memory, self.space
         best, worths = moves.pruned(beliefs, memory.centre)
         plain = moves.plainest(beliefs, best)
-        if space.term_count(best) and not moves.earns_its_weights(beliefs, best, plain):
+        margin = (
+            moves.margin_of_weights(beliefs, best, plain) if space.term_count(best) else math.inf
+        )
+        self._duel = [best, plain] if margin < _SAFE_MARGIN else []
+        if margin < 0:
             best, worths = moves.pruned(beliefs, plain)
+        bare = space.scored_by(memory.centre, None)
+        self.effect_of_score = float(beliefs.effects(bare, [memory.centre])[0])
         memory.plain = space.branching_parameters(plain)
         (gain, over_start), (spread, doubt) = beliefs.effects_with_spreads(best, [{}, space.start])
         memory.convinced = bool(gain > _WORTH_A_RULE + spread)
@@ -113,7 +136,9 @@ class Adviser:
         ]
         default, own = beliefs.expected_costs({}), beliefs.expected_costs(best)
         memory.costs = [
-            (round(max(default[k], own[k] * memory.speedup), 4), round(own[k], 4)) for k in own
+            (round(max(default[k], own[k] * memory.speedup), 4), round(own[k], 4))
+            for k in own
+            if k >= 0
         ]
         self._note_milestone(beliefs, Milestone(solves=solves, seconds=seconds, choice=best))
         return best

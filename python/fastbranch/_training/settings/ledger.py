@@ -13,7 +13,7 @@ _LEAST_SHARE = 5e-4
 class Entry(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    instance: int  # its place in the search's stream
+    instance: int  # its place in the search's stream; below zero, a stand-in
     choice: Choice
     outcome: str  # finished, stopped or failed
     seconds: float

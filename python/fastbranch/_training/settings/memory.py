@@ -22,6 +22,13 @@ class Milestone(Document):
     speedup: float = 1.0  # over SCIP's default, as the latest model has it
 
 
+class StandIn(Document):
+    source: int  # the instance
+    free: float  # the share of its integer variables
+    seconds: float | None = None  # of its first solve
+    in_play: bool = True
+
+
 class Memory(Document):
     entries: int = 0  # in the ledger
     saved_entries: int = 0
@@ -30,8 +37,12 @@ class Memory(Document):
     classes: list[str] | None = None
     spreads: dict[str, float] | None = None
     fitted: dict[str, float] = Field(default_factory=dict)
+    bred: dict[str, float] | None = None  # empty if pieces gave nothing new
+    bred_effect: float = 0.0
     scales: dict[str, float] = Field(default_factory=dict)  # logs, of the model's prior
     fragile: list[int] = Field(default_factory=list)  # instances
+    stand_ins: list[StandIn] = Field(default_factory=list)
+    solutions: dict[int, dict[int, int]] = Field(default_factory=dict)  # of their sources
     centre: Choice = Field(default_factory=dict)  # where it explores
     live_levels: int = 0  # the moves from there
     best: Choice = Field(default_factory=dict)

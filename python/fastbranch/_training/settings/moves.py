@@ -8,7 +8,7 @@ import numpy as np
 from fastbranch._training.settings.beliefs import Beliefs
 from fastbranch._training.settings.costs import Array
 from fastbranch._training.settings.factors import Choice
-from fastbranch._training.settings.space import MOST_TERMS, TERM
+from fastbranch._training.settings.space import BRED, MOST_TERMS, TERM
 from fastbranch._training.settings.strategies import CHILD, SCORE, STRONG
 
 Move = Mapping[str, str | None]
@@ -19,11 +19,12 @@ _NEW_TERMS = 2  # in one choice
 _SOLVES_A_TERM = 250  # terms are many and mostly useless, so a short ledger can afford few
 _CAUTION = 0.25  # standard deviations that a move of the centre must gain
 _PLUGIN_GROUPS = ("cuts", "heuristics", "presolving")
-_NOT_PLAIN = ("fitted", "start", "propagation")
+_NOT_PLAIN = ("fitted", BRED, "start", "propagation")
 _RIVALS = 60  # latest choices that may replace the centre whole
 # What a change must be worth to be kept: so much, and so many standard deviations more.
 _WORTH_A_SETTING = (0.004, 0.3)
 _WORTH_A_WEIGHT = (0.015, 0.5)
+_WORTH_WEIGHTS = (0.015, 1.0)  # all together: they were picked from many for looking good
 _PRICE_OF_BREVITY = 0.03  # in log cost
 _CERTAIN = 0.01  # a standard deviation
 
@@ -126,9 +127,10 @@ def plainest(beliefs: Beliefs, choice: Choice) -> Choice:
     return rivals[int(np.argmin(effects + _CAUTION * spreads))]
 
 
-def earns_its_weights(beliefs: Beliefs, choice: Choice, plain: Choice) -> bool:
+def margin_of_weights(beliefs: Beliefs, choice: Choice, plain: Choice) -> float:
+    """In standard deviations. Below zero, they are not shown to beat SCIP's own branching."""
     (worth,), (spread,) = beliefs.effects_with_spreads(choice, [plain])
-    return bool(worth >= _WORTH_A_WEIGHT[0] + _WORTH_A_WEIGHT[1] * spread)
+    return float((worth - _WORTH_WEIGHTS[0]) / max(spread, 1e-9) - _WORTH_WEIGHTS[1])
 
 
 def pruned(beliefs: Beliefs, choice: Choice) -> tuple[Choice, dict[str, float]]:
@@ -140,20 +142,19 @@ def pruned(beliefs: Beliefs, choice: Choice) -> tuple[Choice, dict[str, float]]:
     space, allowance = beliefs.space, _PRICE_OF_BREVITY
     while True:
         without = {name: space.moved(choice, {name: None}) for name in choice}
-        if SCORE in choice and choice.get(STRONG) == "none" and not space.term_count(choice):
-            without[SCORE] = space.moved(choice, {SCORE: None, STRONG: None})
-            del without[STRONG]  # it only says what that score does anyway
         means, spreads = beliefs.effects_with_spreads(choice, list(without.values()))
         worths = dict(zip(without, means.tolist(), strict=True))
         doubts = dict(zip(without, spreads.tolist(), strict=True))
         surplus, prices = {}, {}
         for name, worth in worths.items():
-            is_weight = name.startswith(TERM) or (name == SCORE and choice[name] == "fitted")
+            is_weight = name.startswith(TERM) or (name == SCORE and choice[name] != "start")
             least, deviations = _WORTH_A_WEIGHT if is_weight else _WORTH_A_SETTING
             surplus[name] = worth - least - deviations * doubts[name]
             prices[name] = 0.0 if is_weight else max(worth - _LEAST_EFFECT, 0.0)
         idle = [name for name in worths if surplus[name] < 0 and prices[name] <= allowance]
         if not idle:
+            if STRONG in choice and SCORE in choice and SCORE not in without[STRONG]:
+                worths[STRONG] = max(worths[STRONG] - worths[SCORE], 0.0)  # it went with the score
             return choice, worths
         first = min(idle, key=lambda name: worths[name] / (doubts[name] + _CERTAIN))
         allowance -= prices[first]

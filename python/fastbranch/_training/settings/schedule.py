@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import median
 
@@ -17,6 +17,7 @@ _NEW_FACTOR = 20.0  # times its cost on a usual instance
 _SLACK = {"time": 0.02, "nodes": 20.0, "iterations": 200.0}
 _MOST_INSTANCES = 100  # at a time
 _FRAGILE_FACTOR = 2.0  # times the default's cost; no cap lies much further out
+_IN_VAIN = 6  # solves under SCIP's default, none of which finished
 _ENOUGH_ENDING = 2  # instances that some solve has finished
 _UNENDING_SHARES = (0.25, 0.45)  # of the time, for the others: at the start and at the end
 
@@ -66,13 +67,22 @@ class Schedule:
             self._expected = {k: median(e.seconds for e in own) for k, own in self._solves.items()}
         self._usual = median(self._expected.values())
         self._ending = {k for k, own in self._solves.items() if any(map(_finished, own))}
-        self.unending = self._solves.keys() - self._ending if metric == "time" else set()
+        real = {k for k in self._solves if k >= 0}
+        self.unending = real - self._ending if metric == "time" else set()
+        by_default = [e for e in beliefs.entries if not e.choice and e.instance >= 0]
+        self._default_is_hopeless = len(by_default) >= _IN_VAIN and not any(
+            map(_finished, by_default)
+        )
         self._weights: dict[int, float] = {}
         self._even_count = len(beliefs.entries) / len(self._expected)
         self._shift = beliefs.shift if metric in _SLACK else 0.0
 
     def draw(
-        self, rng: np.random.Generator, instances: range, fragile: Iterable[int], progress: float
+        self,
+        rng: np.random.Generator,
+        instances: Sequence[int],
+        fragile: Iterable[int],
+        progress: float,
     ) -> int:
         """Cheap instances show the large effects; costly ones get more say later."""
         fair = min(max(self._allowance.fair, min(self._expected.values())), 4 * self._usual)
@@ -113,8 +123,8 @@ class Schedule:
 
     def needs_default(self, instance: int) -> bool:
         """Whether it is hard for the centre, and nobody knows if it is hard for SCIP's default."""
-        own = self._solves[instance]
-        if len(own) < 2 or any(not entry.choice for entry in own):
+        own = self._solves[instance] if instance >= 0 else []
+        if len(own) < 2 or self._default_is_hopeless or any(not entry.choice for entry in own):
             return False
         return self._expected[instance] > 3 * self._usual or not any(map(_finished, own))
 

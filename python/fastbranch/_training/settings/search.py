@@ -21,12 +21,17 @@ from fastbranch._training.settings.adviser import Adviser, Trial
 from fastbranch._training.settings.beliefs import COUNTS
 from fastbranch._training.settings.classes import classes_of
 from fastbranch._training.settings.ledger import Entry
-from fastbranch._training.settings.space import Family, Space
+from fastbranch._training.settings.space import BRED, Family, Space
+from fastbranch._training.settings.stand_ins import StandIns
+from fastbranch._training.weights import breeding
 from fastbranch._training.weights.sampling import study_features
 
 _OWN_SHARE = 0.035  # of the wall time, for fitting
 _LEAST_BATCH = 8  # solves between two fits, where the run must repeat
 _SAMPLED_INSTANCES = 3
+_RECENT = 60  # entries that show how large trees are
+_BRED_TRIALS = 10
+_KEPT_OF_GAIN, _MOST_GAIN = 0.4, 0.2  # on pieces, that whole solves are expected to show
 _WALL_FACTOR = 1.6  # no cap is checked inside an LP or a separator, so a time limit backs it up
 
 
@@ -44,6 +49,9 @@ class Search:
             )
         self._held_back = self._unsafe()
         self._adviser = self._new_adviser()
+        self._stand_ins = None
+        if self._metric == "time" and arena.budget.seconds:
+            self._stand_ins = StandIns(self._memory, self._state.ledger, arena.allowance.fair / 2)
 
     def steps(self) -> Iterator[None]:
         """Yields whenever the state may be saved."""
@@ -54,6 +62,8 @@ class Search:
                 self._solve_batch(feed) if self._metric in COUNTS else self._solve_a_while(feed)
                 if self._wants_features():
                     self._study_features()
+                if share := self._breeding_share():
+                    yield from self._breed(arena.budget.share_spent + share)
                 yield
         self._fit(final=True)
         self._state.origin = self._noting_plain(self.space.with_weights(self._memory.best))
@@ -72,7 +82,12 @@ class Search:
         arena, memory = self._arena, self._memory
         space = Space(
             Family(
-                arena.config.features, memory.classes or (), memory.spreads or {}, memory.fitted
+                arena.config.features,
+                memory.classes or (),
+                memory.spreads or {},
+                memory.fitted,
+                memory.bred or {},
+                memory.bred_effect,
             ),
             fixed=arena.settings,
             unsafe=self._held_back,
@@ -120,6 +135,8 @@ class Search:
         arena, ends = self._arena, self._situation().ends
         deadline, next_fit = arena.budget.deadline(ends), time.monotonic()
         next_fit += self._fitting / _OWN_SHARE
+        # Under a budget of solves, quick ones must not use it up between two fits.
+        most = max(1.25 * self._memory.entries, _LEAST_BATCH) if arena.config.solves else math.inf
         # Enough solves wait to last through a fit.
         reserve = min(int(self._fitting / max(self._state.candidate_seconds, 1e-3)), 200)
         while True:
@@ -130,7 +147,7 @@ class Search:
                 self._record(number, result)
             if not arrived or arena.solves_left(ends) < 1:
                 return
-            if time.monotonic() >= next_fit:
+            if time.monotonic() >= next_fit or self._memory.entries >= most:
                 left = arena.solves_left(ends) - len(self._open)
                 self._start(feed, int(max(min(feed.room(reserve), left), 0)))
                 return
@@ -156,7 +173,9 @@ class Search:
         # A new seed each time, or a lucky tree would count again with every near choice.
         seed = None if RANDOM_SEED in self._held_back else number
         strategy = arena.strategy(self.space.rule(trial.choice), random_seed=seed)
-        return Job(arena.searched(trial.instance, number), strategy, limit, cap, keep_profile=True)
+        case = arena.searched(trial.instance, number)
+        may_fix = self._stand_ins is not None and self._stand_ins.may_be_needed
+        return Job(case, strategy, limit, cap, keep_solution=may_fix, keep_profile=True)
 
     def _record(self, number: int, result: Result) -> None:
         state, trial = self._state, self._open.pop(number)
@@ -173,6 +192,8 @@ class Search:
             self._answers[trial.instance] = result
         if self._arena.config.tune == "rule" and finished(result):
             self._arena.note_lesson(self._arena.searched(trial.instance), [result])
+        if self._stand_ins:
+            self._stand_ins.note(entry, instance, result.solution)
         state.ledger.append(entry)
         state.solves += 1
         self._memory.entries += 1
@@ -191,3 +212,38 @@ class Search:
         rule = self.space.with_weights(memory.centre)
         memory.spreads, memory.fitted = study_features(arena, rule, cases)
         self._adviser = self._new_adviser()
+
+    def _breeding_share(self) -> float:
+        arena, memory = self._arena, self._memory
+        if memory.bred is not None or not memory.spreads:
+            return 0.0
+        if self._metric != "time" or not arena.budget.seconds:
+            return 0.0
+        recent = self._state.ledger[-_RECENT:]
+        nodes = np.average([e.nodes for e in recent], weights=[e.seconds + 1e-6 for e in recent])
+        return policy.breeding_share(self._situation(), float(nodes))
+
+    def _breed(self, until: float) -> Iterator[None]:
+        """Offers the search weights that evolved on pieces. Its whole solves then judge them."""
+        arena, memory, space = self._arena, self._memory, self.space
+        self._fit()
+        like = space.with_weights(memory.centre)
+        others = (None, "fitted") if memory.fitted else (None,)
+        starts = [like.weights]
+        for score in others:
+            weights = space.with_weights(space.scored_by(memory.centre, score)).weights
+            starts += [weights] * (weights not in starts)
+        large = sorted(self._state.ledger[-4 * _RECENT :], key=lambda entry: -entry.nodes)
+        cases = [arena.searched(k) for k in dict.fromkeys(e.instance for e in large[:_RECENT])]
+        growing = breeding.growing(arena, space.rule(memory.centre), cases)
+        judge = breeding.PieceJudge(arena.solver, growing, arena.budget.deadline(until))
+        lineage = None
+        for lineage in breeding.breed(judge, like, starts, memory.spreads or {}):  # noqa: B007
+            yield
+        memory.bred = {}
+        if lineage and lineage.parent not in starts:
+            expected = min(_KEPT_OF_GAIN * lineage.gain, _MOST_GAIN)
+            memory.bred = lineage.parent
+            memory.bred_effect = round(self._adviser.effect_of_score - expected, 3)
+            self._adviser = self._new_adviser()
+            self._adviser.suggested = [self.space.scored_by(memory.centre, BRED)] * _BRED_TRIALS

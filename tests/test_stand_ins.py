@@ -1,0 +1,77 @@
+"""Smaller models that stand in where no solve finishes."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import fastbranch
+from fastbranch import Instance
+from fastbranch._instances import fixing
+from fastbranch._instances.instance import from_model
+from fastbranch._solving.jobs import Case, Job
+from fastbranch._solving.solver import Solver
+from fastbranch._solving.strategy import resolve
+from fastbranch._training.settings.adviser import Adviser
+from fastbranch._training.settings.ledger import Entry
+from fastbranch._training.settings.memory import Memory
+from fastbranch._training.settings.schedule import Allowance
+from fastbranch._training.settings.space import Space
+from fastbranch._training.settings.stand_ins import StandIns
+from support import SMALL, instances, model_of
+
+ANY = Instance.from_arrays([1, 1], [[1, 1]], lhs=1)
+
+
+@given(st.integers(0, 100), st.sampled_from([0.0, 0.3, 0.7, 1.0]), st.booleans())
+def test_a_partly_fixed_model_holds_the_solution_and_none_better_than_the_optimum(
+    seed, free, named
+):
+    (instance,) = instances(SMALL, seed=seed)
+    instance = from_model(model_of(instance)) if named else instance
+    job = Job(Case(instance), resolve("relpscost", {"limits/solutions": 2}), keep_solution=True)
+    (first,) = Solver(1).solve([job])
+    smaller = fixing.partly_fixed(
+        instance, fixing.integer_values(instance, first.solution), free, 0
+    )
+    whole, part = (fastbranch.solve(each, threads=1)[0].objective for each in (instance, smaller))
+    assert first.objective - 1e-6 <= part <= whole + 1e-6
+    if free in (0, 1):
+        assert part == pytest.approx(whole if free else first.objective)
+
+
+def searched(seconds_of, solves=90):
+    """A simulated search. `seconds_of` takes the free share of a model's variables."""
+    rng, memory, ledger = np.random.default_rng(0), Memory(), []
+    adviser = Adviser(Space(), memory, "time", Allowance(1200, 60), None)
+    stand_ins = StandIns(memory, ledger, 1.0)
+    for number in range(solves):
+        if number >= 3 and number % 3 == 0:
+            adviser.fit(ledger, number)
+        trial = adviser.trial(rng, number, number / solves)
+        seconds = seconds_of(memory.stand_ins[~trial.instance].free if trial.instance < 0 else 1)
+        outcome = "finished" if seconds < trial.cap else "stopped"
+        spent = {"seconds": min(seconds, trial.cap), "objective": 2, "dual_bound": 1}
+        ledger.append(Entry(instance=trial.instance, choice=trial.choice, outcome=outcome, **spent))
+        stand_ins.note(ledger[-1], ANY, {"x0": 1.0})
+    return memory, ledger
+
+
+@pytest.mark.parametrize("right", [0.2, 0.7])
+def test_stand_ins_find_their_size_and_get_most_solves_but_not_all(right):
+    memory, ledger = searched(lambda free: math.pow(free / right, 4 if right < 0.5 else 14))
+    assert memory.stand_ins[-1].free == pytest.approx(right, rel=0.25)
+    assert 25 <= sum(entry.instance < 0 for entry in ledger[-45:]) < 45
+    assert min(own for _, own in memory.costs) > 5  # the test is sized by the real ones
+    assert Memory.model_validate_json(memory.model_dump_json()) == memory
+
+
+def test_cheap_instances_need_no_stand_ins():
+    assert not searched(lambda _: 0.5, 30)[0].stand_ins
+
+
+def test_it_gives_up_where_fixing_leaves_nothing_to_solve():
+    memory, _ = searched(lambda free: 1000 if free == 1 else 0.001, 45)
+    assert [each.in_play for each in memory.stand_ins] == [False] * 8
