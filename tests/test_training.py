@@ -252,7 +252,7 @@ def test_flags_win_over_toml_whose_paths_are_relative_to_it():
     assert _settings.describe(config.settings) == "lean"
     # Which branching is quickest depends on the clock, and SCIP's own is chosen by settings.
     saved = _settings.expand(json.loads(Path("run/rule.json").read_text())["settings"])
-    assert _settings.expand(_settings.NAMED["lean"]).items() <= saved.items()
+    assert _settings.changes(_settings.NAMED["lean"]).items() <= saved.items()
 
 
 @pytest.mark.parametrize(("text", "seconds"), [("90", 90), ("1h30m", 5400), ("2.5 min", 150)])

@@ -3,7 +3,6 @@
 #include "branching/model_columns.h"
 #include "scip/error.h"
 
-#include <algorithm>
 #include <array>
 
 namespace fastbranch {
@@ -47,15 +46,16 @@ void keepRoot(SCIP* scip, Tree& tree) {
     for (SCIP_VAR* variable : view(SCIPgetVars(scip), SCIPgetNVars(scip))) {
         addVariable(variable, program, hints);
     }
-    const auto inLp = view(SCIPgetLPRows(scip), SCIPgetNLPRows(scip));
-    std::vector<SCIP_ROW*> rows(inLp.begin(), inLp.end());
     ModelColumns model;
     model.build(scip);
-    const auto isModelRow = [&](SCIP_ROW* row) { return model.isModelRow(row); };
-    tree.cuts = static_cast<int>(std::ranges::stable_partition(rows, isModelRow).size());
     program.starts.push_back(0);
-    for (SCIP_ROW* row : rows) {
-        addRow(row, program);
+    for (const bool cuts : {false, true}) {
+        for (SCIP_ROW* row : view(SCIPgetLPRows(scip), SCIPgetNLPRows(scip))) {
+            if (model.isModelRow(row) != cuts) {
+                addRow(row, program);
+                tree.cuts += cuts ? 1 : 0;
+            }
+        }
     }
     tree.root = std::make_shared<Problem>(std::move(program), std::move(hints));
 }
@@ -64,7 +64,7 @@ std::vector<BoundChange> changesAt(SCIP_NODE* node) {
     constexpr int most = 4; // a branching on constraints may make more; they are left out
     std::array<SCIP_VAR*, most> variables{};
     std::array<double, most> values{};
-    std::array<SCIP_BOUNDTYPE, most> types{};
+    std::vector<SCIP_BOUNDTYPE> types(most, SCIP_BOUNDTYPE_UPPER);
     int count = 0;
     SCIPnodeGetParentBranchings(node, variables.data(), values.data(), types.data(), &count, most);
     std::vector<BoundChange> changes;
