@@ -28,11 +28,13 @@ TRAINING = {
 }
 FROM_FILES = {"cauction": 60}
 TIME_LIMITS = {"facility": 200.0}
+SEEDS = {"facility": 1}
 
 
 def compare(out, family, strategies, pairs):
     """Solves interleaved, and prints the speed-up of each pair's first over its second."""
-    instances = common.instances("mkp:set1" if family == "mkp" else family, COUNTS[family])
+    source = "mkp:set1" if family == "mkp" else family
+    instances = common.instances(source, COUNTS[family], SEEDS.get(family, 0))
     first, *others = [each.model_copy(update={"name": name}) for name, each in strategies.items()]
     solver = Solver()
     plan = Plan(
@@ -67,11 +69,15 @@ def train(out, family):
 
 
 def shipped(out, family):
-    """The shipped rule over SCIP's default, and over the best of SCIP's own branching."""
-    strategies = {"default": resolve("relpscost", None), family: resolve(family, None)}
-    if plain := common.without_weights(family):
-        strategies["without weights"] = resolve(plain, None)
-    compare(out, family, strategies, [(family, name) for name in strategies if name != family])
+    """The shipped rule over SCIP's default; and so the rule from `train`, if that step has run."""
+    rules = {"default": "relpscost", "shipped": family}
+    if (trained := out.parents[1] / "train" / family / "rule.json").exists():
+        rules["trained"] = trained
+    pairs = [(name, "default") for name in rules if name != "default"]
+    if "trained" in rules and (plain := common.without_weights(trained)):
+        rules["without weights"] = plain
+        pairs.append(("trained", "without weights"))
+    compare(out, family, {name: resolve(rule, None) for name, rule in rules.items()}, pairs)
 
 
 def root_cuts(out, family):
@@ -79,7 +85,7 @@ def root_cuts(out, family):
     source, budget = TRAINING[family]
     if family in FROM_FILES:
         files = out / "instances"
-        if not files.exists():  # seed 0 gives the instances that are measured
+        if not files.exists():  # another seed than those that are measured
             fastbranch.generate(source, count=FROM_FILES[family], seed=1, out=files)
         source = files
     options = {"tune": "rule", "settings": "root-cuts", "budget": budget}

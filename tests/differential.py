@@ -28,7 +28,7 @@ PATIENCE = 2  # seconds of CPU time for a solve that should take a hundredth of 
 POINTS = 5  # of the search space, for each model
 FORCED = 2  # of those and the shipped rules, solved again with a fall-back
 # Classes on which a rule keeps some of its settings get more of the models.
-FAVOURED = ["linear", "linear or", "indicator", "SOS1", "bounddisjunction"]
+FAVOURED = ["linear", "linear or", "indicator", "SOS1"]
 
 # With their guards they would stand aside on these models.
 SHIPPED = {name: Rule.load(name).unguarded() for name in shipped_names()}

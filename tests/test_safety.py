@@ -157,7 +157,7 @@ def test_linear_models_keep_all_of_a_rule(name):
     assert not branching_held_back(problem)
 
 
-@pytest.mark.parametrize("name", ["indicator", "SOS1", "bounddisjunction"])
+@pytest.mark.parametrize("name", ["indicator", "SOS1"])
 def test_common_classes_keep_a_lean_search_but_not_a_change_of_presolving(name):
     problem = from_model(TinyModel((name,), 1).build())._problem
     settings = NAMED["lean"] | {"presolving/maxrounds": 0}
@@ -191,6 +191,7 @@ print(faults, len(+solved), differential.FELL_BACK.value)
         (("linear", "xor"), 100390, "no LPs, forced back"),
         (("xor",), 101506, "indset, forced back"),
         (("SOS2",), 301288, "facility"),
+        (("linear", "bounddisjunction"), 501040, "indset"),
     ],
 )
 def test_models_that_another_search_gets_wrong_keep_scips_own(classes, seed, rule):

@@ -20,8 +20,9 @@ constexpr auto output = list("display/*", "table/*");
 constexpr Restriction wholeRule{.held = everything, .except = {}, .holdsBranching = true};
 
 // These leave presolving, propagation and the LP's schedule alone, on which handlers rely.
-// tests/differential.py tries them on each class in `robustClasses`. SOS2, nonlinear and `xor`
-// constraints fail it, and so do all that become `and` constraints (see sentry.cpp).
+// tests/differential.py tries them on each class in `robustClasses`. SOS2, bound disjunction,
+// nonlinear and `xor` constraints fail it, and so do all that become `and` constraints (see
+// sentry.cpp).
 constexpr auto searchOnly =
     list("heuristics/*", "separating/*", "cutselection/*", "constraints/*/sepafreq",
          "conflict/enable", "conflict/use*", "branching/relpscost/*", "branching/pscost/priority",
@@ -30,7 +31,7 @@ constexpr auto searchOnly =
 constexpr Restriction allButSearch{.held = everything, .except = searchOnly};
 
 constexpr auto linearClasses = list("linear", "knapsack", "setppc", "logicor", "varbound");
-constexpr auto robustClasses = list("indicator", "SOS1", "bounddisjunction");
+constexpr auto robustClasses = list("indicator", "SOS1");
 
 constexpr auto forPartialStarts = list("heuristics/completesol/*");
 
