@@ -70,6 +70,15 @@ def test_it_drops_costly_plugins_keeps_a_useful_one_and_finds_what_no_profile_sh
     assert memory.changes[0].words == "gomory cuts off"
 
 
+def test_diving_heuristics_go_together_with_those_that_no_short_solve_ran():
+    space = Space()
+    choice = space.moved({"heuristics/fracdiving": "off"}, {"diving": "off"})
+    assert choice == {"diving": "off"}
+    settings = space.rule(choice).settings
+    assert settings["heuristics/fracdiving/freq"] == settings["heuristics/rootsoldiving/freq"] == -1
+    assert "heuristics/rens/freq" not in settings
+
+
 def test_it_is_not_convinced_where_every_change_does_harm():
     _, memory = simulate(lambda choice, _: 0.15 * len(choice), 150, plugins={})
     assert not memory.convinced

@@ -72,6 +72,13 @@ def test_cheap_instances_need_no_stand_ins():
     assert not searched(lambda _: 0.5, 30)[0].stand_ins
 
 
+def test_stand_ins_leave_once_real_instances_are_cheap():
+    times = iter([100.0] * 8)
+    memory, ledger = searched(lambda free: next(times, 0.5) if free == 1 else 1.0)
+    assert memory.stand_ins
+    assert all(entry.instance >= 0 for entry in ledger[-20:])
+
+
 def test_it_gives_up_where_fixing_leaves_nothing_to_solve():
     memory, _ = searched(lambda free: 1000 if free == 1 else 0.001, 45)
     assert [each.in_play for each in memory.stand_ins] == [False] * 8

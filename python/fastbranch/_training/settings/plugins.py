@@ -16,6 +16,7 @@ _DORMANT = {
 # Kinds of cuts that have a switch of their own, but that another separator makes.
 _MADE_BY = dict.fromkeys(("cmir", "flowcover", "knapsackcover"), "aggregation")
 _MADE_BY |= dict.fromkeys(("gomorymi", "strongcg"), "gomory")
+_DIVING = "diving"
 _ROUNDS = (10, 3, 1)
 # A separator's own limits on work, where it has them.
 _LIGHTER: Settings = {"maxfailsroot": 20, "maxfails": 5, "maxtestdelta": 2, "trynegscaling": False}
@@ -23,7 +24,7 @@ _SHORTER: Settings = {"maxaggrsroot": 1, "maxaggrs": 1}
 
 
 def plugin_factors() -> dict[str, Factor]:
-    return dict([*_heuristics(), *_separators(), *_presolvers(), *_propagators()])
+    return dict([*_heuristics(), _diving(), *_separators(), *_presolvers(), *_propagators()])
 
 
 def _plugins(kind: str, parameter: str) -> Iterator[tuple[str, int]]:
@@ -60,7 +61,19 @@ def _heuristics() -> Iterator[tuple[str, Factor]]:
                     if (given := defaults().get(f"{plugin}/{quota}")) is not None:
                         often[f"{plugin}/{quota}"] = min(round(share * float(given), 3), 1.0)
                 levels["often"] = Level(f"{noun} more often", often, 0.01, 0.1, {plugin: 3.0})
-            yield _single("heuristics", plugin, **levels)
+            needs = _DIVING if name.endswith(_DIVING) else None
+            yield plugin, Factor("heuristics", "plugin", levels, plugin, needs)
+
+
+def _diving() -> tuple[str, Factor]:
+    """One by one they never all go: the next takes the time, or starts only in a longer solve."""
+    settings: Settings = {
+        f"heuristics/{name}/freq": -1
+        for name, frequency in _plugins("heuristics", "freq")
+        if name.endswith(_DIVING) and frequency >= 0
+    }
+    off = Level("all diving heuristics off", settings, 0.0, 0.08, {f"heuristics/*{_DIVING}": OFF})
+    return _DIVING, Factor("heuristics", "always", {"off": off})
 
 
 def _separators() -> Iterator[tuple[str, Factor]]:

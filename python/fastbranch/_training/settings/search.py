@@ -17,21 +17,18 @@ from fastbranch._solving.feed import Feed, feeding
 from fastbranch._solving.jobs import Cap, Job, Result, failed, finished
 from fastbranch._training import policy
 from fastbranch._training.arena import RANDOM_SEED, UNSAFE, Arena
+from fastbranch._training.settings import proposals
 from fastbranch._training.settings.adviser import Adviser, Trial
 from fastbranch._training.settings.beliefs import COUNTS
 from fastbranch._training.settings.classes import classes_of
 from fastbranch._training.settings.ledger import Entry
 from fastbranch._training.settings.space import BRED, Family, Space
 from fastbranch._training.settings.stand_ins import StandIns
-from fastbranch._training.weights import breeding
-from fastbranch._training.weights.sampling import study_features
 
 _OWN_SHARE = 0.035  # of the wall time, for fitting
 _LEAST_BATCH = 8  # solves between two fits, where the run must repeat
 _SAMPLED_INSTANCES = 3
-_RECENT = 60  # entries that show how large trees are
 _BRED_TRIALS = 10
-_KEPT_OF_GAIN, _MOST_GAIN = 0.4, 0.2  # on pieces, that whole solves are expected to show
 _WALL_FACTOR = 1.6  # no cap is checked inside an LP or a separator, so a time limit backs it up
 
 
@@ -61,7 +58,8 @@ class Search:
                 self._fit()
                 self._solve_batch(feed) if self._metric in COUNTS else self._solve_a_while(feed)
                 if self._wants_features():
-                    self._study_features()
+                    proposals.imitate(arena, self.space)
+                    self._adviser = self._new_adviser()
                 if share := self._breeding_share():
                     yield from self._breed(arena.budget.share_spent + share)
                 yield
@@ -190,7 +188,7 @@ class Search:
             self._arena.note_trouble(instance, UNSAFE)
         elif finished(result):
             self._answers[trial.instance] = result
-        if self._arena.config.tune == "rule" and finished(result):
+        if self._arena.config.tune == "rule" and finished(result) and trial.instance >= 0:
             self._arena.note_lesson(self._arena.searched(trial.instance), [result])
         if self._stand_ins:
             self._stand_ins.note(entry, instance, result.solution)
@@ -204,46 +202,18 @@ class Search:
         is_open = self._memory.spreads is None and self._arena.config.optimizer == "cma"
         return is_open and policy.studies_features(self._situation())
 
-    def _study_features(self) -> None:
-        """Finds the features that vary on this family, and the weights that imitation suggests."""
-        arena, memory = self._arena, self._memory
-        branched = [e.instance for e in reversed(self._state.ledger) if e.nodes > 3]
-        cases = [arena.searched(k) for k in dict.fromkeys(branched)]
-        rule = self.space.with_weights(memory.centre)
-        memory.spreads, memory.fitted = study_features(arena, rule, cases)
-        self._adviser = self._new_adviser()
-
     def _breeding_share(self) -> float:
-        arena, memory = self._arena, self._memory
-        if memory.bred is not None or not memory.spreads:
+        memory, is_timed = self._memory, self._metric == "time" and self._arena.budget.seconds
+        if memory.bred is not None or not memory.spreads or not is_timed:
             return 0.0
-        if self._metric != "time" or not arena.budget.seconds:
-            return 0.0
-        recent = self._state.ledger[-_RECENT:]
-        nodes = np.average([e.nodes for e in recent], weights=[e.seconds + 1e-6 for e in recent])
-        return policy.breeding_share(self._situation(), float(nodes))
+        return policy.breeding_share(self._situation(), proposals.usual_nodes(self._state.ledger))
 
     def _breed(self, until: float) -> Iterator[None]:
-        """Offers the search weights that evolved on pieces. Its whole solves then judge them."""
-        arena, memory, space = self._arena, self._memory, self.space
+        """Whole solves then judge what evolved on pieces."""
+        memory = self._memory
         self._fit()
-        like = space.with_weights(memory.centre)
-        others = (None, "fitted") if memory.fitted else (None,)
-        starts = [like.weights]
-        for score in others:
-            weights = space.with_weights(space.scored_by(memory.centre, score)).weights
-            starts += [weights] * (weights not in starts)
-        large = sorted(self._state.ledger[-4 * _RECENT :], key=lambda entry: -entry.nodes)
-        cases = [arena.searched(k) for k in dict.fromkeys(e.instance for e in large[:_RECENT])]
-        growing = breeding.growing(arena, space.rule(memory.centre), cases)
-        judge = breeding.PieceJudge(arena.solver, growing, arena.budget.deadline(until))
-        lineage = None
-        for lineage in breeding.breed(judge, like, starts, memory.spreads or {}):  # noqa: B007
-            yield
-        memory.bred = {}
-        if lineage and lineage.parent not in starts:
-            expected = min(_KEPT_OF_GAIN * lineage.gain, _MOST_GAIN)
-            memory.bred = lineage.parent
-            memory.bred_effect = round(self._adviser.effect_of_score - expected, 3)
+        memory.bred, gain = yield from proposals.breed(self._arena, self.space, until)
+        if memory.bred:
+            memory.bred_effect = round(self._adviser.effect_of_score - gain, 3)
             self._adviser = self._new_adviser()
             self._adviser.suggested = [self.space.scored_by(memory.centre, BRED)] * _BRED_TRIALS

@@ -10,7 +10,7 @@ from fastbranch._instances.instance import Instance
 from fastbranch._training.settings.ledger import Entry
 from fastbranch._training.settings.memory import Memory, StandIn
 
-_LEAST_TRIED = 4  # instances, before they count as hard
+_LEAST_SOLVES = 5  # before the instances count as hard
 _ENOUGH_CHEAP = 3
 _MOSTLY = 2 / 3
 _MOST_SOURCES = 10
@@ -27,7 +27,7 @@ class StandIns:
         """A stand-in should take about so many seconds."""
         self._memory, self._seconds = memory, seconds
         self._quickest: dict[int, float | None] = {}  # by real instance; None if it never finished
-        self._solves = 0  # of stand-ins
+        self._solves = self._real_solves = 0
         self._solutions: dict[int, tuple[float, Instance, Mapping[str, float]]] = {}
         for entry in ledger:
             self._count(entry)
@@ -45,10 +45,14 @@ class StandIns:
             gap = abs((entry.objective or 0.0) - (entry.dual_bound or 0.0))
             if entry.instance not in self._solutions or gap < self._solutions[entry.instance][0]:
                 self._solutions[entry.instance] = gap, instance, solution
-        if self._is_due():
+        if not self.may_be_needed:
+            for each in self._memory.stand_ins:
+                each.in_play = False
+        elif self._is_due():
             self._add()
 
     def _count(self, entry: Entry) -> None:
+        self._real_solves += entry.instance >= 0
         if entry.instance < 0:
             self._solves += 1
         elif entry.outcome == "finished":
@@ -68,9 +72,9 @@ class StandIns:
         """One at a time, since each one's first solve sizes the next."""
         made, tried = self._memory.stand_ins, list(self._quickest.values())
         in_play = sum(each.in_play for each in made)
-        is_hard = len(tried) >= _LEAST_TRIED and tried.count(None) >= _MOSTLY * len(tried)
+        is_hard = self._real_solves >= _LEAST_SOLVES and tried.count(None) >= _MOSTLY * len(tried)
         return (
-            (self.may_be_needed and (is_hard or in_play > 0))
+            (is_hard or in_play > 0)
             and all(each.seconds is not None for each in made)
             and in_play < _ENOUGH_CHEAP + self._solves // _SOLVES_EACH
             and len(made) < _SPARE_TRIES + 3 * in_play
