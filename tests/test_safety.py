@@ -184,20 +184,20 @@ print(faults, len(+solved), differential.FELL_BACK.value)
 
 
 @pytest.mark.parametrize(
-    ("classes", "seed", "rule"),
+    ("classes", "seed", "attach"),
     [
-        (("nonlinear", "nonlinear"), 107, "point 2"),
-        (("or",), 101301, "no LPs, forced back"),
-        (("linear", "xor"), 100390, "no LPs, forced back"),
-        (("xor",), 101506, "indset, forced back"),
-        (("SOS2",), 301288, "facility"),
-        (("linear", "bounddisjunction"), 501040, "indset"),
+        (("nonlinear", "nonlinear"), 107, differential.NO_LPS.attach),
+        (("or",), 101301, partial(differential.force_back, differential.NO_LPS, 60)),
+        (("linear", "xor"), 100390, partial(differential.force_back, differential.NO_LPS, 60)),
+        (("xor",), 101506, partial(differential.force_back, differential.NO_LPS, 60)),
+        (("SOS2",), 301288, differential.SHIPPED["facility"].attach),
+        (("linear", "bounddisjunction"), 501040, differential.SHIPPED["indset"].attach),
     ],
 )
-def test_models_that_another_search_gets_wrong_keep_scips_own(classes, seed, rule):
+def test_models_that_another_search_gets_wrong_keep_scips_own(classes, seed, attach):
     tiny = TinyModel(classes, seed)
     with pytest.warns(UserWarning, match=f"{classes[-1]} constraints"):
-        assert differential.answer(tiny, differential.rules_for(seed)[rule]) == tiny.optimum
+        assert differential.answer(tiny, attach) == tiny.optimum
 
 
 def test_a_gate_that_presolving_found_outlives_a_fall_back(monkeypatch):
