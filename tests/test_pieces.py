@@ -156,7 +156,7 @@ def test_whole_solves_judge_what_a_run_bred(monkeypatch):
     monkeypatch.setattr(policy, "next_use", lambda now: "search" if now.entries < 150 else "test")
     fastbranch.train(SMALL, out="run", solves=250, **QUICK_TRAINING | {"metric": "time"})
     ledger = map(json.loads, Path("run/ledger.jsonl").read_text().splitlines())
-    assert sum(entry["choice"].get("score") == BRED for entry in ledger) >= 10
+    assert sum(entry["choice"].get("score") == BRED for entry in ledger) >= 5
 
 
 @pytest.mark.parametrize(
@@ -167,6 +167,7 @@ def test_whole_solves_judge_what_a_run_bred(monkeypatch):
         ({"tree_share": 0.1}, 1000, 0),
         ({}, 50, 0),
         ({"solves_left": 50_000}, 1000, 0),
+        ({"entries": 60, "solves_left": 100}, 1000, 0),
         ({"spent": 0.1}, 1000, 0),
     ],
 )

@@ -21,7 +21,8 @@ _BRANCHING_MATTERS = 0.3  # the tree's share of the time
 _UNBUDGETED_SOLVES = 400
 _BREEDING = (0.3, 0.5)  # the shares of the budget between which it may start
 _BREEDING_SHARE = 0.2  # of the budget, if all time were in the tree
-_PLENTY = 4000  # whole solves: with so many, pieces would add nothing
+# Whole solves in the budget: with fewer the settings need them all, with more pieces add nothing.
+_BREEDING_SOLVES = (300, 4000)
 _LARGE_TREE = 200  # nodes: a few pieces' worth
 _PESSIMISM = 1.5  # the mean of skewed times lies above what a model of their logs expects
 _KEPT_OF_ESTIMATE = 0.7  # in logs: the search chose its rule for looking good
@@ -64,7 +65,8 @@ def studies_features(now: Situation) -> bool:
 
 def breeding_share(now: Situation, nodes: float) -> float:
     """The share of the budget that pieces get now, if a usual tree has so many nodes."""
-    is_due = _BREEDING[0] <= now.spent <= _BREEDING[1] and now.entries + now.solves_left < _PLENTY
+    is_due = _BREEDING[0] <= now.spent <= _BREEDING[1]
+    is_due = is_due and _BREEDING_SOLVES[0] <= now.entries + now.solves_left < _BREEDING_SOLVES[1]
     pays = now.can_evolve and now.tree_share >= _BRANCHING_MATTERS and nodes >= _LARGE_TREE
     return _BREEDING_SHARE * now.tree_share if is_due and pays else 0.0
 

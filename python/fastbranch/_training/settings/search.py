@@ -28,7 +28,7 @@ from fastbranch._training.settings.stand_ins import StandIns
 _OWN_SHARE = 0.035  # of the wall time, for fitting
 _LEAST_BATCH = 8  # solves between two fits, where the run must repeat
 _SAMPLED_INSTANCES = 3
-_BRED_TRIALS = 10
+_BRED_TRIALS = 5
 _WALL_FACTOR = 1.6  # no cap is checked inside an LP or a separator, so a time limit backs it up
 
 
