@@ -46,7 +46,6 @@ class PieceJudge:
         self._used: list[tuple[Tree, Piece, float]] = []
         self._began, self._growing_seconds = time.monotonic(), 0.0
         self._barren = 0
-        self.solves = 0
 
     def __call__(self, rules: Sequence[Rule]) -> NDArray[np.float64] | None:
         strategies = [pieces.strategy_for(rule) for rule in rules]
@@ -86,7 +85,6 @@ class PieceJudge:
         ]
         with self._solver.in_order(jobs, self._deadline) as arriving:
             results = list(arriving)
-        self.solves += len(results)
         costs = []
         for number in range(len(results) // len(strategies)):
             own = results[number * len(strategies) : (number + 1) * len(strategies)]
