@@ -79,7 +79,7 @@ def test_the_note_gives_the_gain_that_training_measured(speedup, rule_speedup, w
 
 def test_the_gain_can_be_measured_on_the_spot(capsys):
     assert run(f"export setcover --out a.set --on {SMALL} --count 2 --threads 1".split()) == 0
-    assert re.search(r"On 2 instances .* \d\.\d\d with the file", capsys.readouterr().out)
+    assert re.search(r"On 2 instances .* \d+\.\d\d with the file", capsys.readouterr().out)
     with pytest.raises(InputError, match="give --on"):
         fastbranch.export("mkp", "a.set", count=2)
 
