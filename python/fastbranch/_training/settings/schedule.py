@@ -19,6 +19,7 @@ _MOST_INSTANCES = 100  # at a time
 _FRAGILE_FACTOR = 2.0  # times the default's cost; no cap lies much further out
 _IN_VAIN = 6  # solves under SCIP's default, none of which finished
 _ENOUGH_ENDING = 2  # instances that some solve has finished
+_MOSTLY = 2 / 3
 _UNENDING_SHARES = (0.25, 0.45)  # of the time, for the others: at the start and at the end
 
 
@@ -69,6 +70,7 @@ class Schedule:
         self._ending = {k for k, own in self._solves.items() if any(map(_finished, own))}
         real = {k for k in self._solves if k >= 0}
         self.unending = real - self._ending if metric == "time" else set()
+        self._most_are_unending = len(self.unending) > _MOSTLY * len(real)
         by_default = [e for e in beliefs.entries if not e.choice and e.instance >= 0]
         self._default_is_hopeless = len(by_default) >= _IN_VAIN and not any(
             map(_finished, by_default)
@@ -90,7 +92,7 @@ class Schedule:
         for k in set(instances) - self._weights.keys():
             self._weights[k] = self._weight(k, fair, 2 - progress) * (2 if k in favoured else 1)
         weights = np.array([self._weights[k] for k in instances])
-        unending = np.array([k in self.unending and k not in favoured for k in instances])
+        unending = np.array([self._will_not_end(k) and k not in favoured for k in instances])
         if unending.any() and len(self._ending) >= _ENOUGH_ENDING and not unending.all():
             # A gap says less than a finished solve, and costs more.
             times = weights * [self._cost(k) for k in instances]
@@ -140,6 +142,11 @@ class Schedule:
             and not any(map(_finished, latest))
             and max(entry.spent(self._metric) for entry in latest) > _FRAGILE_FACTOR * cost
         ]
+
+    def _will_not_end(self, instance: int) -> bool:
+        """A new instance is taken to be like most of the others."""
+        is_new = instance >= 0 and not self._solves[instance]
+        return instance in self.unending or (is_new and self._most_are_unending)
 
     def _default_cost(self, instance: int) -> float | None:
         own = self._solves[instance]
