@@ -1,9 +1,9 @@
 #include "batch/piece.h"
 
 #include "scip/error.h"
+#include "scip/hints.h"
 
 #include <algorithm>
-#include <stdexcept>
 
 namespace fastbranch {
 namespace {
@@ -20,13 +20,6 @@ enum Column : std::uint8_t {
     historyWidth
 };
 constexpr double reliable = 5.0; // observations: as many as SCIP's relpscost ever asks for
-
-SCIP_VAR* variableAt(SCIP* scip, int position) {
-    if (position < 0 || position >= SCIPgetNOrigVars(scip)) {
-        throw std::invalid_argument("a piece names a variable that the problem lacks");
-    }
-    return SCIPgetOrigVars(scip)[position];
-}
 
 void recall(SCIP* scip, std::span<const double> row) {
     SCIP_VAR* own = SCIPvarGetTransVar(variableAt(scip, static_cast<int>(row[variable])));

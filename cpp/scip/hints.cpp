@@ -19,13 +19,6 @@ Hints::Values valuesOf(SCIP* scip, SCIP_SOL* solution, double leftOut) {
     return values;
 }
 
-SCIP_VAR* variableAt(SCIP* scip, int position) {
-    if (position < 0 || position >= SCIPgetNOrigVars(scip)) {
-        throw std::invalid_argument("a hint names a variable that the problem lacks");
-    }
-    return SCIPgetOrigVars(scip)[position];
-}
-
 void addStart(SCIP* scip, const Hints::Values& values, decltype(SCIPcreateOrigSol) create) {
     SCIP_SOL* solution = nullptr;
     check(create(scip, &solution, nullptr));
@@ -37,6 +30,13 @@ void addStart(SCIP* scip, const Hints::Values& values, decltype(SCIPcreateOrigSo
 }
 
 } // namespace
+
+SCIP_VAR* variableAt(SCIP* scip, int position) {
+    if (position < 0 || position >= SCIPgetNOrigVars(scip)) {
+        throw std::invalid_argument("a hint or piece names a variable that the problem lacks");
+    }
+    return SCIPgetOrigVars(scip)[position];
+}
 
 Hints Hints::from(SCIP* scip) {
     Hints hints;

@@ -22,4 +22,7 @@ struct Hints {
     void loadInto(SCIP* scip) const;
 };
 
+// Throws std::invalid_argument if the original problem has no such position.
+SCIP_VAR* variableAt(SCIP* scip, int position);
+
 } // namespace fastbranch
