@@ -26,13 +26,20 @@ from fastbranch._rules.guard import Guard, native_family
 from fastbranch._rules.rule import shipped_names, with_guard
 from fastbranch._rules.settings import NAMED, changes
 from fastbranch._solving.solver import Solver
-from fastbranch._solving.strategy import resolve, unguarded
+from fastbranch._solving.strategy import resolve
 from fastbranch._training.groups import group_of, grouped, shapes_of
 from support import SMALL, arrays, counts, instances
 
 pytestmark = pytest.mark.filterwarnings("ignore:cannot learn branching")
 
-MKP = Rule.load("mkp")
+MKP = Rule(
+    weights={"rel_score": 1, "objective": 1},
+    strong_branching={"candidates": 0},
+    first_child="up",
+    settings=NAMED["lean"] | {"heuristics/rounding/freq": 1},
+    guard=Rule.load("mkp").guard,
+    training={"command": "fastbranch train mkp"},
+)
 COVER = "setcover:rows=40,columns=60,density=0.1"
 UNLIKE = "unlike those that the rule is for"
 
@@ -256,15 +263,6 @@ def test_an_evaluation_says_what_the_guard_did():
     aside, back = analyse(Measurements(*folder.load(Path("out")))).rules
     assert "stood aside for SCIP's defaults" in aside.verdict
     assert "fell back to SCIP's defaults on lots-0" in back.verdict
-
-
-def test_an_evaluation_that_began_before_shipped_rules_had_guards_goes_on():
-    old = Plan(format=1, baseline=resolve("relpscost", None), rules=[resolve("mkp", None)])
-    old.instances = [InstanceEntry.of(instance := instances(SMALL)[0])]
-    Path("out").mkdir()
-    stored = old.model_copy(update={"rules": [unguarded(old.rules[0])]})
-    folder.start_or_continue(Path("out"), stored)
-    assert measure(old, [instance], Solver(1), Path("out"), lambda *_: None).instances == 1
 
 
 def test_without_its_guard_a_rule_is_of_format_1():

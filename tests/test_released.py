@@ -37,6 +37,15 @@ def test_an_evaluation_reports_and_resumes():
     assert after.count("\n") == before.count("\n") + 1
 
 
+def test_an_evaluation_keeps_the_shipped_rule_that_it_began_with():
+    path = Path("evaluation/evaluation.json")
+    path.write_text(path.read_text().replace('"finished/rule.json"', '"mkp"'))
+    found = fastbranch.evaluate("mkp", on="mkp:n=14,m=3", count=2, out="evaluation")
+    assert (found.instances, found.rules[0].name) == (2, "mkp")
+    stored = json.loads(path.read_text())["rules"][0]["rule"]
+    assert stored["weights"] == Rule.load("finished").weights != Rule.load("mkp").weights
+
+
 def test_a_study_goes_on_without_repeating_work():
     before = Path("study/set1/solves.csv").read_text()
     assert fastbranch.study("study.toml", out="study").report.is_file()

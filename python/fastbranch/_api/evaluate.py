@@ -11,7 +11,7 @@ from fastbranch._base.errors import InputError
 from fastbranch._base.files import StrPath, exclusive
 from fastbranch._base.progress import progress_display
 from fastbranch._evaluation.analysis import analyse, training_overlaps
-from fastbranch._evaluation.folder import format_of
+from fastbranch._evaluation.folder import format_of, shipped_rules_in
 from fastbranch._evaluation.outcome import Evaluation
 from fastbranch._evaluation.plan import InstanceEntry, Plan, environment
 from fastbranch._evaluation.run import measure, require_agreement
@@ -65,7 +65,8 @@ def evaluate(
     if not given:
         raise InputError("name at least one rule")
     folder = None if out is None else Path(out)
-    strategies = _strategies([baseline, *given], options.settings)
+    kept = shipped_rules_in(folder) if folder else {}
+    strategies = _strategies([baseline, *given], options.settings, kept)
     if folder and options.settings is not None and format_of(folder) == 1:
         # Such a folder was started when even limits replaced a rule's settings.
         strategies = [s.model_copy(update={"settings": options.settings}) for s in strategies]
@@ -105,12 +106,16 @@ def evaluate(
     return evaluation
 
 
-def _strategies(rules: list[RuleLike], settings: Settings | None) -> list[Strategy]:
+def _strategies(
+    rules: list[RuleLike], settings: Settings | None, kept: dict[str, Rule]
+) -> list[Strategy]:
     """The first is the baseline, which gives way if a rule has its name."""
     named: dict[str, Strategy] = {}
     for number, rule in [*enumerate(rules[1:], start=1), (0, rules[0])]:
         found = strategy.resolve(rule, settings, name=f"rule {number}" if number else "baseline")
         name = found.name
+        if name in kept:
+            found = strategy.resolve(kept[name], settings)
         while name in named:
             name += f" ({number or 'baseline'})"
         named[name] = found.model_copy(update={"name": name})

@@ -8,10 +8,23 @@ from fastbranch._base.files import write_atomically
 from fastbranch._base.folders import PLAN_FILE, ROWS_FILE, require_unused
 from fastbranch._evaluation.plan import Plan
 from fastbranch._evaluation.rows import Row, read_rows, write_rows
+from fastbranch._rules.rule import Rule, means_shipped
 
 
 def format_of(folder: Path) -> int | None:
     return Plan._from_json(folder / PLAN_FILE).format if (folder / PLAN_FILE).exists() else None
+
+
+def shipped_rules_in(folder: Path) -> dict[str, Rule]:
+    """As they were when the folder was started: a release may ship others under their names."""
+    if not (folder / PLAN_FILE).exists():
+        return {}
+    stored = Plan._from_json(folder / PLAN_FILE)
+    return {
+        each.name: each.rule
+        for each in (stored.baseline, *stored.rules)
+        if each.rule and means_shipped(each.name)
+    }
 
 
 def start_or_continue(folder: Path, plan: Plan) -> tuple[int, list[Row]]:

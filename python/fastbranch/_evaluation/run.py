@@ -14,7 +14,6 @@ from fastbranch._evaluation.rows import append_row, make_row
 from fastbranch._instances.instance import Instance
 from fastbranch._solving.jobs import Case
 from fastbranch._solving.solver import Solver
-from fastbranch._solving.strategy import unguarded
 
 
 class DisputedEvaluationError(DisagreementError):
@@ -33,9 +32,6 @@ def measure(
     strict: bool = True,
 ) -> Measurements:
     """Solves what `out` does not hold yet. If `strict`, a disagreement is raised at the end."""
-    if out and folder.format_of(out) == 1:  # it was started when shipped rules had no guard
-        update = {"baseline": unguarded(plan.baseline), "rules": list(map(unguarded, plan.rules))}
-        plan = plan.model_copy(update=update)
     seeds = range(plan.seed, plan.seed + plan.seeds)
     jobs = plan.jobs([Case(instance, seed) for instance in instances for seed in seeds])
     total = len(jobs)

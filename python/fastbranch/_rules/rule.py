@@ -102,11 +102,10 @@ class Rule(Document):
     def load(cls, source: StrPath) -> Self:
         """Reads a rule file, the rule of a run folder, or a shipped rule by its name."""
         path = Path(source)
-        if not path.is_file():
-            if (path / RULE_FILE).is_file():
-                path /= RULE_FILE
-            elif str(source) in shipped_names():
-                path = _SHIPPED / f"{source}.json"
+        if means_shipped(str(source)):
+            path = _SHIPPED / f"{source}.json"
+        elif (path / RULE_FILE).is_file():
+            path /= RULE_FILE
         return cls._from_json(path)
 
     def save(self, path: StrPath) -> None:
@@ -158,6 +157,11 @@ class Rule(Document):
 
 def shipped_names() -> list[str]:
     return sorted(path.stem for path in _SHIPPED.glob("*.json"))
+
+
+def means_shipped(name: str) -> bool:
+    """A rule file or a run folder of that name goes first."""
+    return name in shipped_names() and not (Path(name).is_file() or Path(name, RULE_FILE).is_file())
 
 
 def with_guard(rule: Rule, guard: Guard | None) -> Rule:

@@ -75,16 +75,9 @@ def to_gap(strategy: Strategy, gap: float | None) -> Strategy:
     """The same, but done once this gap is reached."""
     if gap is None:
         return strategy
-    return _changed(strategy, settings=strategy.settings | {"limits/gap": gap})
-
-
-def unguarded(strategy: Strategy) -> Strategy:
-    return _changed(strategy, rule=strategy.rule and strategy.rule.unguarded())
-
-
-def _changed(strategy: Strategy, **changes: Any) -> Strategy:
-    """`model_copy` would keep `native`."""
-    return Strategy(**{name: getattr(strategy, name) for name in Strategy.model_fields} | changes)
+    fields = {name: getattr(strategy, name) for name in Strategy.model_fields}
+    # `model_copy` would keep `native`.
+    return Strategy(**fields | {"settings": strategy.settings | {"limits/gap": gap}})
 
 
 def settings_note(strategy: Strategy) -> str | None:
