@@ -1,9 +1,12 @@
-"""Which features foretell strong branching, and whether their weights should change with depth.
+"""Which features foretell strong branching, and whether weights by depth or products do better.
 
     python bench/features.py
 
 Nothing here is timed.
 """
+
+from dataclasses import replace
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -47,6 +50,12 @@ def lessons(tables, part=None):
     return Lessons.of(map(rows_of_part, tables) if part else tables, CONFIG.features)
 
 
+def with_products(given, names):
+    pairs = combinations_with_replacement(names, 2)
+    products = {f"{a}*{b}": given.features[a] * given.features[b] for a, b in pairs}
+    return replace(given, features=given.features | products)
+
+
 def shares_of_best(judged, weights):
     """At each node, the chosen candidate's geometric mean gain over the best candidate's."""
     scores = sum(weight * judged.features[name] for name, weight in weights.items())
@@ -56,7 +65,7 @@ def shares_of_best(judged, weights):
 
 
 def main():
-    print("family | judged | pseudocosts | fitted | over pseudocosts | by depth over fitted")
+    print("family | judged | pseudocosts | fitted | over pseudocosts | by depth | with products")
     for source, count in COUNTS.items():
         tables = sampled(source, count)
         fitting, judging = tables[::2], tables[1::2]
@@ -72,7 +81,14 @@ def main():
             )
             for table in judging
         ]
-        ratios = [common.ratio_of_sums(fitted, plain), common.ratio_of_sums(split, fitted)]
+        factors = list(weights | {"rel_score": 1})
+        wider = imitation.fit(with_products(lessons(fitting), factors))
+        multiplied = [
+            np.mean(shares_of_best(with_products(lessons([table]), factors), wider))
+            for table in judging
+        ]
+        pairs = [(fitted, plain), (split, fitted), (multiplied, fitted)]
+        ratios = [common.ratio_of_sums(*pair) for pair in pairs]
         means = [f"{np.mean(shares):.2f}" for shares in (plain, fitted)]
         print(source, len(judging), *means, *(common.spelt(r, 2) for r in ratios), sep=" | ")
         print("   ", {name: round(weight, 1) for name, weight in weights.items()}, flush=True)

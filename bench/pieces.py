@@ -1,8 +1,8 @@
 """Pieces against whole solves: how well they agree, and what each lets weights gain in equal time.
 
-    python bench/pieces.py agreement|ablation RULE SOURCE [--test SOURCE] [--seconds 40]
+    python bench/pieces.py agreement|ablation RULE SOURCE [--test SOURCE] [--seconds 30]
 
-RULE gives the settings. All weights start as pseudocosts alone. Run nothing beside it.
+RULE gives the settings, and its weights are set aside. Run nothing beside it.
 """
 
 import argparse
@@ -21,11 +21,12 @@ from fastbranch._solving.jobs import Cap, Case, Job
 from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import resolve
 from fastbranch._training import fitness
-from fastbranch._training.weights import breeding
+from fastbranch._training.settings.space import scaled
+from fastbranch._training.weights import breeding, imitation
 from fastbranch._training.weights.sampling import sampling_rule
 
 RULES = 10
-TRAINING, TEST = 20, 20  # instances
+TRAINING, TEST = 20, 30  # instances
 GLANCE, TIME_LIMIT = 2.0, 20.0
 SOLVER = Solver()
 
@@ -36,11 +37,18 @@ def by_pseudocosts(like):
     return Rule(weights={"rel_score": 1}, strong_branching={"candidates": 0}, **kept)
 
 
-def spreads_of(rule, instances):
-    sampling = resolve(sampling_rule(list(MEANINGS), rule), None)
-    results = SOLVER.solve([Job(Case(each), sampling, GLANCE / 2) for each in instances[:6]])
-    spreads = [dict(each._spreads) for each in results if each.nodes > 2]
-    return {name: float(np.mean([each[name] for each in spreads])) for name in MEANINGS}
+def studied(rule, instances):
+    """The features' spreads, and the rule with weights fitted to strong branching."""
+    settings = rule.settings | {"limits/totalnodes": 400}
+    sampling = resolve(sampling_rule(list(MEANINGS), rule), settings)
+    began = time.monotonic()
+    jobs = [Job(Case(each), sampling, GLANCE, keep_samples=True) for each in instances[:12]]
+    results = [each for each in SOLVER.solve(jobs) if each.nodes > 2]
+    spreads = {n: float(np.mean([dict(each._spreads)[n] for each in results])) for n in MEANINGS}
+    varying = [name for name in spreads if spreads[name]]
+    fitted = imitation.fit(imitation.Lessons.of([each._samples for each in results], varying))
+    print(f"imitation took {time.monotonic() - began:.0f} s")
+    return spreads, rule.model_copy(update={"weights": scaled(fitted) or rule.weights})
 
 
 def judges(rule, instances, seconds):
@@ -62,9 +70,9 @@ def judges(rule, instances, seconds):
     yield breeding.PieceJudge(SOLVER, growing, time.monotonic() + seconds[1])
 
 
-def agreement(rule, instances, spreads, options):
+def agreement(rule, instances, options):
     """Over rules of one more feature each. Whole solves get three times the seconds."""
-    rng = np.random.default_rng(0)
+    rng, (spreads, _) = np.random.default_rng(0), studied(rule, instances)
     varying = [n for n in spreads if spreads[n] > 0.05 and n[:4] not in ("psc_", "rel_")]
     terms = [{str(n): float(rng.choice([-1, 1, 1]) / spreads[n])} for n in rng.permutation(varying)]
     rules = [rule.model_copy(update={"weights": rule.weights | t}) for t in [{}, *terms][:RULES]]
@@ -83,12 +91,18 @@ def agreement(rule, instances, spreads, options):
     print("signal over noise in a second, by whole solves and pieces:", *np.round(powers, 3))
 
 
-def ablation(rule, instances, spreads, options):
-    rules = [rule]
-    for judge in judges(rule, instances, [options.seconds] * 2):
-        last = deque(breeding.breed(judge, rule, [rule.weights], spreads), maxlen=1)
-        rules.append(rule.model_copy(update={"weights": last[0].parent}) if last else rule)
-        print(rules[-1].weights)
+def ablation(rule, instances, options):
+    """Both judges evolve weights from pseudocosts alone, and from imitation's."""
+    spreads, fitted = studied(rule, instances)
+    named = {}
+    for origin, start in {"pseudocosts": rule, "imitation": fitted}.items():
+        named[origin] = start
+        both = judges(start, instances, [options.seconds] * 2)
+        for name, judge in zip(("whole solves", "pieces"), both, strict=True):
+            last = deque(breeding.breed(judge, start, spreads), maxlen=1)
+            weights = last[0].parent if last else start.weights
+            named[f"{origin}, {name}"] = start.model_copy(update={"weights": weights})
+    rules = list({str(each.weights): each for each in named.values()}.values())
     unseen = common.instances(options.test or options.source, TEST, seed=1)
     turns = [np.roll(range(len(rules)), -number) for number in range(len(unseen))]
     jobs = [
@@ -97,12 +111,13 @@ def ablation(rule, instances, spreads, options):
         for k in turn
     ]
     seconds = np.reshape([each.seconds for each in SOLVER.solve(jobs)], (len(unseen), -1))
-    start, whole, pieces = np.take_along_axis(seconds, np.argsort(turns), axis=1).T[:, :, None]
-    pairs = {"whole solves": (start, whole), "pieces": (start, pieces)}
-    for name, pair in (pairs | {"pieces over whole solves": (whole, pieces)}).items():
-        print(
-            f"{name}, N={len(unseen)}: {common.spelt(statistics.geometric_ratio(*pair, 0.05), 2)}"
-        )
+    columns = np.take_along_axis(seconds, np.argsort(turns), axis=1).T[:, :, None]
+    times = {name: columns[rules.index(each)] for name, each in named.items()}
+    print(f"speed-ups on {len(unseen)} instances")
+    for name, each in list(named.items())[1:]:
+        base = name.partition(",")[0] if "," in name else "pseudocosts"
+        ratio = common.spelt(statistics.geometric_ratio(times[base], times[name], 0.05), 2)
+        print(f"{name}, over {base}: {ratio}", each.weights)
 
 
 def main():
@@ -112,11 +127,11 @@ def main():
     parser.add_argument("rule")
     parser.add_argument("source")
     parser.add_argument("--test", help="unseen instances, unless SOURCE is a family")
-    parser.add_argument("--seconds", type=float, default=40.0)
+    parser.add_argument("--seconds", type=float, default=30.0)
     options = parser.parse_args()
     rule = by_pseudocosts(Rule.load(options.rule))
     instances = common.instances(options.source, TRAINING)
-    steps[options.step](rule, instances, spreads_of(rule, instances), options)
+    steps[options.step](rule, instances, options)
 
 
 if __name__ == "__main__":

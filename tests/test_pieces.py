@@ -125,9 +125,9 @@ def test_a_lineage_stays_short_whatever_pays(seed):
 def test_pieces_tell_a_good_rule_from_its_opposite():
     growing = (Job(Case(each), resolve(RULE, None)) for each in instances("mkp:n=35,m=5", 8))
     judge = breeding.PieceJudge(Solver(2), growing, math.inf)
-    spreads = {"rel_score": 0.5, "objective": 0.2}
-    starts = [{"rel_score": -1.0}, {"rel_score": 1.0}]
-    assert next(breeding.breed(judge, RULE, starts, spreads)).parent["rel_score"] > 0
+    rules = [RULE, RULE.model_copy(update={"weights": {"rel_score": -1.0}})]
+    good, opposite = np.vstack([judge(rules) for _ in range(5)]).mean(axis=0)
+    assert good < opposite
 
 
 def test_without_trees_there_is_nothing_to_judge():

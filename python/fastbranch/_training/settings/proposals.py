@@ -34,18 +34,12 @@ def breed(
     """New weights from pieces, if any, and what they should gain over the centre's, in log cost."""
     memory = arena.state.memory
     like = space.with_weights(memory.centre)
-    starts = [like.weights]
-    for score in (None, "fitted") if memory.fitted else (None,):
-        if (
-            weights := space.with_weights(space.scored_by(memory.centre, score)).weights
-        ) not in starts:
-            starts.append(weights)
     large = sorted(arena.state.ledger[-4 * _RECENT :], key=lambda entry: -entry.nodes)
     cases = [arena.searched(k) for k in dict.fromkeys(e.instance for e in large[:_RECENT])]
     growing = breeding.growing(arena, space.rule(memory.centre), cases)
     judge = breeding.PieceJudge(arena.solver, growing, arena.budget.deadline(until))
     weights, gain = like.weights, 0.0
-    for lineage in breeding.breed(judge, like, starts, memory.spreads or {}):
+    for lineage in breeding.breed(judge, like, memory.spreads or {}):
         weights, gain = lineage.parent, lineage.gain
         yield
-    return {} if weights in starts else weights, min(_KEPT_OF_GAIN * gain, _MOST_GAIN)
+    return {} if weights == like.weights else weights, min(_KEPT_OF_GAIN * gain, _MOST_GAIN)

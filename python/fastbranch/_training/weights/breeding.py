@@ -17,14 +17,13 @@ from fastbranch._solving.tree import Piece, Tree
 from fastbranch._training import fitness
 from fastbranch._training.arena import Arena
 from fastbranch._training.weights import pieces
-from fastbranch._training.weights.lineage import Lineage, Weights
+from fastbranch._training.weights.lineage import Lineage
 from fastbranch._training.weights.space import feature_scales
 
 # Rules in, log costs by case and rule out. None when there is no more time, or nothing to solve.
 Judge = Callable[[Sequence[Rule]], NDArray[np.float64] | None]
 
 _CHILDREN = 7
-_FIRST_ROUNDS = 8  # among the starting rules
 _PIECE_SECONDS = 0.08
 _BRANCHINGS = (24, 96)  # in a piece: larger ones foretell whole solves better
 _MOST_OF_A_TREE = 10  # pieces
@@ -103,27 +102,15 @@ def growing(arena: Arena, rule: Rule, cases: Sequence[Case]) -> Iterator[Job]:
 
 
 def breed(
-    judge: Judge, like: Rule, starts: Sequence[Weights], spreads: Mapping[str, float]
+    judge: Judge, start: Rule, spreads: Mapping[str, float]
 ) -> Generator[Lineage, None, None]:
-    """The lineage after each comparison. Its rules are `like` in all but their weights."""
-
-    def rules(*weights: Weights) -> list[Rule]:
-        return [like.model_copy(update={"weights": each}) for each in weights]
-
-    first = list(_rounds(judge, rules(*starts), _FIRST_ROUNDS if len(starts) > 1 else 0))
-    means = np.vstack(first).mean(axis=0) if first else np.zeros(1)
-    (parent,) = rules(starts[int(np.argmin(means))])
-    names = feature_scales(parent, list(spreads), spreads)
-    lineage = Lineage(parent.weights, {name: spreads.get(name) or 0.5 for name in names})
-    lineage.gain = float(means[0] - means.min())
-    while (children := lineage.ask(_CHILDREN)) and (
-        costs := judge(rules(lineage.parent, *children.values()))
-    ) is not None:
+    """The lineage after each comparison. Its rules differ from the start in their weights only."""
+    names = feature_scales(start, list(spreads), spreads)
+    lineage = Lineage(start.weights, {name: spreads.get(name) or 0.5 for name in names})
+    while children := lineage.ask(_CHILDREN):
+        family = (lineage.parent, *children.values())
+        costs = judge([start.model_copy(update={"weights": each}) for each in family])
+        if costs is None:
+            return
         lineage.tell(list(children), costs)
         yield lineage
-
-
-def _rounds(judge: Judge, rules: Sequence[Rule], cases: int) -> Iterator[NDArray[np.float64]]:
-    while cases > 0 and (costs := judge(rules)) is not None:
-        cases -= len(costs)
-        yield costs
