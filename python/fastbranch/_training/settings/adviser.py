@@ -19,7 +19,8 @@ _FIRST_INSTANCES = 3
 _FINAL_CLIMBS = 4
 _TEMPERATURES = (0.85, 0.6)  # at the start and at the end of the budget
 _MOST_MILESTONES = 60
-# Late in the search, weights in doubt meet SCIP's own branching on solves that did not pick them.
+# Late in the search, a leader in doubt meets the user's start, or SCIP's own branching, on solves
+# that did not pick it.
 _DUEL_FROM, _DUEL_SHARE, _SAFE_MARGIN = 0.65, 0.35, 2.5
 _WORTH_A_RULE = 0.03  # in log cost, beyond one standard deviation
 
@@ -122,7 +123,10 @@ class Adviser:
         memory.plain = space.branching_parameters(plain)
         (gain, over_start), (spread, doubt) = beliefs.effects_with_spreads(best, [{}, space.start])
         memory.convinced = bool(gain > _WORTH_A_RULE + spread)
-        if space.start and over_start <= doubt / 2:  # the user's rule stands until it is beaten
+        if space.start and best != space.start and over_start < _SAFE_MARGIN * doubt:
+            self._duel = [best, space.start]
+        # The user's rule stands until it is beaten as clearly as SCIP's default must be.
+        if space.start and over_start <= _WORTH_A_RULE + doubt:
             best, worths, gain = space.start, {}, gain - over_start
             memory.convinced = bool(gain > -spread)
         memory.best, memory.speedup, memory.doubt = best, math.exp(gain), float(spread)
