@@ -222,6 +222,13 @@ def test_no_estimate_outweighs_a_clear_test(estimate, doubt):
     assert policy.expected_gain(estimate, doubt, [-0.15, -0.05] * 15) < 1
 
 
+def test_gaps_refute_a_gain_in_time_only_if_they_are_clearly_wider():
+    mixed, wider = [-0.8, 0.1, 3.0, -2.0, -1.8, 0.7, -1.6, 0.0, 0.2], [-1.2, -0.8] * 3
+    for estimate in (2, 7, 50):
+        assert policy.expected_gain(estimate, 0.3, mixed, by_proxy=True) > 1.1
+        assert policy.expected_gain(estimate, 0.3, wider, by_proxy=True) < 1
+
+
 def test_a_small_and_noisy_test_does_not_overrule_the_search():
     assert policy.expected_gain(2.0, 0.1, [0.9, -1.2, 0.4, -0.3]) > 1.1
     assert policy.expected_gain(2.0, 0.1, [-1.0, -1.2, -0.7, -0.9]) < 1

@@ -26,7 +26,9 @@ _BREEDING_SOLVES = (300, 4000)
 _LARGE_TREE = 200  # nodes: a few pieces' worth
 _PESSIMISM = 1.5  # the mean of skewed times lies above what a model of their logs expects
 _KEPT_OF_ESTIMATE = 0.7  # in logs: the search chose its rule for looking good
+_LARGEST_ESTIMATE = 3.0  # beyond it, growing distrust would make a larger one count for less
 _USUAL_SPREAD = 0.5  # of log gains over instances
+_PROXY_ERROR = 0.5  # a lean rule may trail in gap for a while, and still finish first
 
 
 @dataclass(frozen=True)
@@ -83,8 +85,8 @@ def test_size(
     limit = min(limit, max(_LONGEST_TEST_SOLVE * seconds, 1.0))
 
     def share(count: int, limit: float) -> float:
-        each = fmean(min(default, limit) + min(rule, limit) for default, rule in costs or [(0, 0)])
-        return _PESSIMISM * min(count, cases) * each / threads / seconds
+        each = fmean(sum(min(_PESSIMISM * c, limit) for c in pair) for pair in costs or [(0, 0)])
+        return min(count, cases) * each / threads / seconds
 
     while share(LEAST_TEST_CASES, limit) > most and limit > 1.0:
         limit = max(limit / 1.25, 1.0)
@@ -94,14 +96,18 @@ def test_size(
     return min(max(wanted, needed), most), float(f"{limit:.3g}")
 
 
-def expected_gain(estimate: float, doubt: float, tested: Sequence[float]) -> float:
+def expected_gain(
+    estimate: float, doubt: float, tested: Sequence[float], *, by_proxy: bool = False
+) -> float:
     """The search's estimate and the test's log gains, each weighed by its precision.
 
     `doubt` is the standard deviation of the estimate's log. The larger an estimate, the less it is
-    trusted, so that no estimate outweighs a test that is clear.
+    trusted, so that no estimate outweighs a test that is clear. `by_proxy`, the test has only
+    gaps in place of times.
     """
-    before = math.log(estimate)
+    before = math.log(min(estimate, _LARGEST_ESTIMATE))
     before_variance = doubt**2 + (0.1 + abs(before) / 2) ** 2
     variance = (len(tested) * pvariance(tested) + 2 * _USUAL_SPREAD**2) / (len(tested) + 1)
-    of_test = before_variance / (before_variance + variance / len(tested))
+    test_variance = variance / len(tested) + by_proxy * _PROXY_ERROR**2
+    of_test = before_variance / (before_variance + test_variance)
     return math.exp(of_test * fmean(tested) + (1 - of_test) * _KEPT_OF_ESTIMATE * before)

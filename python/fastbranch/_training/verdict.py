@@ -65,7 +65,9 @@ def _is_likely_gain(state: Checkpoint, test: Test | None, metric: str) -> bool:
     theirs, own = measured.compared(metric, [0, 1])
     shift = suitable_shift(theirs, METRICS[metric])
     gains = np.log((theirs + shift) / (own + shift)).mean(axis=1).tolist()
-    expected = policy.expected_gain(state.memory.speedup, state.memory.doubt, gains)
+    by_proxy = metric == "gap" != state.config.metric
+    memory = state.memory
+    expected = policy.expected_gain(memory.speedup, memory.doubt, gains, by_proxy=by_proxy)
     return expected >= guarding.WORTH_KEEPING
 
 
