@@ -18,7 +18,7 @@ from fastbranch._rules import settings as _settings
 from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import resolve
 
-COUNTS = {"mkp": 500, "setcover": 30, "cauction": 30, "facility": 30, "indset": 30}
+COUNTS = {"mkp": 500, "setcover": 30, "cauction": 30, "facility": 16, "indset": 30}
 TRAINING = {
     "mkp": ("mkp", "11m"),
     "setcover": ("setcover:rows=400,columns=750", "20m"),
@@ -26,6 +26,7 @@ TRAINING = {
     "facility": ("facility:customers=50,facilities=50", "14m"),
     "indset": ("indset:nodes=400", "10m"),
 }
+SMALLER = {"facility": "facility:customers=50,facilities=50"}  # else hardly a solve finishes
 FROM_FILES = {"cauction": 60}
 TIME_LIMITS = {"facility": 200.0}
 SEEDS = {"facility": 1}
@@ -65,18 +66,15 @@ def compare(out, family, strategies, pairs):
 
 def train(out, family):
     """The default command, from which each shipped rule comes."""
-    print(fastbranch.train(family, out=out, resume=True).verdict, flush=True)
+    print(fastbranch.train(SMALLER.get(family, family), out=out, resume=True).verdict, flush=True)
 
 
 def shipped(out, family):
-    """The shipped rule over SCIP's default; and so the rule from `train`, if that step has run."""
-    rules = {"default": "relpscost", "shipped": family}
-    if (trained := out.parents[1] / "train" / family / "rule.json").exists():
-        rules["trained"] = trained
-    pairs = [(name, "default") for name in rules if name != "default"]
-    if "trained" in rules and (plain := common.without_weights(trained)):
+    """The shipped rule over SCIP's default, and over its own settings without the weights."""
+    rules, pairs = {"default": "relpscost", "shipped": family}, [("shipped", "default")]
+    if plain := common.without_weights(family):
         rules["without weights"] = plain
-        pairs.append(("trained", "without weights"))
+        pairs.append(("shipped", "without weights"))
     compare(out, family, {name: resolve(rule, None) for name, rule in rules.items()}, pairs)
 
 

@@ -44,7 +44,9 @@ def test_equation_21_gives_a_mean_magnitude_of_one(weights):
 
 @pytest.mark.parametrize("name", ["mkp", "setcover", "cauction", "facility", "indset"])
 def test_shipped_rules_load_by_name_with_their_command(name):
-    assert re.match(f"fastbranch train {name}[: ]", Rule.load(name).training["command"])
+    rule = Rule.load(name)
+    assert re.match(rf"fastbranch train {name}\b", rule.training["command"])
+    assert len(rule.weights) <= 8
 
 
 def test_the_least_rule_file():

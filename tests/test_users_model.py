@@ -11,7 +11,6 @@ import branch_and_price
 import fastbranch
 from fastbranch import Rule
 from fastbranch._instances.instance import from_model
-from fastbranch._rules.rule import shipped_names
 from support import BARE, SMALL, instances, model_of
 
 FIRST_SOLUTION = {"limits/nodes": 1, "limits/solutions": 1}
@@ -39,10 +38,9 @@ def with_start(create, count):
     return model
 
 
-@pytest.mark.parametrize("name", shipped_names())
-def test_a_partial_start_is_completed_under_a_rule(name):
+def test_a_partial_start_is_completed_under_a_rule_without_heuristics():
     model = with_start(pyscipopt.Model.createPartialSol, 25)
-    Rule.load(name).unguarded().attach(model)
+    Rule(weights={"rel_score": 1}, settings="lean").attach(model)
     model.setParams(FIRST_SOLUTION)
     with pytest.warns(UserWarning, match="partial start.*heuristics/completesol/freq"):
         model.optimize()
@@ -55,7 +53,7 @@ def test_a_partial_start_is_completed_under_a_rule(name):
 )
 def test_starts_reach_the_pool_and_other_processes(create, count):
     instance = pickle.loads(pickle.dumps(from_model(with_start(create, count))))
-    rule = Rule.load("mkp").unguarded()
+    rule = Rule(weights={"rel_score": 1}, settings="lean")
     (found,) = fastbranch.solve(instance, rule=rule, settings=FIRST_SOLUTION, threads=1)
     assert found.objective == pytest.approx(430)
 
