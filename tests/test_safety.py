@@ -183,6 +183,34 @@ print(faults, len(+solved), differential.FELL_BACK.value)
     assert int(fell_back) >= 10
 
 
+# Spelt out, since only these exact rules are known to expose SCIP's faults below.
+FEW_CUTS = Rule(
+    weights={"rel_score": 1.0},
+    strong_branching={"candidates": 0},
+    settings={
+        "separating/maxrounds": 0,
+        "separating/maxroundsroot": 3,
+        "heuristics/*/freq": -1,
+        "heuristics/simplerounding/freq": 1,
+        "heuristics/rounding/freq": 1,
+        "heuristics/zirounding/freq": 1,
+        "heuristics/rens/freq": 0,
+    },
+)
+NO_CUTS = Rule(
+    weights={"open_neighbours": 1.6, "rel_score": 0.4},
+    strong_branching={"candidates": 0},
+    first_child="down",
+    settings={
+        "separating/*/freq": -1,
+        "constraints/*/sepafreq": -1,
+        "heuristics/*/freq": -1,
+        "conflict/enable": False,
+        "presolving/maxrestarts": 0,
+    },
+)
+
+
 @pytest.mark.parametrize(
     ("classes", "seed", "attach"),
     [
@@ -190,8 +218,8 @@ print(faults, len(+solved), differential.FELL_BACK.value)
         (("or",), 101301, partial(differential.force_back, differential.NO_LPS, 60)),
         (("linear", "xor"), 100390, partial(differential.force_back, differential.NO_LPS, 60)),
         (("xor",), 101506, partial(differential.force_back, differential.NO_LPS, 60)),
-        (("SOS2",), 301288, differential.SHIPPED["facility"].attach),
-        (("linear", "bounddisjunction"), 501040, differential.SHIPPED["indset"].attach),
+        (("SOS2",), 301288, FEW_CUTS.attach),
+        (("linear", "bounddisjunction"), 501040, NO_CUTS.attach),
     ],
 )
 def test_models_that_another_search_gets_wrong_keep_scips_own(classes, seed, attach):
