@@ -120,6 +120,14 @@ def mean_over_families(all_times, slower, faster):
     return common.spelt((np.exp(mean), interval and tuple(np.exp(interval))), 2)
 
 
+def over_seeds(times):
+    """The speed-up of the worst seed's rule as a share of the best one's."""
+    names = [name for name in times if name == OURS or name.startswith("seed")]
+    gains = {n: statistics.geometric_ratio(times["default"], times[n], SHIFT)[0] for n in names}
+    best, worst = max(names, key=gains.get), min(names, key=gains.get)
+    return common.spelt(statistics.geometric_ratio(times[best], times[worst], SHIFT), 2)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path)
@@ -140,6 +148,8 @@ def main():
         if plain := common.without_weights(rules[OURS]):
             rules[PLAIN] = plain
         all_times.append(report(family, measure(options, family, rules), names))
+        if len(options.seeds) > 1:
+            print(f"The worst seed's speed-up over the best one's: {over_seeds(all_times[-1])}")
     means = [mean_over_families(all_times, "default", name) for name in names[1:]]
     print(f"| Geometric mean | | | {' | '.join(means)} |")
     for name in names[1:]:
