@@ -102,6 +102,28 @@ def test_each_public_family_is_one_group_that_its_smallest_instance_stands_for(d
         assert {group_of(each, grouped([smallest])) for each in shapes_of(members)} == {0}
 
 
+def test_no_shipped_rule_admits_a_public_family(data):
+    families = [native_family(Rule.load(name).guard.families[0]) for name in shipped_names()]
+    for name in ("corlat", "flowshop", "gap", "lotsize", "netdesign", "rcpsp", "sscflp"):
+        for each in shapes_of(instances(data / "families" / name / "train", 8)):
+            assert not any(family.admits(each) for family in families), name
+
+
+@pytest.mark.parametrize(
+    ("rows", "sense", "is_admitted"), [(6, "<=", True), (1, "==", True), (6, "==", False)]
+)
+def test_rows_of_a_new_form_count_for_more_than_rows_of_a_new_kind(rows, sense, is_admitted):
+    model = pyscipopt.Model()
+    x = [model.addVar(vtype="B", obj=-1) for _ in range(10)]
+    for shift in range(14):
+        model.addCons(pyscipopt.quicksum((k + shift + 1) * x[k] for k in range(10)) <= 60)
+    for _ in range(rows):
+        total = pyscipopt.quicksum(x)
+        model.addCons(total == 3 if sense == "==" else total <= 3)
+    (family,) = map(native_family, MKP.guard.families)
+    assert family.admits(shapes_of([from_model(model)])[0]) == is_admitted
+
+
 @given(st.integers(0, 10**6))
 def test_a_shape_does_not_depend_on_how_the_model_is_written(seed):
     data, rng = arrays(instances(SMALL, seed=seed % 5)[0]), random.Random(seed)

@@ -13,6 +13,9 @@ namespace {
 // Size moves shares, but it seldom makes a kind appear or vanish. So a share differs only beyond
 // this factor.
 constexpr double drift = 5.0;
+// Coefficients may happen to change a row's kind, but not its form. And rows of few nonzeros can
+// make another problem, as equations make an assignment of a knapsack.
+constexpr double weightOfNewForm = 3.0;
 constexpr int termsIfNotLinear = 2;
 
 // Binaries count as integers: some layers write their bounds as rows.
@@ -136,11 +139,22 @@ struct Gaps {
     }
 };
 
-Difference differenceOf(const Shares& shares, const Ranges& ranges, const char* noun) {
+// The last word of a kind. A small instance may have two terms where a large one has more.
+std::string_view formOf(std::string_view kind) {
+    const std::string_view form = kind.substr(kind.rfind(' ') + 1);
+    return form == "pairing" ? "linking" : form;
+}
+
+Difference differenceOf(const Shares& shares, const Ranges& ranges, const char* noun,
+                        double weightIfNew) {
     Gaps surplus;
     for (const auto& [kind, share] : shares) {
         const auto range = ranges.find(kind);
-        surplus.add(kind, share - (range != ranges.end() ? drift * range->second.second : 0.0));
+        const bool isNew = std::ranges::count(ranges, formOf(kind), [](const auto& known) {
+                               return formOf(known.first);
+                           }) == 0;
+        surplus.add(kind, (isNew ? weightIfNew * share : share) -
+                              (range != ranges.end() ? drift * range->second.second : 0.0));
     }
     Gaps lack;
     for (const auto& [kind, range] : ranges) {
@@ -192,8 +206,9 @@ Shape shapeOf(SCIP* scip) {
 }
 
 Difference differenceOf(const Shape& shape, const Family& family) {
-    return std::ranges::max(differenceOf(shape.variables, family.variables, " variables"),
-                            differenceOf(shape.rows, family.rows, " rows"), {}, &Difference::share);
+    return std::ranges::max(differenceOf(shape.variables, family.variables, " variables", 1.0),
+                            differenceOf(shape.rows, family.rows, " rows", weightOfNewForm), {},
+                            &Difference::share);
 }
 
 } // namespace fastbranch
