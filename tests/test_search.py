@@ -109,6 +109,18 @@ def test_weights_must_beat_the_best_of_scips_scores_not_just_its_default():
     assert "branching/inference/priority" in memory.plain
 
 
+@pytest.mark.parametrize(("usual", "cap"), [(0.01, 0.22), (2.0, Allowance(600).glance)])
+def test_a_new_instance_gets_twenty_usual_solves_or_a_glance(usual, cap):
+    ledger = [
+        Entry(instance=k % 3, choice={}, outcome="finished", seconds=usual) for k in range(30)
+    ]
+    adviser, rng = Adviser(Space(), Memory(), "time", Allowance(600), 20), np.random.default_rng(0)
+    adviser.fit(ledger, 0)
+    trials = [adviser.trial(rng, 30, 0.5) for _ in range(30)]
+    (found,) = {trial.cap for trial in trials if trial.instance >= 3}
+    assert found == pytest.approx(cap, rel=0.2)
+
+
 def test_a_fit_reads_a_bounded_part_of_a_long_ledger_and_passes_over_unknown_names():
     def entry(choice):
         return Entry(instance=0, choice=choice, outcome="finished", seconds=1)

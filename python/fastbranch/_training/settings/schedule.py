@@ -12,6 +12,8 @@ from fastbranch._training.settings.beliefs import COUNTS, Beliefs
 from fastbranch._training.settings.factors import Choice
 from fastbranch._training.settings.ledger import Entry
 
+MOSTLY = 2 / 3  # of the instances: if so many never finish, the family counts as hard
+
 _CAP_FACTOR = 2.5  # times the centre's expected cost
 _NEW_FACTOR = 20.0  # times its cost on a usual instance
 _SLACK = {"time": 0.02, "nodes": 20.0, "iterations": 200.0}
@@ -19,7 +21,6 @@ _MOST_INSTANCES = 100  # at a time
 _FRAGILE_FACTOR = 2.0  # times the default's cost; no cap lies much further out
 _IN_VAIN = 6  # solves under SCIP's default, none of which finished
 _ENOUGH_ENDING = 2  # instances that some solve has finished
-_MOSTLY = 2 / 3
 _UNENDING_SHARES = (0.25, 0.45)  # of the time, for the others: at the start and at the end
 
 
@@ -70,7 +71,7 @@ class Schedule:
         self._ending = {k for k, own in self._solves.items() if any(map(_finished, own))}
         real = {k for k in self._solves if k >= 0}
         self.unending = real - self._ending if metric == "time" else set()
-        self._most_are_unending = len(self.unending) > _MOSTLY * len(real)
+        self._most_are_unending = len(self.unending) > MOSTLY * len(real)
         by_default = [e for e in beliefs.entries if not e.choice and e.instance >= 0]
         self._default_is_hopeless = len(by_default) >= _IN_VAIN and not any(
             map(_finished, by_default)

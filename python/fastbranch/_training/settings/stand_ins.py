@@ -9,10 +9,10 @@ from fastbranch._instances import fixing
 from fastbranch._instances.instance import Instance
 from fastbranch._training.settings.ledger import Entry
 from fastbranch._training.settings.memory import Memory, StandIn
+from fastbranch._training.settings.schedule import MOSTLY
 
 _LEAST_SOLVES = 5  # before the instances count as hard
 _ENOUGH_CHEAP = 3
-_MOSTLY = 2 / 3
 _MOST_SOURCES = 10
 _SOLVES_EACH = 10
 _FIRST_FREE = 0.5
@@ -72,7 +72,7 @@ class StandIns:
         """One at a time, since each one's first solve sizes the next."""
         made, tried = self._memory.stand_ins, list(self._quickest.values())
         in_play = sum(each.in_play for each in made)
-        is_hard = self._real_solves >= _LEAST_SOLVES and tried.count(None) >= _MOSTLY * len(tried)
+        is_hard = self._real_solves >= _LEAST_SOLVES and tried.count(None) >= MOSTLY * len(tried)
         return (
             (is_hard or in_play > 0)
             and all(each.seconds is not None for each in made)
