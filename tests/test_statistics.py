@@ -116,6 +116,12 @@ def test_false_alarms_and_coverage_without_a_true_difference(instances, seeds):
     assert 0.92 <= covered / trials <= (0.98 if instances > 50 else 0.9975)
 
 
+def test_a_large_gain_on_each_of_a_few_unlike_instances_is_shown():
+    slow = column(0.65, 0.55, 11.6, 0.33, 0.47, 0.33, 0.53)
+    fast = column(0.16, 0.04, 3.35, 0.05, 0.03, 0.03, 0.03)
+    assert statistics.geometric_ratio(slow, fast, 0.1)[1][0] > 2
+
+
 # How to draw log ratios, their mean, and the mean of the ratios if they have one.
 LOG_RATIOS = {
     "normal": (lambda rng, n: rng.normal(0, 0.5, n), 0, math.exp(0.125)),

@@ -45,7 +45,11 @@ def estimate(
     low, high = np.quantile(_studentised(values, estimator, value), tails, method="nearest")
     if not math.isfinite(high - low):  # nearly all values are the same
         return value, None
-    return value, (value - error * max(reach, float(high)), value + error * max(reach, -float(low)))
+    # Resamples that miss an odd value have a tiny error, and would put an end far beyond them all.
+    singly = estimator(values[..., None])[0]
+    lower = min(value - error * reach, max(value - error * high, singly.min() - error))
+    upper = max(value + error * reach, min(value - error * low, singly.max() + error))
+    return value, (float(lower), float(upper))
 
 
 def _with_error(values: Sample, estimator: Estimator) -> tuple[Sample, Sample]:
