@@ -5,6 +5,7 @@ import json
 import random
 import warnings
 from pathlib import Path
+from types import SimpleNamespace
 
 import pyscipopt
 import pytest
@@ -28,6 +29,8 @@ from fastbranch._rules.settings import NAMED, changes
 from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import resolve
 from fastbranch._training.groups import group_of, grouped, shapes_of
+from fastbranch._training.guarding import note_work
+from fastbranch._training.settings.ledger import Entry
 from support import SMALL, arrays, counts, instances
 
 pytestmark = pytest.mark.filterwarnings("ignore:cannot learn branching")
@@ -316,6 +319,17 @@ def test_training_records_its_own_family_and_tests_with_it():
     (family,) = Rule(**tested).guard.families
     assert list(family.rows) == ["integer weighted packing"]
     assert "kinds" not in result.verdict
+
+
+def test_patience_follows_the_late_solves_and_not_one_bad_trial():
+    early = [Entry(instance=0, choice={}, outcome="finished", seconds=1, iterations=10**6)] * 6
+    late = [
+        Entry(instance=instance, choice={}, outcome="finished", seconds=1, iterations=iterations)
+        for instance, iterations in [(0, 10), (0, 20), (0, 9000), (1, 300), (1, 400), (1, 500)]
+    ]
+    state = SimpleNamespace(ledger=early + late)
+    note_work(state)
+    assert state.most_work == core.work_of(400, 1)
 
 
 @pytest.mark.filterwarnings(f"ignore:.*{UNLIKE}")

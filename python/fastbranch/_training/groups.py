@@ -60,7 +60,7 @@ def group_of(shape: core.Shape, groups: Sequence[Group]) -> int | None:
 
 
 def guard_for(groups: Sequence[Group], most_work: float) -> Guard:
-    """`most_work` is that of the rule's longest solve in training."""
+    """`most_work` is what the rule needed on its hardest instance in training."""
     kept = [group for group in groups if not group.left_out]
     return Guard(
         families=[group.family for group in kept],

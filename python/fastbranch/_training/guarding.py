@@ -1,6 +1,7 @@
 """Gives a run's rule its guard, and keeps it from the groups of models on which it did not gain."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from statistics import median_high
 
 import numpy as np
 
@@ -22,12 +23,15 @@ _TESTED_FIRST = 2  # of each group
 
 
 def note_work(state: Checkpoint) -> None:
-    """At the end of the search: of its best choice, or else of any that finished."""
+    """At the end of the search. The best choice itself is seldom tried, but late ones are near it.
+
+    An instance counts by its median, or the worst of all trials would set the guard's patience.
+    """
     real = [entry for entry in state.ledger if entry.instance >= 0]
-    finished = [entry for entry in real if entry.outcome == "finished"]
-    own = [entry for entry in real if entry.choice == state.memory.best]
-    works = [core.work_of(entry.iterations, entry.nodes) for entry in own or finished]
-    state.most_work = max(works, default=0.0)
+    works: defaultdict[int, list[float]] = defaultdict(list)
+    for entry in real[len(real) // 2 :]:
+        works[entry.instance].append(core.work_of(entry.iterations, entry.nodes))
+    state.most_work = max(map(median_high, works.values()), default=0.0)
 
 
 def add_guard(arena: Arena) -> None:
