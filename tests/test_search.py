@@ -88,9 +88,23 @@ def test_a_gain_on_most_instances_does_not_pay_for_a_collapse_on_some():
     def effects(choice, instance):
         return 6.0 * (instance % 7 == 1 and choice.get("separating/gomory") == "off")
 
-    best, _ = simulate(effects, 300)
+    best, memory = simulate(effects, 300)
+    assert memory.fragile
     assert best.get("separating/gomory") != "off"
     assert best["heuristics/rens"] == "off"
+
+
+@pytest.mark.parametrize(("outcome", "fragile"), [("finished", []), ("stopped", [0])])
+def test_a_collapse_counts_only_once_a_long_solve_has_shown_it(outcome, fragile):
+    lean, memory, rng = {"separating/gomory": "off"}, Memory(), np.random.default_rng(0)
+    adviser = Adviser(Space(), memory, "time", Allowance(600), 1)
+    ledger = [Entry(instance=0, choice={}, outcome="finished", seconds=0.48)]
+    ledger += [Entry(instance=0, choice=lean, outcome="stopped", seconds=1.2)] * 3
+    adviser.fit(ledger, 0)
+    assert not memory.fragile
+    assert adviser.trial(rng, len(ledger), 0.5).cap == pytest.approx(4.0)
+    adviser.fit([*ledger, Entry(instance=0, choice=lean, outcome=outcome, seconds=3.9)], 0)
+    assert memory.fragile == fragile
 
 
 def test_a_starting_rule_stands_until_it_is_beaten():

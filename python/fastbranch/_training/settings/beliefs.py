@@ -57,6 +57,7 @@ class Beliefs:
     ) -> None:
         self.encoding = encoding = rows.encoding
         self.space = encoding.space
+        self.fragile = frozenset(memory.fragile)
         self.entries, chosen, profiles = rows.of(ledger)
         tree_shares = np.array([entry.tree_share for entry in self.entries])
         if metric in COUNTS:  # no time may enter, or the run would not repeat
@@ -76,13 +77,13 @@ class Beliefs:
             for (name, label), factor in zip(encoding.names, encoding.factors, strict=True)
         ]
         self._scales = np.exp([self._logs[own] + self._logs[group] for own, group in self._keys])
-        self._costs = costs_of(self.entries, metric, horizon, memory.fragile)
+        self._costs = costs_of(self.entries, metric, horizon, self.fragile)
         self._model = Model(
             *self.prior.embedded(chosen, self._scales),
             np.array([entry.instance for entry in self.entries]),
             self._costs,
             {name: median * math.exp(self._logs[name]) for name, median in SHAPE.items()},
-            frozenset(memory.fragile),
+            self.fragile,
         )
 
     @property

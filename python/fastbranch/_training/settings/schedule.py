@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from statistics import median
 
@@ -18,7 +18,9 @@ _CAP_FACTOR = 2.5  # times the centre's expected cost
 _NEW_FACTOR = 20.0  # times its cost on a usual instance
 _SLACK = {"time": 0.02, "nodes": 20.0, "iterations": 200.0}
 _MOST_INSTANCES = 100  # at a time
-_FRAGILE_FACTOR = 2.0  # times the default's cost; no cap lies much further out
+# Times the default's cost. No usual cap lies far beyond the first; the second needs a long solve.
+_SUSPECT_FACTOR, _FRAGILE_FACTOR = 2.0, 8.0
+_BEYOND = 1.1  # a solve may stop a little short of its cap
 _IN_VAIN = 6  # solves under SCIP's default, none of which finished
 _ENOUGH_ENDING = 2  # instances that some solve has finished
 _UNENDING_SHARES = (0.25, 0.45)  # of the time, for the others: at the start and at the end
@@ -76,6 +78,7 @@ class Schedule:
         self._default_is_hopeless = len(by_default) >= _IN_VAIN and not any(
             map(_finished, by_default)
         )
+        self._proofs = self._caps_that_prove_a_collapse(beliefs.fragile)
         self._weights: dict[int, float] = {}
         self._even_count = len(beliefs.entries) / len(self._expected)
         self._shift = beliefs.shift if metric in _SLACK else 0.0
@@ -107,6 +110,8 @@ class Schedule:
         allowance = self._allowance
         if self._metric not in _SLACK:
             return math.inf
+        if instance in self._proofs:
+            return self._proofs[instance]
         expected = self._expected.get(instance)
         if expected is None:
             return min(allowance.glance, _NEW_FACTOR * self._usual + _SLACK[self._metric])
@@ -133,16 +138,26 @@ class Schedule:
 
     def fragile(self) -> list[int]:
         """Instances that SCIP's default solves with ease, and that the centre fails on."""
-        return [
-            k
-            for k, own in self._solves.items()
+        return [k for k, cap in self._proofs.items() if _BEYOND * self._spent_in_vain(k) > cap]
+
+    def _caps_that_prove_a_collapse(self, proven: Collection[int]) -> dict[int, float]:
+        """A fragile instance can veto a large gain on all others, so a suspicion is not enough."""
+        return {
+            k: min(_FRAGILE_FACTOR * cost, self._allowance.ceiling)
+            for k in self._solves
             if self._metric in _SLACK
+            and k not in proven
             and (cost := self._default_cost(k))
-            and len(own) > 3
-            and (latest := [entry for entry in own if entry.choice][-3:])
-            and not any(map(_finished, latest))
-            and max(entry.spent(self._metric) for entry in latest) > _FRAGILE_FACTOR * cost
-        ]
+            and self._spent_in_vain(k) > _SUSPECT_FACTOR * cost
+        }
+
+    def _spent_in_vain(self, instance: int) -> float:
+        """By the longest of the latest solves, if none of them finished."""
+        own = self._solves[instance]
+        latest = [entry for entry in own if entry.choice][-3:]
+        if len(own) <= 3 or any(map(_finished, latest)):
+            return 0.0
+        return max((entry.spent(self._metric) for entry in latest), default=0.0)
 
     def _will_not_end(self, instance: int) -> bool:
         """A new instance is taken to be like most of the others."""
