@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from statistics import median_high
 
 from fastbranch._base.documents import Document
 from fastbranch._base.native import core
@@ -21,7 +20,7 @@ class Group(Document):
     family: Family
     example: str  # an instance's name
     count: int  # of those that were looked at
-    nonzeros: int
+    nonzeros: int  # of the largest, whose work the patience already allows for
     # From the test, if there are several groups.
     gain: float | None = None
     lost: int = 0  # instances that the baseline got right, and the rule did not
@@ -48,7 +47,7 @@ def grouped(instances: Sequence[Instance]) -> list[Group]:
             family=_family([shapes[k] for k in part], round(_TOLERANCE + doubt, 2)),
             example=min(instances[k].name for k in part),
             count=len(part),
-            nonzeros=median_high(shapes[k].nonzeros for k in part),
+            nonzeros=max(shapes[k].nonzeros for k in part),
         )
         for part in parts
     ]
