@@ -107,9 +107,11 @@ def test_each_public_family_is_one_group_that_its_smallest_instance_stands_for(d
 
 def test_no_shipped_rule_admits_a_public_family(data):
     families = [native_family(Rule.load(name).guard.families[0]) for name in shipped_names()]
-    for name in ("corlat", "flowshop", "gap", "lotsize", "netdesign", "rcpsp", "sscflp"):
-        for each in shapes_of(instances(data / "families" / name / "train", 8)):
-            assert not any(family.admits(each) for family in families), name
+    folders = sorted(data.glob("families/*/train"))
+    assert folders
+    for train in folders:
+        for each in shapes_of(instances(train, 8)):
+            assert not any(family.admits(each) for family in families), train
 
 
 @pytest.mark.parametrize(
