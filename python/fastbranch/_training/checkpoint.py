@@ -67,7 +67,7 @@ class Checkpoint(Document):
     curve_start: int = 0  # earlier points are from another origin
     race: Race | None = None
 
-    most_work: float = 0.0  # of the best choice in the search
+    most_work: float = 0.0  # usual on the hardest instance, late in the search
     groups: list[Group] = Field(default_factory=list)
 
     test_plan: Plan | None = None
