@@ -3,6 +3,7 @@
 import ctypes
 import json
 import random
+import re
 import warnings
 from pathlib import Path
 from types import SimpleNamespace
@@ -231,6 +232,13 @@ def test_falling_back_keeps_the_incumbent_and_levels_the_priorities():
         best = model.getPrimalbound()
     assert (Rule.guard_action(model), priorities) == ("fell back", {0})
     assert model.getPrimalbound() <= best < model.infinity()
+
+
+def test_falling_back_takes_the_solution_that_the_defaults_found():
+    model = solved(lot_sizing(), impatient(MKP))
+    model.writeStatistics("statistics")
+    best_found = re.search(r"^  trysol .* (\d+)$", Path("statistics").read_text(), re.MULTILINE)[1]
+    assert (Rule.guard_action(model), best_found) == ("fell back", "1")
 
 
 def test_a_long_solve_of_its_own_family_builds_the_same_tree():

@@ -10,6 +10,7 @@ namespace fastbranch {
 namespace {
 
 using Bounds = Doubt::Bounds;
+using Root = Doubt::Root;
 
 constexpr double iterationsInANode = 10.0;
 constexpr double stalled = 0.15;  // less of the gap than this was closed as the work doubled
@@ -18,7 +19,8 @@ constexpr double doublings = 3.0; // of the work, in which the rule would not ma
 constexpr double narrower = 0.25; // or else: the defaults' gap over the rule's
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
-constexpr Bounds nothingKnown{.dual = -infinity, .primal = infinity};
+
+Root nothingKnown() { return {.bounds = {.dual = -infinity, .primal = infinity}, .solution = {}}; }
 
 Bounds boundsOf(SCIP* scip) {
     const auto minimised = [scip](double value) {
@@ -34,7 +36,7 @@ double gapOf(const Bounds& bounds) {
     return bounds.dual >= bounds.primal ? 0.0 : bounds.primal - bounds.dual;
 }
 
-Bounds rootOfCopy(SCIP* scip, const Doubt::Unsettle& unsettle) {
+Root rootOfCopy(SCIP* scip, const Doubt::Unsettle& unsettle) {
     SCIP* created = nullptr;
     check(SCIPcreate(&created));
     const OwnedScip copy(created);
@@ -42,7 +44,7 @@ Bounds rootOfCopy(SCIP* scip, const Doubt::Unsettle& unsettle) {
     unsigned complete = 0;
     check(SCIPcopyOrig(scip, copy.get(), nullptr, nullptr, "defaults", 0, 0, 0, &complete));
     if (complete == 0) {
-        return nothingKnown;
+        return nothingKnown();
     }
     SCIPsetSubscipDepth(copy.get(), 0); // or several plugins would hold back
     unsettle(copy.get());
@@ -50,16 +52,22 @@ Bounds rootOfCopy(SCIP* scip, const Doubt::Unsettle& unsettle) {
     setParameter(copy.get(), "limits/nodes", 1LL);
     setParameter(copy.get(), "misc/catchctrlc", 0LL);
     check(SCIPsolve(copy.get()));
-    return boundsOf(copy.get());
+    Root root{.bounds = boundsOf(copy.get()), .solution = {}};
+    if (SCIP_SOL* best = SCIPgetBestSol(copy.get())) {
+        for (SCIP_VAR* variable : view(SCIPgetOrigVars(copy.get()), SCIPgetNOrigVars(copy.get()))) {
+            root.solution.push_back(SCIPgetSolVal(copy.get(), best, variable));
+        }
+    }
+    return root;
 }
 
 // A failure of the copy is no reason to end the user's solve.
-Bounds boundsUnderDefaults(SCIP* scip, const Doubt::Unsettle& unsettle) {
+Root rootUnderDefaults(SCIP* scip, const Doubt::Unsettle& unsettle) {
     const ErrorCapture capture;
     try {
         return rootOfCopy(scip, unsettle);
     } catch (const ScipError&) {
-        return nothingKnown;
+        return nothingKnown();
     }
 }
 
@@ -101,9 +109,30 @@ bool Doubt::isFailing(SCIP* scip, const Unsettle& unsettle) {
         return false;
     }
     if (!defaults_) {
-        defaults_ = boundsUnderDefaults(scip, unsettle);
+        defaults_ = rootUnderDefaults(scip, unsettle);
     }
-    return isAhead(*defaults_, ours, gained);
+    return isAhead(defaults_->bounds, ours, gained);
+}
+
+// Through the heuristic that exists for this, since a node is being focused. As a solution of the
+// presolved problem, so that constraints which the user has added in this solve check it too.
+void Doubt::offerSolution(SCIP* scip) const {
+    const auto variables = view(SCIPgetOrigVars(scip), SCIPgetNOrigVars(scip));
+    SCIP_HEUR* messenger = SCIPfindHeur(scip, "trysol");
+    if (messenger == nullptr || !defaults_ || defaults_->solution.size() != variables.size() ||
+        defaults_->bounds.primal >= boundsOf(scip).primal) {
+        return;
+    }
+    SCIP_SOL* solution = nullptr;
+    check(SCIPcreateSol(scip, &solution, nullptr));
+    for (std::size_t k = 0; k < variables.size(); ++k) {
+        SCIP_VAR* presolved = SCIPvarGetTransVar(variables[k]);
+        if (presolved != nullptr && SCIPvarGetProbindex(presolved) >= 0) {
+            check(SCIPsetSolVal(scip, solution, presolved, defaults_->solution[k]));
+        }
+    }
+    check(SCIPheurPassSolTrySol(scip, messenger, solution));
+    check(SCIPfreeSol(scip, &solution));
 }
 
 } // namespace fastbranch

@@ -135,6 +135,7 @@ void Sentry::onNode() {
         settings_->suspend(scip_, [&](const std::string& name) {
             return name == restarts && ofRule(*guarding)(name);
         });
+        doubt_->offerSolution(scip_);
         fallBack();
     }
 }

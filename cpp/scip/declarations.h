@@ -149,6 +149,10 @@
     X(SCIP_RETCODE, SCIPcreatePartialSol, (SCIP*, SCIP_SOL**, SCIP_HEUR*)) \
     X(SCIP_RETCODE, SCIPsetSolVal, (SCIP*, SCIP_SOL*, SCIP_VAR*, double)) \
     X(SCIP_RETCODE, SCIPaddSolFree, (SCIP*, SCIP_SOL**, unsigned*)) \
+    X(SCIP_RETCODE, SCIPcreateSol, (SCIP*, SCIP_SOL**, SCIP_HEUR*)) \
+    X(SCIP_RETCODE, SCIPfreeSol, (SCIP*, SCIP_SOL**)) \
+    X(SCIP_HEUR*, SCIPfindHeur, (SCIP*, const char*)) \
+    X(SCIP_RETCODE, SCIPheurPassSolTrySol, (SCIP*, SCIP_HEUR*, SCIP_SOL*)) \
     /* A constraint handler */ \
     X(SCIP_RETCODE, SCIPincludeConshdlrBasic, (SCIP*, SCIP_CONSHDLR**, const char*, const char*, int, int, int, unsigned, \
         SCIP_RETCODE (*)(SCIP*, SCIP_CONSHDLR*, SCIP_CONS**, int, int, unsigned, SCIP_RESULT*), \
