@@ -13,6 +13,7 @@ from fastbranch import InputError, Instance, Rule, TrainConfig
 from fastbranch._instances import sources
 from fastbranch._instances.generators import Purpose
 from fastbranch._rules import settings as _settings
+from fastbranch._rules.features import MEANINGS
 from fastbranch._training import fitness, run_folder
 from fastbranch._training.checkpoint import Race
 from fastbranch._training.paper import protocol
@@ -217,6 +218,13 @@ def test_a_failed_solve_ranks_below_a_slow_one():
 def test_only_a_clear_lead_replaces_the_incumbent(incumbents_costs, alive, winner):
     costs = [incumbents_costs, [0.0] * len(incumbents_costs)]
     race = Race(rules=[Rule(weights={})] * 2, alive=alive, costs=costs)
+    assert racing.successor(race, 0.01) == winner
+
+
+@pytest.mark.parametrize(("behind", "winner"), [(0.05, 1), (0.5, 2)])
+def test_only_a_clear_lead_pays_for_more_than_eight_terms(behind, winner):
+    rules = [Rule(weights=dict.fromkeys(list(MEANINGS)[:count], 1)) for count in (1, 8, 9)]
+    race = Race(rules=rules, alive=[0, 1, 2], costs=[[1.0] * 4, [behind] * 4, [0.0] * 4])
     assert racing.successor(race, 0.01) == winner
 
 

@@ -7,6 +7,7 @@ from fastbranch._rules.rule import Rule
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Race
 from fastbranch._training.fitness import is_clearly_worse
+from fastbranch._training.settings.space import MOST_TERMS
 
 _Z = 2.3
 _Z_TO_REPLACE = 1.0
@@ -45,9 +46,17 @@ def leader(race: Race, tolerance: float = 0.0) -> int:
 
 
 def successor(race: Race, tolerance: float) -> int:
-    """The leader if it is clearly ahead of the first rule: of many rules, one is always lucky."""
+    """The leader if it is clearly ahead of the first rule: of many rules, one is always lucky.
+
+    A long rule must be as clearly ahead of the best short one.
+    """
     best = leader(race, tolerance)
-    if best == 0 or 0 not in race.alive:
-        return best
-    behind = np.subtract(race.costs[0], race.costs[best])
-    return best if len(behind) > 1 and is_clearly_worse(behind, _Z_TO_REPLACE) else 0
+    if short := [k for k in race.alive if len(race.rules[k].weights) <= MOST_TERMS]:
+        rival = leader(race.model_copy(update={"alive": short}), tolerance)
+        best = best if best in short or _is_ahead(race, best, rival) else rival
+    return best if 0 not in race.alive or _is_ahead(race, best, 0) else 0
+
+
+def _is_ahead(race: Race, one: int, other: int) -> bool:
+    behind = np.subtract(race.costs[other], race.costs[one])
+    return len(behind) > 1 and is_clearly_worse(behind, _Z_TO_REPLACE)
