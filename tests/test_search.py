@@ -16,7 +16,7 @@ from fastbranch._training import policy
 from fastbranch._training.settings.adviser import Adviser
 from fastbranch._training.settings.beliefs import Rows
 from fastbranch._training.settings.classes import classes_of
-from fastbranch._training.settings.costs import costs_of
+from fastbranch._training.settings.costs import costs_of, good_enough
 from fastbranch._training.settings.encoding import Encoding
 from fastbranch._training.settings.ledger import Entry
 from fastbranch._training.settings.memory import Memory
@@ -156,6 +156,19 @@ def test_a_solve_that_is_stopped_counts_by_its_cap_or_by_its_gap():
     assert costs.censored.tolist() == [False, True, False, False, False]
     assert costs.logs[0] < costs.logs[1] < costs.logs[2]
     assert costs.logs[0] < costs.logs[3] < costs.logs[4] - 0.5
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_solution_is_good_enough_near_the_best_bound(sign):
+    def entry(bound, *incumbents):
+        found = [(seconds, sign * objective) for seconds, objective in incumbents]
+        last = found[-1][1] if found else None
+        outcome = {"outcome": "stopped", "objective": last, "dual_bound": sign * bound}
+        return Entry(instance=0, choice={}, seconds=10, incumbents=found, **outcome)
+
+    assert good_enough([entry(90)], 10) is None
+    entries = [entry(90), entry(100, (4, 125)), entry(95, (2, 125))]
+    assert good_enough(entries, 10) == pytest.approx(sign * 101)
 
 
 def test_every_level_holds_valid_effort_settings():

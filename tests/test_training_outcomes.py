@@ -111,8 +111,11 @@ def test_a_gap_holds_in_training_and_in_the_test_but_not_in_the_rule():
 
 
 def test_training_for_good_solutions_early_is_judged_by_the_primal_integral():
-    trained = fastbranch.train(SMALL, metric="primal", solves=50, time_limit=1)
+    trained = fastbranch.train(SMALL, metric="primal", solves=80, time_limit=5, out="run")
     assert "primal integral" in trained.verdict
+    assert "limits/primal" not in trained.rule.settings
+    ledger = map(json.loads, Path("run/ledger.jsonl").read_text().splitlines())
+    assert any(each["outcome"] == "stopped" and each["incumbents"] for each in ledger)
     assert trained.evaluation.rules[0].ratios["primal"].geometric > 0
 
 

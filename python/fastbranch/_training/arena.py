@@ -126,10 +126,10 @@ class Arena:
             if len(self.state.troubles) <= _NAMED_USELESS:
                 warnings.warn(f"{instance.name}: {what}", stacklevel=1)
 
-    def strategy(self, rule: Rule, random_seed: int | None = None) -> Strategy:
+    def strategy(self, rule: Rule, of_solve: Settings | None = None) -> Strategy:
         """The user's limits and tolerances hold too, though no rule carries them."""
-        seed: Settings = {} if random_seed is None else {RANDOM_SEED: random_seed}
-        return Strategy(name="rule", rule=rule, settings=seed | rule.settings | self.settings)
+        settings = (of_solve or {}) | rule.settings | self.settings
+        return Strategy(name="rule", rule=rule, settings=settings)
 
     def draw(self, purpose: Purpose, count: int) -> dict[int, Case]:
         """The next cases by their numbers. Instances that teach nothing are mostly passed over."""
@@ -214,7 +214,8 @@ class Arena:
         limit, costs = self.time_limit or math.inf, self.state.memory.costs
         if self.config.metric != "time":  # those costs are not seconds
             each = self.state.candidate_seconds * self.solver.threads
-            costs = [(3 * each, each)]
+            # The search's solves end with a good solution, and the test's only with its proof.
+            costs = [(limit, limit) if self.config.metric == "primal" else (3 * each, each)]
         cases = None if self.splits.by_seed_only else self.splits.test_instances
         return policy.test_size(
             costs, cases or self.most_test_cases, self.solver.threads, seconds, limit

@@ -99,6 +99,9 @@ class Adviser:
         temperature = float(np.interp(progress, (0, 1), _TEMPERATURES))
         return Trial(instance, around.trial(rng, temperature), cap)
 
+    def goal(self, instance: int) -> float | None:
+        return self._advice[1].goal(instance) if self._advice else None
+
     def _ends(self, beliefs: Beliefs, ledger: Sequence[Entry]) -> list[Choice]:
         """The user's own start, and the other end from SCIP's default: twice each."""
         start, tried = self.space.start, [entry.choice for entry in ledger]

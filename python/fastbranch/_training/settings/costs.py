@@ -22,6 +22,7 @@ _COLLAPSE_PENALTY = 0.7
 _MOSTLY_STOPPED = 1 / 3
 _PRIMAL_WEIGHT = 0.5  # a late solution holds a solve up less than a weak bound does
 _FARTHEST = 1.5  # in log cost, that a typical stopped solve is taken to be from its end
+_NEGLIGIBLE = 0.05  # of an instance's least primal integral
 _WORST = 2.0  # over an instance's good solves: beyond it, a collapse would drown all other effects
 
 
@@ -75,6 +76,19 @@ def best_objective(
     found = [each for each in objectives if each is not None]
     middle = median([each for each in dual_bounds if each is not None] or found or [0.0])
     return min(found, key=lambda value: abs(value - middle), default=None)
+
+
+def good_enough(entries: Sequence[Entry], horizon: float) -> float | None:
+    """The objective at which a solve of this instance has little left to add to its integral."""
+    best = _best_objective(entries)
+    duals = [entry.dual_bound for entry in entries if entry.dual_bound is not None]
+    if best is None or not duals:
+        return None
+    bound = min(duals, key=lambda dual: abs(dual - best))
+    found = [objective for entry in entries for _, objective in entry.incumbents]
+    worse = max(found, key=lambda objective: abs(objective - bound), default=bound) - bound
+    gap = _NEGLIGIBLE * min(_at_horizon(entries, "primal", horizon)) / horizon
+    return bound + math.copysign(min(gap * abs(bound), abs(worse)), worse)
 
 
 def _best_objective(entries: Sequence[Entry]) -> float | None:

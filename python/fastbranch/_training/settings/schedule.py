@@ -9,6 +9,7 @@ from statistics import median
 import numpy as np
 
 from fastbranch._training.settings.beliefs import COUNTS, Beliefs
+from fastbranch._training.settings.costs import good_enough
 from fastbranch._training.settings.factors import Choice
 from fastbranch._training.settings.ledger import Entry
 
@@ -121,6 +122,12 @@ class Schedule:
         if expected > (allowance.ceiling / 1.5 if is_known else allowance.glance):
             return allowance.glance
         return min(_CAP_FACTOR * expected + _SLACK[self._metric], allowance.ceiling)
+
+    def goal(self, instance: int) -> float | None:
+        """A proof of optimality adds nothing to the primal integral, so nobody waits for it."""
+        if self._metric != "primal":
+            return None
+        return good_enough(self._solves[instance], self._allowance.time_limit)
 
     def cap_of_default(self, instance: int) -> float:
         """It only has to show whether the centre is far behind. Each "no" shortens the next."""

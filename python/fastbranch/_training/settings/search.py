@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from fastbranch._base.native import core
 from fastbranch._rules.rule import PLAIN_BRANCHING, Rule
 from fastbranch._rules.safety import held_back
-from fastbranch._rules.settings import defaults
+from fastbranch._rules.settings import Settings, defaults
 from fastbranch._solving.answers import disagreement
 from fastbranch._solving.feed import Feed, feeding
 from fastbranch._solving.jobs import Cap, Job, Result, failed, finished
@@ -169,8 +169,10 @@ class Search:
             if self._metric == "time":
                 limit = min(limit or math.inf, _WALL_FACTOR * trial.cap + 0.1)
         # A new seed each time, or a lucky tree would count again with every near choice.
-        seed = None if RANDOM_SEED in self._held_back else number
-        strategy = arena.strategy(self.space.rule(trial.choice), random_seed=seed)
+        own: Settings = {} if RANDOM_SEED in self._held_back else {RANDOM_SEED: number}
+        if (goal := self._adviser.goal(trial.instance)) is not None:
+            own["limits/primal"] = goal
+        strategy = arena.strategy(self.space.rule(trial.choice), own)
         case = arena.searched(trial.instance, number)
         may_fix = self._stand_ins is not None and self._stand_ins.may_be_needed
         return Job(case, strategy, limit, cap, keep_solution=may_fix, keep_profile=True)

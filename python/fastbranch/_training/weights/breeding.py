@@ -15,7 +15,7 @@ from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import Strategy
 from fastbranch._solving.tree import Piece, Tree
 from fastbranch._training import fitness
-from fastbranch._training.arena import Arena
+from fastbranch._training.arena import RANDOM_SEED, Arena
 from fastbranch._training.weights import pieces
 from fastbranch._training.weights.lineage import Lineage
 from fastbranch._training.weights.space import feature_scales
@@ -97,7 +97,7 @@ def growing(arena: Arena, rule: Rule, cases: Sequence[Case]) -> Iterator[Job]:
     """Brief solves, each lap with a new seed. Only linear models are all in their LP."""
     linear = [case for case in cases if case.instance._problem.is_linear]
     for lap in count() if linear else ():
-        strategy = arena.strategy(rule, random_seed=lap)
+        strategy = arena.strategy(rule, {RANDOM_SEED: lap})
         yield from (Job(case, strategy, arena.allowance.glance / 2) for case in linear)
 
 
