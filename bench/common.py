@@ -1,5 +1,7 @@
 """What the benchmarks share."""
 
+from collections import Counter
+
 import numpy as np
 
 from fastbranch._evaluation import statistics
@@ -44,6 +46,11 @@ def geometric_ratio(top, bottom):
 
 def ratio_of_sums(top, bottom):
     return statistics.arithmetic_ratio(*(np.array(x, dtype=float)[:, None] for x in (top, bottom)))
+
+
+def actions(of_guard):
+    counts = Counter(filter(None, of_guard))
+    return ", ".join(f"{count} {action}" for action, count in counts.items()) or "applied"
 
 
 def spelt(ratio, digits=3):

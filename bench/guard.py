@@ -11,7 +11,6 @@ import argparse
 import hashlib
 import json
 import warnings
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -61,8 +60,7 @@ def seconds(results, limit=None):
 
 
 def actions(results):
-    counts = Counter(result.guard for result in results if result.guard)
-    return ", ".join(f"{count} {action}" for action, count in counts.items()) or "applied"
+    return common.actions(result.guard for result in results)
 
 
 def on_foreign_families(options):

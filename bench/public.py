@@ -8,10 +8,6 @@ beside it.
 """
 
 import argparse
-import hashlib
-import json
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -19,16 +15,13 @@ import numpy as np
 import common
 import fastbranch
 import rivals
-from fastbranch._base.files import write_atomically
 from fastbranch._evaluation import intervals, statistics
-from fastbranch._solving.answers import TOLERANCE
+from interleaving import CORES, measure
 
-CORES = 2
 SHIFT = 0.05  # seconds
 OURS = "fastbranch"
 PLAIN = "without weights"
 COLUMNS = ("default", "fast", "highs", "smac", "0.2.0", OURS)
-HIGHS_TOLERANCE = 1e-4  # its own, on integrality and rows, moves objectives a little
 
 
 def contenders(options, family):
@@ -58,42 +51,15 @@ def contenders(options, family):
     return rules | {OURS: ours(first)} | {f"seed {seed}": ours(seed) for seed in others}
 
 
-def solve_with_all(path, rules, turn, limit):
-    """Each instance starts with another column, so that drift in timing hits all alike."""
-    names, records = list(rules), {}
-    for name in names[turn % len(names) :] + names[: turn % len(names)]:
-        if rules[name] is None:
-            seconds, objective = rivals.highs(path, limit)
-        else:
-            (result,) = fastbranch.solve(path, rule=rules[name], time_limit=limit, threads=1)
-            assert result.status in ("optimal", "timelimit"), result
-            seconds = result.seconds
-            objective = result.objective if result.status == "optimal" else None
-        records[name] = {"seconds": limit if objective is None else seconds, "optimum": objective}
-    return records
-
-
-def measure(options, family, rules):
-    contents = repr([options.time_limit, rules])
-    path = options.out / family / f"test-{hashlib.sha256(contents.encode()).hexdigest()[:8]}.json"
-    done = json.loads(path.read_text()) if path.exists() else {}
-    with ProcessPoolExecutor(CORES, mp_context=get_context("spawn")) as pool:
-        running = {
-            pool.submit(solve_with_all, file, rules, turn, options.time_limit): file.name
-            for turn, file in enumerate(sorted((options.data / family / "test").iterdir()))
-            if file.name not in done
-        }
-        for future in as_completed(running):
-            done[running[future]] = future.result()
-            write_atomically(path, json.dumps(done, indent=1))
-    for instance, records in done.items():
-        optima = {name: r["optimum"] for name, r in records.items() if r["optimum"] is not None}
-        for name, optimum in optima.items():
-            reference = optima.get("default", optima.get(OURS, optimum))
-            tolerance = HIGHS_TOLERANCE if name == "highs" else TOLERANCE
-            if abs(optimum - reference) > tolerance * max(1, abs(reference)):
-                print(f"DISAGREEMENT on {instance}: {optima}")
-    return [done[name] for name in sorted(done)]
+def solve(path, rule, limit):
+    if rule is None:
+        seconds, objective = rivals.highs(path, limit)
+    else:
+        (result,) = fastbranch.solve(path, rule=rule, time_limit=limit, threads=1)
+        assert result.status in ("optimal", "timelimit"), result
+        seconds = result.seconds
+        objective = result.objective if result.status == "optimal" else None
+    return {"seconds": limit if objective is None else seconds, "optimum": objective}
 
 
 def report(family, records, names):
@@ -147,7 +113,9 @@ def main():
             print(f"| Family | N | {' | '.join(names)} | Weights |")
         if plain := common.without_weights(rules[OURS]):
             rules[PLAIN] = plain
-        all_times.append(report(family, measure(options, family, rules), names))
+        files = sorted((options.data / family / "test").iterdir())
+        records = measure(options.out / family, files, rules, solve, options.time_limit)
+        all_times.append(report(family, records, names))
         if len(options.seeds) > 1:
             print(f"The worst seed's speed-up over the best one's: {over_seeds(all_times[-1])}")
     means = [mean_over_families(all_times, "default", name) for name in names[1:]]

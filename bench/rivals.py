@@ -36,6 +36,13 @@ def fast_presets():
     return Rule(weights={}, branching="scip", settings=_settings.changes(model.getParams()))
 
 
+def aggressive_heuristics():
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.AGGRESSIVE)
+    return Rule(weights={}, branching="scip", settings=_settings.changes(model.getParams()))
+
+
 def highs(path, limit):
     """The process's CPU seconds and the optimum, to a gap of zero as in SCIP."""
     solver = highspy.Highs()
