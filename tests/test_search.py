@@ -159,6 +159,21 @@ def test_a_solve_that_is_stopped_counts_by_its_cap_or_by_its_gap():
 
 
 @pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("objective", [1000, None])
+def test_a_hopeless_bound_shows_behind_poor_solutions_or_none(sign, objective):
+    def entry(root, bound):
+        bounds = {"root_bound": sign * root, "dual_bound": sign * bound, "nodes": 1000}
+        bounds["objective"] = objective and sign * objective
+        return Entry(instance=0, choice={}, outcome="stopped", seconds=2, **bounds)
+
+    best, near, hopeless = costs_of(
+        [entry(90, 92), entry(89.9, 91.9), entry(70, 72)], "time", 9
+    ).logs
+    assert best < near < best + 0.1
+    assert hopeless > best + 1.5
+
+
+@pytest.mark.parametrize("sign", [1, -1])
 def test_a_solution_is_good_enough_near_the_best_bound(sign):
     def entry(bound, *incumbents):
         found = [(seconds, sign * objective) for seconds, objective in incumbents]

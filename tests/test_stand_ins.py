@@ -68,6 +68,16 @@ def test_stand_ins_find_their_size_and_get_most_solves_but_not_all(right):
     assert Memory.model_validate_json(memory.model_dump_json()) == memory
 
 
+def test_where_nothing_finishes_the_solves_stay_on_few_instances():
+    _, ledger = searched(lambda free: 1000 if free == 1 else 0.001, 60)
+    assert len({entry.instance for entry in ledger[-30:]}) <= 7
+
+
+def test_a_new_stand_in_that_is_too_hard_is_stopped_early():
+    _, ledger = searched(lambda _: 1000, 30)
+    assert 0 < max(entry.seconds for entry in ledger if entry.instance < 0) < 4
+
+
 def test_cheap_instances_need_no_stand_ins():
     assert not searched(lambda _: 0.5, 30)[0].stand_ins
 

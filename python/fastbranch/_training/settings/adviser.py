@@ -12,7 +12,7 @@ from fastbranch._training.settings.encoding import Encoding
 from fastbranch._training.settings.factors import Choice
 from fastbranch._training.settings.ledger import Entry
 from fastbranch._training.settings.memory import Change, Memory, Milestone
-from fastbranch._training.settings.schedule import Allowance, Schedule, instances_in_play
+from fastbranch._training.settings.schedule import Allowance, Schedule
 from fastbranch._training.settings.space import Space
 
 _FIRST_INSTANCES = 3
@@ -78,14 +78,12 @@ class Adviser:
             cap = self._allowance.glance if self._metric == "time" else math.inf
             return Trial(int(first), self.space.start if number >= _FIRST_INSTANCES else {}, cap)
         around, schedule = self._advice
-        real = instances_in_play(
-            number - self._of_stand_ins, len(schedule.unending), self._available
-        )
+        real = schedule.instances_in_play(number - self._of_stand_ins, self._available)
         stand_ins = {~k: each for k, each in enumerate(self._memory.stand_ins) if each.in_play}
         for k in stand_ins.keys() - self._checked:
             self._checked.add(k)
             if stand_ins[k].seconds is None:
-                return Trial(k, around.centre, schedule.cap(k))
+                return Trial(k, around.centre, min(schedule.cap(k), self._allowance.audition))
         in_play = [*real, *(k for k, each in stand_ins.items() if each.seconds is not None)]
         instance = schedule.draw(rng, in_play, self._memory.fragile, progress)
         cap = schedule.cap(instance)

@@ -20,6 +20,7 @@ _LEVEL_DOUBT = 0.7  # the standard deviations of the logs of the prior's scales
 _GROUP_DOUBT = 0.5
 _SHAPE_DOUBT = 0.5
 _LARGEST_LOG = 1.5
+_MOSTLY_STOPPED = 0.8
 
 
 class Rows:
@@ -63,13 +64,16 @@ class Beliefs:
         if metric in COUNTS:  # no time may enter, or the run would not repeat
             profiles[:, 0] = 0.0
             tree_shares = np.array([0.8 * (entry.nodes > 1) for entry in self.entries])
+        # A stand-in spends far more of its time at the root than what it stands for.
+        real = np.array([entry.instance >= 0 for entry in self.entries])
+        real |= not real.any()
         self.prior = Prior(
             encoding,
-            chosen,
-            profiles,
-            tree_shares,
+            chosen[real],
+            profiles[real],
+            tree_shares[real],
             encoding.choices([memory.centre])[0],
-            seeks_solutions=metric in ("primal", "gap"),
+            seeks_solutions=metric in ("primal", "gap") or _mostly_stopped(self.entries),
         )
         self._logs = defaultdict(float, memory.scales)
         self._keys = [
@@ -128,8 +132,15 @@ class Beliefs:
         for group, gradient in by_group.items():
             step(group, gradient, _GROUP_DOUBT, 20)
         for name, gradient in gradients.shape.items():
-            step(name, gradient, _SHAPE_DOUBT, len(self.entries) / (2 if "noise" in name else 20))
+            curvature = len(self.entries) / (2 if "noise" in name else 20)
+            step(name, gradient, _SHAPE_DOUBT, 3 if name == "stand-in" else curvature)
         return {key: log for key, log in logs.items() if log}
 
     def _embedded(self, choices: Sequence[Choice]) -> tuple[Array, Array]:
         return self.prior.embedded(self.encoding.choices(choices), self._scales)
+
+
+def _mostly_stopped(entries: Sequence[Entry]) -> bool:
+    """Then a user's solves may well end at a limit too, with whatever solution they have."""
+    real = [entry.outcome == "stopped" for entry in entries if entry.instance >= 0]
+    return len(real) < len(entries) and sum(real) > _MOSTLY_STOPPED * len(real)

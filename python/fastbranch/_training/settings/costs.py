@@ -22,6 +22,7 @@ _COLLAPSE_PENALTY = 0.7
 _MOSTLY_STOPPED = 1 / 3
 _PRIMAL_WEIGHT = 0.5  # a late solution holds a solve up less than a weak bound does
 _FARTHEST = 1.5  # in log cost, that a typical stopped solve is taken to be from its end
+_LAG_TRUST = 4.0  # how far a bound's pace is trusted to carry, in log nodes
 _NEGLIGIBLE = 0.05  # of an instance's least primal integral
 _WORST = 2.0  # over an instance's good solves: beyond it, a collapse would drown all other effects
 
@@ -53,7 +54,7 @@ def costs_of(
         if metric in ("gap", "primal"):
             values[rows], stopped[rows] = _at_horizon(own, metric, horizon), False
         elif np.mean(stopped[rows]) > 1 - _MOSTLY_STOPPED and (left := _logs_left(own)):
-            beyond[rows], foretold[rows] = left, stopped[rows]
+            beyond[rows], foretold[rows] = np.add(left, _logs_behind(own)), stopped[rows]
         values[rows] = np.where(failed[rows], values[rows].max(), values[rows])
     shift = _LEAST_SHIFTS[metric]
     if metric != "gap":
@@ -120,7 +121,7 @@ def _logs_left(entries: Sequence[Entry]) -> list[float] | None:
     """
     best = _best_objective(entries)
     if best is None:
-        return None
+        return [_FARTHEST] * len(entries) if any(_paces(entries)) else None
     duals = [None if e.dual_bound is None else abs(best - e.dual_bound) for e in entries]
     primals = [None if e.objective is None else abs(best - e.objective) for e in entries]
     widest_dual = max((gap for gap in duals if gap is not None), default=0.0)
@@ -135,10 +136,35 @@ def _logs_left(entries: Sequence[Entry]) -> list[float] | None:
     typical = median([gap for gap in gaps if gap > 0] or [0.0])
     if not typical:
         return None
-    paces = [
-        abs(e.dual_bound - e.root_bound) / math.log(e.nodes)
+    pace = median(map(abs, _paces(entries) or [0.0]))
+    left = typical / max(pace, typical / _FARTHEST)
+    return [max(left, 0.5) * math.log2(1 + gap / typical) for gap in gaps]
+
+
+def _logs_behind(entries: Sequence[Entry]) -> list[float]:
+    """What each stopped solve would need to reach the best one's bound, at the best pace.
+
+    Where all solutions are poor, all gaps look alike, even that of a bound that is hopeless.
+    """
+    pace = max(_paces(entries), key=abs, default=0.0)
+    reached = [
+        e.dual_bound / pace
+        if pace and e.outcome == "stopped" and e.dual_bound is not None
+        else None
+        for e in entries
+    ]
+    known = [each for each in reached if each is not None] or [0.0]
+    lags = [max(known) - (min(known) if each is None else each) for each in reached]
+    return [
+        math.log1p(lag / _LAG_TRUST) * (entry.outcome == "stopped")
+        for entry, lag in zip(entries, lags, strict=True)
+    ]
+
+
+def _paces(entries: Sequence[Entry]) -> list[float]:
+    """How far each tree moved its bound, over the log of its size."""
+    return [
+        (e.dual_bound - e.root_bound) / math.log(e.nodes)
         for e in entries
         if e.nodes > 10 and e.dual_bound is not None and e.root_bound is not None
     ]
-    left = typical / max(median(paces or [0.0]), typical / _FARTHEST)
-    return [max(left, 0.5) * math.log2(1 + gap / typical) for gap in gaps]

@@ -1,10 +1,11 @@
 """A Gaussian process of log cost over choices and instances, with censored solves.
 
     log cost = prior mean + the instance's effect + f(choice) * (1 + growth * hardness)
-               + g(choice) * hardness + h(choice, instance) + noise
+               + g(choice) * hardness + h(choice, instance) + s(choice) + noise
 
-f, g and h share a Gaussian kernel, so effects add up among near choices, if not among far ones.
+f, g, h and s share a Gaussian kernel, so effects add up among near choices, if not among far ones.
 Hardness is the instance's effect, standardised. Effects and noise both tend to grow with it.
+Only stand-ins have s: it is how far they all mislead, which only real solves can tell.
 """
 
 import math
@@ -26,8 +27,9 @@ _FEW_ROWS = 300  # up to which a second pass over the censored ones costs next t
 _AIMED_HARDNESS = 0.4  # above the average: costly instances are where a user's time goes
 _FRAGILE_WEIGHT = 1.0
 
-# Prior medians: the variances of the noise, and of g and h over f's; and the growths with hardness.
-SHAPE = {"noise": 0.08, "hardness": 0.1, "instance": 0.25, "growth": 0.2, "noise growth": 0.4}
+# Prior medians: the variances of the noise, and of g, h and s over f's; the growths with hardness.
+SHAPE = {"noise": 0.08, "hardness": 0.1, "instance": 0.25, "stand-in": 0.7}
+SHAPE |= {"growth": 0.2, "noise growth": 0.4}
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class Model:
         self._points, self._shape = points, shape
         self.instances, self._owner = np.unique(instances, return_inverse=True)
         self._members = np.eye(len(self.instances))[self._owner]
+        self._stands_in = (self.instances < 0).astype(float)
         self._kernel = _kernel(points, points)
         self._level = float(np.mean(costs.logs - means))
         bounds, censored = costs.logs - means - self._level, costs.censored
@@ -104,6 +107,7 @@ class Model:
             "noise growth": shape["noise growth"] * by_noise @ hardness[self._owner],
             "hardness": shape["hardness"] * hardness @ blocks @ hardness,
             "instance": shape["instance"] * np.trace(blocks),
+            "stand-in": shape["stand-in"] * self._stands_in @ blocks @ self._stands_in,
             "growth": 2 * shape["growth"] * hardness @ blocks @ self._gains,
         }
         surprise *= self._shared
@@ -122,6 +126,7 @@ class Model:
             np.outer(self._gains, self._gains)
             + shape["hardness"] * np.outer(hardness, hardness)
             + shape["instance"] * np.eye(len(effects))
+            + shape["stand-in"] * np.outer(self._stands_in, self._stands_in)
         )
         self._noise: Array = shape["noise"] * np.exp(shape["noise growth"] * hardness)[self._owner]
         self._shared = self._sharing[self._owner][:, self._owner]

@@ -22,7 +22,7 @@ _MOST_INSTANCES = 100  # at a time
 # Times the default's cost. No usual cap lies far beyond the first; the second needs a long solve.
 _SUSPECT_FACTOR, _FRAGILE_FACTOR = 2.0, 8.0
 _BEYOND = 1.1  # a solve may stop a little short of its cap
-_IN_VAIN = 6  # solves under SCIP's default, none of which finished
+_IN_VAIN = 6  # instances, or solves under SCIP's default, none of which finished
 _ENOUGH_ENDING = 2  # instances that some solve has finished
 _UNENDING_SHARES = (0.25, 0.45)  # of the time, for the others: at the start and at the end
 
@@ -40,6 +40,11 @@ class Allowance:
         return self.core_seconds / 500
 
     @property
+    def audition(self) -> float:
+        """For a new stand-in, which is of no use unless it is cheap."""
+        return 1.5 * self.fair
+
+    @property
     def glance(self) -> float:
         """For an instance that is new, or that will not finish."""
         return min(max(self.core_seconds / 130, 0.3), self.time_limit)
@@ -47,17 +52,6 @@ class Allowance:
     @property
     def ceiling(self) -> float:
         return min(max(self.core_seconds / 45, 0.3), self.time_limit)
-
-
-def instances_in_play(entries: int, unending: int, available: int | None) -> range:
-    """Few at first, since an instance's first solve only tells its hardness.
-
-    Where some never end, more come in: an easy one may be among them.
-    """
-    count = 3 + min(entries, 60) // 6 + max(entries - 60, 0) // 12 + min(unending // 2, 6)
-    if available is not None and available <= _MOST_INSTANCES:
-        return range(min(count, available))
-    return range(max(count - _MOST_INSTANCES, 0), count)
 
 
 class Schedule:
@@ -83,6 +77,20 @@ class Schedule:
         self._weights: dict[int, float] = {}
         self._even_count = len(beliefs.entries) / len(self._expected)
         self._shift = beliefs.shift if metric in _SLACK else 0.0
+
+    def instances_in_play(self, entries: int, available: int | None) -> range:
+        """Few at first, since an instance's first solve only tells its hardness.
+
+        Where some never end, more come in: an easy one may be among them. Where none ends, solves
+        are too few to spread.
+        """
+        unending = len(self.unending)
+        count = 3 + min(entries, 60) // 6 + max(entries - 60, 0) // 12 + min(unending // 2, 6)
+        if unending >= _IN_VAIN and all(k < 0 for k in self._ending):
+            count = min(count, _IN_VAIN + entries // 30)
+        if available is not None and available <= _MOST_INSTANCES:
+            return range(min(count, available))
+        return range(max(count - _MOST_INSTANCES, 0), count)
 
     def draw(
         self,

@@ -92,6 +92,7 @@ class StandIns:
             return
         free = _FIRST_FREE
         if made:
-            step = (self._seconds / max(made[-1].seconds or 0.0, 1e-3)) ** _STEERING
-            free = min(made[-1].free * min(max(step, 1 / _LARGEST_STEP), _LARGEST_STEP), 0.95)
+            last = ([each for each in made if each.source == source] or made)[-1]
+            step = (self._seconds / max(last.seconds or 0.0, 1e-3)) ** _STEERING
+            free = min(last.free * min(max(step, 1 / _LARGEST_STEP), _LARGEST_STEP), 0.95)
         made.append(StandIn(source=source, free=round(free, 4)))
