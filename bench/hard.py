@@ -50,7 +50,8 @@ def contenders_and_files(options, source, out):
         files = sorted(Path(source, "test").iterdir())[: options.count]
         source = Path(source, "train")
     else:
-        files = fastbranch.generate(source, count=options.count, out=out / "test")
+        count = options.count
+        files = fastbranch.generate(source, count=count, out=out / "test") if count else []
         rules["shipped"] = fastbranch.Rule.load(source.partition(":")[0])
     if options.budget:
         settings = {"budget": options.budget, "threads": CORES}
