@@ -106,8 +106,8 @@ def test_tuning_everything_keeps_what_the_user_fixed():
 
 def test_a_short_budget_of_time_ends_on_endless_instances():
     trained = fastbranch.train(ENDLESS, budget="2s")
-    assert "not shown to be faster" in trained.verdict
-    assert "In gap it is at" in trained.verdict or "--metric gap" in trained.verdict
+    assert "is faster" not in trained.verdict
+    assert "In gap it is at" in trained.verdict or "a larger budget" in trained.verdict
 
 
 def test_training_by_gap_on_instances_that_never_finish():

@@ -51,6 +51,18 @@ def with_the_test_of(rule, source, **options):
         return fastbranch.train(source, out="run", **options)
 
 
+def test_scips_default_is_not_compared_with_itself():
+    default = Rule(weights={}, branching="scip")
+    trained = with_the_test_of(default, "mkp:n=14,m=3", solves=50)
+    assert trained.verdict.startswith("Training found no change that beats SCIP's default.")
+    assert "The rule" not in trained.verdict
+    assert trained.rule.parameters() == {}
+    assert not Path("run/candidate.json").exists()
+    page = Path("run/report.html").read_text()
+    assert "candidate.json" not in page
+    assert "With the rule" not in page
+
+
 def test_a_rule_that_hits_a_limit_is_named_for_it_and_not_handed_out():
     bad = Rule(weights={"rel_score": -1}, settings="lean")
     trained = with_the_test_of(bad, "mkp:n=14,m=3", solves=50, settings={"limits/totalnodes": 12})

@@ -25,16 +25,17 @@ def write_training_report(folder: Path, state: Checkpoint, test: Test | None) ->
     notes += [f"{name}: {trouble}" for name, trouble in state.troubles.items()]
     overview = [_before_and_after(test[1])] if test else []
     overview += [_changes(state), _time(state)]
+    is_rejected = not state.kept and not state.found_nothing
     write_page(
         folder,
         tables(test[1]) if test else [],
         title="Training run",
         verdicts=[state.verdict or "This run is unfinished; go on with train --resume."],
-        overview=[table for table in overview if table.rows],
+        overview=[table for table in overview if table.rows and not state.found_nothing],
         to_paste=_to_paste(folder) if state.kept else "",
         notes=(test[1].warnings if test else []) + notes,
         plots=_progress(state) + (comparison_plots(test[0]) if test else []),
-        rules={RULE_FILE if state.kept else CANDIDATE_FILE: show(state.best)},
+        rules={CANDIDATE_FILE if is_rejected else RULE_FILE: show(state.best)},
         command=state.command,
         facts=state.environment | spent,
         configuration=state.config.model_dump_json(indent=2, exclude_none=True),

@@ -7,7 +7,8 @@ from pydantic import Field
 from fastbranch._base.documents import Document
 from fastbranch._evaluation.plan import InstanceEntry, Plan
 from fastbranch._evaluation.rows import Row
-from fastbranch._rules.rule import Rule
+from fastbranch._rules.rule import Rule, with_guard
+from fastbranch._rules.settings import effort_only
 from fastbranch._training.config import TrainConfig
 from fastbranch._training.groups import Group
 from fastbranch._training.settings.ledger import Entry
@@ -76,3 +77,12 @@ class Checkpoint(Document):
     # Seconds of the baseline and of the rule in the test, by the parts of their profiles.
     test_profiles: dict[str, list[float]] = Field(default_factory=dict)
     verdict: str = ""
+
+    @property
+    def default(self) -> Rule:
+        """SCIP's, under the user's settings."""
+        return Rule(weights={}, branching="scip", settings=effort_only(self.config.settings or {}))
+
+    @property
+    def found_nothing(self) -> bool:
+        return with_guard(self.best, None) == self.default

@@ -20,7 +20,6 @@ from fastbranch._base.folders import (
 )
 from fastbranch._evaluation.rows import write_rows
 from fastbranch._rules.rule import Rule
-from fastbranch._rules.settings import effort_only
 from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.migration import from_format_1
 from fastbranch._training.settings.ledger import Entry
@@ -71,14 +70,14 @@ def save(folder: Path, state: Checkpoint) -> None:
     write_atomically(folder / CHECKPOINT_FILE, state.model_dump_json())
     if state.verdict:
         write_rows(folder / ROWS_FILE, state.test_rows)
-        if not state.kept and state.best != _default(state):
+        if not state.kept and not state.found_nothing:
             _with_training(state.best, state).save(folder / CANDIDATE_FILE)
     rule_of(state).save(folder / RULE_FILE)
 
 
 def rule_of(state: Checkpoint) -> Rule:
     """The best rule so far, or SCIP's default if none is better; with how it was made."""
-    return _with_training(state.best if state.kept else _default(state), state)
+    return _with_training(state.best if state.kept else state.default, state)
 
 
 def _extend_ledger(path: Path, state: Checkpoint) -> None:
@@ -97,10 +96,6 @@ def _extend_ledger(path: Path, state: Checkpoint) -> None:
         raise OSError(error.errno, error.strerror, str(path)) from None
     memory.saved_entries += len(new)
     memory.saved_bytes += len(lines)
-
-
-def _default(state: Checkpoint) -> Rule:
-    return Rule(weights={}, branching="scip", settings=effort_only(state.config.settings or {}))
 
 
 def _with_training(rule: Rule, state: Checkpoint) -> Rule:

@@ -25,9 +25,12 @@ def conclude(state: Checkpoint, splits: Splits, test: Test | None) -> None:
     metric = _deciding_metric(state, test)
     proven = test is not None and is_gain(test[1], test[1].rules[0], metric)
     advised = proven or _is_likely_gain(state, test, metric)
-    advised = advised and not guarding.gains_nowhere(state)
-    sentences = _findings(state, splits, test, metric)
-    sentences += [*_groups(state, advised), *_caveats(state, splits, test)]
+    advised = advised and not guarding.gains_nowhere(state) and not state.found_nothing
+    if test and state.found_nothing:
+        sentences = _nothing_found(state, test)
+    else:
+        sentences = [*_findings(state, splits, test, metric), *_groups(state, advised)]
+    sentences += _caveats(state, splits, test)
     sentences += [*explanation.in_sentences(state), *_weights(state, test)] if advised else []
     is_paper = state.config.optimizer == "one-plus-one"
     if not advised:
@@ -83,6 +86,18 @@ def _loses_an_easy_instance(measured: Measurements) -> bool:
 def _baseline(state: Checkpoint) -> str:
     settings = _settings.describe(_settings.effort_only(state.config.settings or {}))
     return "SCIP's default" + ("" if settings == "default" else f" rule under {settings} settings")
+
+
+def _nothing_found(state: Checkpoint, test: Test) -> list[str]:
+    """The test had the baseline on both sides, so any difference in it is noise."""
+    sentences = [f"Training found no change that beats {_baseline(state)}."]
+    baseline, limit = test[1].baseline, test[0].plan.time_limit
+    if limit and baseline.solved < baseline.solves:
+        sentences.append(
+            f"Within {limit:g} s, that finished {baseline.solved} of "
+            f"{counted(baseline.solves, 'solve')}; try a larger budget or smaller instances."
+        )
+    return sentences
 
 
 def _findings(state: Checkpoint, splits: Splits, test: Test | None, metric: str) -> list[str]:
