@@ -24,7 +24,8 @@ def cli(capfd):
 def test_from_generate_to_solve(cli):
     assert "Wrote 3 instances" in cli(f"generate {SMALL} --count 3 --out files").out
     trained = cli("train files --out run --solves 60 --settings lean --no-select")
-    assert trained.out.startswith("The rule is ")
+    assert trained.out.startswith(json.loads(Path("run/checkpoint.json").read_text())["verdict"])
+    assert "SCIP's default rule under lean settings" in trained.out
     assert "solves" in trained.err
     assert (
         "Made by: fastbranch train files --solves 60 --settings lean --no-select"

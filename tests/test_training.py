@@ -110,15 +110,6 @@ def test_a_short_budget_of_time_ends_on_endless_instances():
     assert "In gap it is at" in trained.verdict or "a larger budget" in trained.verdict
 
 
-def test_training_by_gap_on_instances_that_never_finish():
-    settings = {"limits/nodes": 5, "separating/*/freq": -1, "presolving/maxrounds": 0}
-    settings |= {"heuristics/*/freq": -1, "heuristics/rounding/freq": 1}
-    options = {"metric": "gap", "tune": "rule", "solves": 70, "settings": settings}
-    trained = fastbranch.train("mkp:n=60,m=4,amax=999", **options)
-    assert trained.evaluation.baseline.solved == 0
-    assert "In gap it is at" in trained.verdict
-
-
 def easy(seed):
     return Instance.from_arrays([1, 1], [[1, 1]], lhs=seed % 1000, name=f"easy{seed}")
 

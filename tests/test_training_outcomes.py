@@ -63,6 +63,16 @@ def test_scips_default_is_not_compared_with_itself():
     assert "With the rule" not in page
 
 
+@pytest.mark.filterwarnings("ignore:cannot learn branching")
+def test_the_kinds_are_named_also_when_nothing_was_found():
+    covers = instances("setcover:rows=40,columns=60", 4)
+    default = Rule(weights={}, branching="scip")
+    trained = with_the_test_of(default, [*instances(SMALL, 4), *covers], solves=50)
+    assert "of 2 kinds" in trained.verdict
+    assert "50% like setcover" in trained.verdict
+    assert "gain of" not in trained.verdict
+
+
 def test_a_rule_that_hits_a_limit_is_named_for_it_and_not_handed_out():
     bad = Rule(weights={"rel_score": -1}, settings="lean")
     trained = with_the_test_of(bad, "mkp:n=14,m=3", solves=50, settings={"limits/totalnodes": 12})
@@ -120,6 +130,16 @@ def test_a_gap_holds_in_training_and_in_the_test_but_not_in_the_rule():
     assert statuses == {"gaplimit"}
     assert "to a gap of 5%" in trained.verdict
     assert "limits/gap" not in trained.rule.settings
+
+
+def test_training_by_gap_on_instances_that_never_finish():
+    settings = {"limits/nodes": 5, "separating/*/freq": -1, "presolving/maxrounds": 0}
+    settings |= {"heuristics/*/freq": -1, "heuristics/rounding/freq": 1}
+    options = {"metric": "gap", "tune": "rule", "solves": 70, "settings": settings}
+    rule = Rule(weights={"rel_score": 1})
+    trained = with_the_test_of(rule, "mkp:n=60,m=4,amax=999", **options)
+    assert trained.evaluation.baseline.solved == 0
+    assert "In gap it is at" in trained.verdict
 
 
 def test_training_for_good_solutions_early_is_judged_by_the_primal_integral():

@@ -29,8 +29,8 @@ def conclude(state: Checkpoint, splits: Splits, test: Test | None) -> None:
     if test and state.found_nothing:
         sentences = _nothing_found(state, test)
     else:
-        sentences = [*_findings(state, splits, test, metric), *_groups(state, advised)]
-    sentences += _caveats(state, splits, test)
+        sentences = _findings(state, splits, test, metric)
+    sentences += [*_groups(state, advised), *_caveats(state, splits, test)]
     sentences += [*explanation.in_sentences(state), *_weights(state, test)] if advised else []
     is_paper = state.config.optimizer == "one-plus-one"
     if not advised:
@@ -147,25 +147,29 @@ def _groups(state: Checkpoint, advised: bool) -> list[str]:
     if not guarding.is_mixed(state):
         return []
     total = sum(group.count for group in state.groups)
-    told = [_group(group, total) for group in state.groups[:_NAMED]]
+    told = [
+        f"{group.count / total:.0%} like {group.example}"
+        + ("" if state.found_nothing else f" ({_in_the_test(group)})")
+        for group in state.groups[:_NAMED]
+    ]
     more = [f"and {len(state.groups) - _NAMED} more"] if len(state.groups) > _NAMED else []
     sentences = [
         f"The instances are of {len(state.groups)} kinds, which are better trained apart: "
         f"{'; '.join(told + more)}."
     ]
     gone = [group.example for group in state.groups if group.left_out]
-    if gone and not guarding.gains_nowhere(state):
+    if gone and not guarding.gains_nowhere(state) and not state.found_nothing:
         names = ", ".join(gone[:_NAMED]) + (" and others" if len(gone) > _NAMED else "")
         fate = "get SCIP's defaults from the rule, and " if advised else ""
         sentences.append(f"Models like {names} {fate}are left out of the first figures.")
     return sentences
 
 
-def _group(group: Group, total: int) -> str:
+def _in_the_test(group: Group) -> str:
     found = "not tested" if group.gain is None else f"a gain of {group.gain:.2f}"
     if group.lost:
         found += f", and {counted(group.lost, 'instance')} that only the baseline solved"
-    return f"{group.count / total:.0%} like {group.example} ({found})"
+    return found
 
 
 def _caveats(state: Checkpoint, splits: Splits, test: Test | None) -> list[str]:
