@@ -1,16 +1,15 @@
 """What the shipped rules lose on foreign families, and what their guards cost on their own.
 
     python bench/guard.py runs/guard DATA/families
-    python bench/guard.py runs/guard DATA/families --count 2 --time-limit 5 --own-count 4 \\
-        --own-iterations 30000 --own mkp mkp:set5 setcover cauction cauction:medium indset facility
 
-The second takes about ten minutes on two cores. It goes on where it stopped. Run nothing beside it.
+It takes about 20 minutes on two cores, and goes on where it stopped. Run nothing beside it.
 """
 
 import argparse
 import hashlib
 import json
 import warnings
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +26,6 @@ from fastbranch._solving.solver import Solver
 
 SHIFT = 0.05  # seconds
 FACTOR, GRACE = 1.5, 1.0  # a rule may take so many times the default's time, plus seconds
-LARGER = {"mkp": "set5"}
 
 
 def measure(options, instances, rules, time_limit=None, iterations=None):
@@ -69,30 +67,29 @@ def on_foreign_families(options):
         rules[name] = with_guard(rules[name], rules[name].guard.model_copy(update={"families": []}))
     found = sorted(path.parent.name for path in options.data.glob(f"*/{options.split}"))
     print(
-        "| Family | Rule | Solved (default) | Time over the default's | Beyond the bound | Guard |"
+        "| Family | N | Solved: default, worst rule | Time over the default's "
+        "| Beyond the bound | Guard |"
     )
-    usual = [name for name in found if not name.startswith("mipcc")]
-    for family in usual if options.families is None else options.families:
+    for family in found if options.families is None else options.families:
         instances = common.instances(options.data / family / options.split, options.count)
         results = measure(options, instances, rules, options.time_limit)
         default = results.pop("default")
-        theirs = seconds(default, options.time_limit)
-        for name, own in results.items():
-            ours = seconds(own, options.time_limit)
-            print(
-                f"| `{family}` | `{name}` "
-                f"| {sum(map(finished, own))} ({sum(map(finished, default))}) of {len(own)} "
-                f"| {common.spelt(statistics.geometric_ratio(ours, theirs, SHIFT), 2)} "
-                f"| {(ours > FACTOR * theirs + GRACE).sum()} | {actions(own)} |",
-                flush=True,
-            )
+        ours = np.hstack([seconds(own, options.time_limit) for own in results.values()])
+        theirs = np.broadcast_to(seconds(default, options.time_limit), ours.shape)
+        fewest = min(sum(map(finished, own)) for own in results.values())
+        print(
+            f"| `{family}` | {len(instances)} | {sum(map(finished, default))}, {fewest} "
+            f"| {common.spelt(statistics.geometric_ratio(ours, theirs, SHIFT), 2)} "
+            f"| {(ours > FACTOR * theirs + GRACE).sum()} "
+            f"| {actions(chain(*results.values()))} |",
+            flush=True,
+        )
 
 
 def on_own_families(options):
     """A limit on iterations leaves both the same work, unless the guard acts."""
-    usual = [s for name in options.rules for s in (name, f"{name}:{LARGER.get(name, 'medium')}")]
     print("\n| Instances | Time with the guard over without | Same tree | Guard |")
-    for source in usual if options.own is None else options.own:
+    for source in options.rules if options.own is None else options.own:
         rule = Rule.load(source.partition(":")[0])
         instances = common.instances(source, options.own_count)
         rules = {"with": rule, "without": rule.unguarded()}
@@ -115,12 +112,12 @@ def main():
     parser.add_argument("--families", nargs="*")
     parser.add_argument("--rules", nargs="+", default=shipped_names())
     parser.add_argument("--split", default="test")
-    parser.add_argument("--count", type=int, default=10, help="of each family")
-    parser.add_argument("--time-limit", type=float, default=20.0)
+    parser.add_argument("--count", type=int, default=8, help="of each family")
+    parser.add_argument("--time-limit", type=float, default=5.0)
     parser.add_argument("--fall-back-only", action="store_true", help="no rule stands aside")
     parser.add_argument("--own", nargs="*", help="generators, such as setcover:medium")
-    parser.add_argument("--own-count", type=int, default=10)
-    parser.add_argument("--own-iterations", type=int, default=1_000_000)
+    parser.add_argument("--own-count", type=int, default=30)
+    parser.add_argument("--own-iterations", type=int, default=30_000)
     parser.add_argument("--threads", type=int, default=2)
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
