@@ -2,7 +2,7 @@
 
     python bench/hard.py runs/hard DATA/families/mipcc_bnd_series_2 --budget 30m --time-limit 300
     python bench/hard.py runs/hard setcover:medium --budget 20m
-    python bench/hard.py runs/hard mkp:set3 mkp:set5
+    python bench/hard.py runs/hard mkp:set2 mkp:set3 mkp:set4 mkp:set5 --time-limit 20
 
 A source is a folder with `train` and `test`, or a built-in family, whose shipped rule then runs
 too. Without a budget nothing is trained. It goes on where it stopped, also with a larger --count.
@@ -78,7 +78,7 @@ def report(source, records):
             for k in ("seconds", "integral")
         ]
         print(
-            f"| `{source}` | {len(records)} | {default:.0f} | {name} "
+            f"| `{source}` | {len(records)} | {default:.1f} | {name} "
             f"| {solved(name)} ({solved('default')}) | {' | '.join(gains)} "
             f"| {common.actions(each[name]['guard'] for each in records)} |",
             flush=True,
