@@ -13,6 +13,8 @@ namespace {
 
 constexpr const char* pluginName = "fastbranch_guard";
 constexpr const char* restarts = "presolving/maxrestarts";
+// SoPlex outlives a restart, and crashes if another scaler is to undo the first one's work.
+constexpr const char* scaling = "lp/scaling";
 
 auto ofRule(const Guard& guard) {
     return [&guard](const std::string& name) { return !guard.spared.contains(name); };
@@ -168,7 +170,9 @@ void Sentry::keepGates(bool keep) {
 void Sentry::onRunEnd() {
     keepGates(false);
     if (const Guard* guarding = guard(); guarding != nullptr && restarting_) {
-        settings_->suspend(scip_, ofRule(*guarding));
+        settings_->suspend(scip_, [&](const std::string& name) {
+            return name != scaling && ofRule(*guarding)(name);
+        });
     }
     restarting_ = false;
 }
