@@ -174,6 +174,9 @@ def _node_order() -> dict[str, Factor]:
 
 def _lp() -> dict[str, Factor]:
     pricers = {"d": "devex", "q": "quick steepest edge"}
+    # As in SCIP's emphasis on numerics. No scaling at all is as quick, but can change answers.
+    scaled = Level("least-squares scaling of the LP", {"lp/scaling": 2}, 0.02, 0.18)
+    kept: Settings = {"lp/rowagelimit": -1, "lp/cleanuprows": False, "lp/cleanuprowsroot": False}
     return {
         "pricing": Factor(
             "LP",
@@ -185,6 +188,10 @@ def _lp() -> dict[str, Factor]:
         ),
         "LP presolve": _only(
             "LP", "always", "off", Level("LP presolving off", {"lp/presolving": False}, 0.0, 0.04)
+        ),
+        "LP scaling": _only("LP", "always", "least squares", scaled),
+        "idle cuts": _only(
+            "LP", "cuts", "kept", Level("idle cuts stay in the LP", kept, 0.0, 0.08)
         ),
     }
 
