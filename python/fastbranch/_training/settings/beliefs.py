@@ -60,7 +60,7 @@ class Beliefs:
         self.space = encoding.space
         self.fragile = frozenset(memory.fragile)
         self.entries, chosen, profiles = rows.of(ledger)
-        tree_shares = np.array([entry.tree_share for entry in self.entries])
+        tree_shares = np.array([_tree_share(entry) for entry in self.entries])
         if metric in COUNTS:  # no time may enter, or the run would not repeat
             profiles[:, 0] = 0.0
             tree_shares = np.array([0.8 * (entry.nodes > 1) for entry in self.entries])
@@ -138,6 +138,12 @@ class Beliefs:
 
     def _embedded(self, choices: Sequence[Choice]) -> tuple[Array, Array]:
         return self.prior.embedded(self.encoding.choices(choices), self._scales)
+
+
+def _tree_share(entry: Entry) -> float:
+    """A solve that was stopped in the tree is taken to have as long again to go there."""
+    in_tree = entry.outcome == "stopped" and entry.nodes > 1
+    return (1 + entry.tree_share) / 2 if in_tree else entry.tree_share
 
 
 def _mostly_stopped(entries: Sequence[Entry]) -> bool:

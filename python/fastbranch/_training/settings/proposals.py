@@ -17,8 +17,10 @@ _KEPT_OF_GAIN, _MOST_GAIN = 0.4, 0.2  # on pieces, that whole solves are expecte
 def imitate(arena: Arena, space: Space) -> None:
     """Finds the features that vary on this family, and the weights that imitation suggests."""
     memory = arena.state.memory
-    branched = [e.instance for e in reversed(arena.state.ledger) if e.nodes > 3]
-    cases = [arena.searched(k) for k in dict.fromkeys(branched)]
+    branched = [e for e in reversed(arena.state.ledger) if e.nodes > 3]
+    # On an instance that does not finish, the time for samples may all go to the root.
+    branched.sort(key=lambda entry: entry.outcome != "finished")
+    cases = [arena.searched(k) for k in dict.fromkeys(e.instance for e in branched)]
     memory.spreads, memory.fitted = study_features(arena, space.with_weights(memory.centre), cases)
 
 

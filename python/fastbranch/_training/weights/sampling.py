@@ -9,10 +9,11 @@ from fastbranch._solving.jobs import Case, Job
 from fastbranch._training.arena import Arena
 from fastbranch._training.weights import imitation
 
-_MOST_CASES = 12
+_MOST_CASES = 30
 _MOST_NODES = 400  # of one solve
-_ENOUGH_NODES = 250  # with samples
-_SHARE = 0.03  # of the budget
+_FEW_NODES, _ENOUGH_NODES = 50, 250  # with samples
+# Of the budget: for one solve, for all, and for all while the samples are few.
+_SOLVE_SHARE, _SHARE, _MOST_SHARE = 0.02, 0.03, 0.08
 _NO_SAY = 1e-6  # a weight that only makes the plugin compute its feature
 
 
@@ -36,18 +37,18 @@ def study_features(
     strategy.settings.setdefault("limits/totalnodes", _MOST_NODES)
     limit = arena.time_limit or math.inf
     if arena.is_timed and budget.seconds:
-        limit = min(limit, _SHARE / 2 * budget.seconds)
+        limit = min(limit, _SOLVE_SHARE * budget.seconds)
     jobs = [
         Job(case, strategy, None if math.isinf(limit) else limit, keep_samples=arena.is_timed)
         for case in cases[: _MOST_CASES if arena.is_timed and budget.seconds else 4]
     ]
-    tables, spreads, nodes = [], [], 0
-    with arena.solving(jobs, budget.share_spent + _SHARE) as results:
+    tables, spreads, nodes, began = [], [], 0, budget.share_spent
+    with arena.solving(jobs, began + _MOST_SHARE) as results:
         for result in results:
             tables.append(result._samples)
             spreads += [dict(result._spreads)] if result.nodes > 1 and result._spreads else []
             nodes += len(set(result._samples.get("node", ())))
-            if nodes >= _ENOUGH_NODES:
+            if nodes >= (_ENOUGH_NODES if budget.share_spent < began + _SHARE else _FEW_NODES):
                 break
     if not spreads:
         return {}, {}
