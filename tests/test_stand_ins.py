@@ -84,11 +84,37 @@ def test_cheap_instances_need_no_stand_ins():
 
 def test_stand_ins_leave_once_real_instances_are_cheap():
     times = iter([100.0] * 8)
-    memory, ledger = searched(lambda free: next(times, 0.5) if free == 1 else 1.0)
+    memory, ledger = searched(lambda free: next(times, 0.5) if free == 1 else 1.0, 150)
     assert memory.stand_ins
     assert all(entry.instance >= 0 for entry in ledger[-20:])
 
 
 def test_it_gives_up_where_fixing_leaves_nothing_to_solve():
     memory, _ = searched(lambda free: 1000 if free == 1 else 0.001, 45)
-    assert [each.in_play for each in memory.stand_ins] == [False] * 8
+    assert [each.in_play for each in memory.stand_ins] == [False] * 12
+
+
+def test_stand_ins_are_admitted_only_near_the_size_that_is_aimed_at():
+    memory, _ = searched(lambda free: math.pow(free / 0.96, 90))
+    admitted = [math.pow(each.free / 0.96, 90) for each in memory.stand_ins if each.admitted]
+    assert len(admitted) >= 3
+    assert 0.3 < min(admitted) <= max(admitted) < 3.6
+
+
+def test_a_stand_in_that_has_become_trivial_makes_way_for_a_larger_one():
+    slowness = iter([1.0] * 25)
+    memory, _ = searched(lambda free: next(slowness, 0.05) * math.pow(free / 0.5, 12))
+    first, *_, last = [each for each in memory.stand_ins if each.admitted]
+    assert not first.in_play
+    assert last.in_play
+    assert last.free > 1.1 * first.free
+
+
+@given(st.integers(0, 100), st.floats(0, 1), st.floats(0, 1))
+def test_under_one_draw_a_larger_share_frees_the_same_variables_and_more(draw, one, other):
+    (instance,) = instances(SMALL)
+    fewer, more = (
+        fixing.partly_fixed(instance, {}, free, draw)._problem.arrays()["upper"]
+        for free in sorted((one, other))
+    )
+    assert (fewer <= more).all()

@@ -203,7 +203,7 @@ class Arena:
         memory = self.state.memory
         made = memory.stand_ins[number]
         source = self.searched(made.source).instance
-        return Case(partly_fixed(source, memory.solutions[made.source], made.free, number))
+        return Case(partly_fixed(source, memory.solutions[made.source], made.free, made.draw))
 
     def _note_seen(self, instance: Instance) -> None:
         if not self.splits.is_built_in and instance._fingerprint not in self._seen:

@@ -3,7 +3,11 @@
 In the ledger they go by negative numbers. The real instances stay in play beside them.
 """
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy.special import expit, logit
 
 from fastbranch._instances import fixing
 from fastbranch._instances.instance import Instance
@@ -16,10 +20,12 @@ _ENOUGH_CHEAP = 3
 _MOST_SOURCES = 10
 _SOLVES_EACH = 10
 _FIRST_FREE = 0.5
-_TOO_EASY = 0.08  # of the seconds that are aimed at
-_CHEAP = 2.0  # times those
-_STEERING, _LARGEST_STEP = 0.15, 1.35
-_SPARE_TRIES = 8
+_FREE_SHARES = (0.01, 0.99)
+# Times the seconds that are aimed at: for a new stand-in, for one in play, and for a real instance.
+_TOO_EASY, _OUTGROWN, _CHEAP = 0.3, 0.2, 2.0
+_STEERING, _LARGEST_STEP = 0.35, 1.0
+_TRIES_A_DRAW = 4
+_IN_VAIN = 12  # tries in a row, after which no more are made
 
 
 class StandIns:
@@ -62,11 +68,15 @@ class StandIns:
             self._quickest.setdefault(entry.instance, None)
 
     def _judge(self, stand_in: StandIn, entry: Entry) -> None:
-        """By its first solve."""
+        """One that the search has made trivial would only teach it about the root."""
+        finished = entry.outcome == "finished"
         if stand_in.seconds is None:
-            finished = entry.outcome == "finished"
             stand_in.seconds = entry.seconds * (1 if finished else 3)
-            stand_in.in_play = finished and entry.seconds > _TOO_EASY * self._seconds
+            stand_in.admitted = finished and entry.seconds > _TOO_EASY * self._seconds
+            stand_in.in_play = stand_in.admitted
+        elif finished:
+            stand_in.seconds = math.sqrt(stand_in.seconds * entry.seconds)
+            stand_in.in_play &= stand_in.seconds > _OUTGROWN * self._seconds
 
     def _is_due(self) -> bool:
         """One at a time, since each one's first solve sizes the next."""
@@ -76,23 +86,38 @@ class StandIns:
         return (
             (is_hard or in_play > 0)
             and all(each.seconds is not None for each in made)
-            and in_play < _ENOUGH_CHEAP + self._solves // _SOLVES_EACH
-            and len(made) < _SPARE_TRIES + 3 * in_play
+            and in_play < _ENOUGH_CHEAP + (self._solves - len(made)) // _SOLVES_EACH
+            and (len(made) < _IN_VAIN or any(each.admitted for each in made[-_IN_VAIN:]))
         )
 
     def _add(self) -> None:
-        made, sources = self._memory.stand_ins, self._memory.solutions
+        made = self._memory.stand_ins
+        tries = [each for each in made if each.draw == made[-1].draw]
+        if tries and not tries[-1].admitted and len(tries) < _TRIES_A_DRAW:
+            made.append(StandIn(source=tries[0].source, draw=tries[0].draw, free=self._aim(tries)))
+            return
+        draw = made[-1].draw + 1 if made else 0
+        if (source := self._source(draw)) is not None:
+            like = [each for each in made if each.source == source] or made
+            free = self._aim(like[-1:]) if like else _FIRST_FREE
+            made.append(StandIn(source=source, draw=draw, free=free))
+
+    def _source(self, draw: int) -> int | None:
+        sources = self._memory.solutions
         unused = self._solutions.keys() - sources.keys()
         if unused and len(sources) < _MOST_SOURCES:
             source = min(unused)
             sources[source] = fixing.integer_values(*self._solutions[source][1:])
-        elif sources:
-            source = list(sources)[len(made) % len(sources)]
+            return source
+        return list(sources)[draw % len(sources)] if sources else None
+
+    def _aim(self, tries: Sequence[StandIn]) -> float:
+        """The share to free next. Hardness is steep near both ends, so steps are in log odds."""
+        easy = [each.free for each in tries if (each.seconds or 0.0) < self._seconds]
+        hard = [each.free for each in tries if each.free not in easy]
+        if easy and hard:
+            odds = (logit(max(easy)) + logit(min(hard))) / 2
         else:
-            return
-        free = _FIRST_FREE
-        if made:
-            last = ([each for each in made if each.source == source] or made)[-1]
-            step = (self._seconds / max(last.seconds or 0.0, 1e-3)) ** _STEERING
-            free = min(last.free * min(max(step, 1 / _LARGEST_STEP), _LARGEST_STEP), 0.95)
-        made.append(StandIn(source=source, free=round(free, 4)))
+            step = _STEERING * math.log(self._seconds / max(tries[-1].seconds or 0.0, 1e-3))
+            odds = logit(tries[-1].free) + min(step, _LARGEST_STEP)
+        return round(float(np.clip(expit(odds), *_FREE_SHARES)), 4)
