@@ -241,6 +241,15 @@ def test_falling_back_takes_the_solution_that_the_defaults_found():
     assert (Rule.guard_action(model), best_found) == ("fell back", "1")
 
 
+@pytest.mark.parametrize("scaling", [0, 2])
+def test_falling_back_keeps_the_scaling_since_a_change_would_crash_the_lp_solver(scaling):
+    rule = Rule(**dict(MKP) | {"settings": MKP.settings | {"lp/scaling": scaling}})
+    model = solved(lot_sizing(), impatient(rule))
+    assert (model.getStatus(), Rule.guard_action(model)) == ("optimal", "fell back")
+    assert model.getObjVal() == pytest.approx(solved(lot_sizing()).getObjVal())
+    assert (model.getParam("lp/scaling"), model.getParam("separating/gomory/freq")) == (scaling, 10)
+
+
 def test_a_long_solve_of_its_own_family_builds_the_same_tree():
     source, limit = "mkp:n=100,m=10,tau=0.25", {"limits/totalnodes": 1000}
     guarded, plain = (

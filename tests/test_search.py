@@ -107,6 +107,16 @@ def test_a_collapse_counts_only_once_a_long_solve_has_shown_it(outcome, fragile)
     assert memory.fragile == fragile
 
 
+@pytest.mark.parametrize(
+    ("outcome", "nodes", "share"), [("finished", 9, 0.2), ("stopped", 1, 0.2), ("stopped", 9, 0.6)]
+)
+def test_a_solve_that_is_stopped_in_the_tree_has_more_to_spend_there(outcome, nodes, share):
+    entry = Entry(instance=0, choice={}, outcome=outcome, seconds=1, nodes=nodes, tree_share=0.2)
+    memory = Memory()
+    Adviser(Space(), memory, "time", Allowance(), 1).fit([entry] * 3, 3)
+    assert memory.tree_share == pytest.approx(share)
+
+
 def test_a_starting_rule_stands_until_it_is_beaten():
     space = Space(start=Rule.load("mkp"))
     best, _ = simulate(
