@@ -125,11 +125,12 @@ def test_a_starting_rule_stands_until_it_is_beaten():
     assert best == space.start
 
 
-def test_weights_must_beat_the_best_of_scips_scores_not_just_its_default():
+@pytest.mark.parametrize("seed", range(3))
+def test_weights_must_beat_the_best_of_scips_scores_not_just_its_default(seed):
     def effects(choice, _):
         return {"fitted": -0.4, "inference": -0.9}.get(choice.get("score"), 0.0)
 
-    _, memory = simulate(effects, 250, space=Space(Family(fitted={"ncon": 1.0})))
+    _, memory = simulate(effects, 250, seed, space=Space(Family(fitted={"ncon": 1.0})))
     assert "branching/inference/priority" in memory.plain
 
 

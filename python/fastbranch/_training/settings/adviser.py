@@ -43,6 +43,7 @@ class Adviser:
         self._rows = Rows(Encoding(space))
         self._advice: tuple[moves.Neighbourhood, Schedule] | None = None
         self._openers: list[Choice] = []
+        self._untried: list[Choice] = []
         self._duel: list[Choice] = []
         self.suggested: list[Choice] = []  # tried next
         self.effect_of_score = 0.0  # the centre's, over SCIP's default score
@@ -87,7 +88,7 @@ class Adviser:
         in_play = [*real, *(k for k, each in stand_ins.items() if each.seconds is not None)]
         instance = schedule.draw(rng, in_play, self._memory.fragile, progress)
         cap = schedule.cap(instance)
-        if waiting := self._openers or self.suggested:
+        if waiting := self._openers or self.suggested or self._untried:
             return Trial(instance, waiting.pop(0), cap)
         if self._duel and progress > _DUEL_FROM and rng.random() < _DUEL_SHARE:
             return Trial(instance, self._duel[rng.integers(2)], cap)
@@ -116,6 +117,7 @@ class Adviser:
         margin = (
             moves.margin_of_weights(beliefs, best, plain) if space.term_count(best) else math.inf
         )
+        self._untried = moves.untried_scores(beliefs, plain) if space.term_count(best) else []
         self._duel = [best, plain] if margin < _SAFE_MARGIN else []
         if margin < 0:
             best, worths = moves.pruned(beliefs, plain)

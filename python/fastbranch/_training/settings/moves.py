@@ -1,5 +1,6 @@
 """From beliefs to choices: the likeliest best one, the next to try, and the one to hand out."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import product
 
@@ -20,6 +21,7 @@ _SOLVES_A_TERM = 250  # terms are many and mostly useless, so a short ledger can
 _CAUTION = 0.25  # standard deviations that a move of the centre must gain
 _PLUGIN_GROUPS = ("cuts", "heuristics", "presolving")
 _NOT_PLAIN = ("fitted", BRED, "start", "propagation")
+_TRIALS_A_SCORE = 4
 _RIVALS = 60  # latest choices that may replace the centre whole
 # What a change must be worth to be kept: so much, and so many standard deviations more.
 _WORTH_A_SETTING = (0.004, 0.3)
@@ -125,6 +127,18 @@ def plainest(beliefs: Beliefs, choice: Choice) -> Choice:
     rivals = [space.moved(base, dict(move)) for move in product(*options)]
     effects, spreads = beliefs.effects_with_spreads(choice, rivals)
     return rivals[int(np.argmin(effects + _CAUTION * spreads))]
+
+
+def untried_scores(beliefs: Beliefs, plain: Choice) -> list[Choice]:
+    """Trials that SCIP's scores still lack. Weights must not beat one on its prior alone."""
+    space, tried = beliefs.space, Counter(entry.choice.get(SCORE) for entry in beliefs.entries)
+    labels = space.factors[SCORE].levels if SCORE in space.factors else ()
+    return [
+        space.moved(plain, {SCORE: label})
+        for label in labels
+        if label not in _NOT_PLAIN
+        for _ in range(_TRIALS_A_SCORE - tried[label])
+    ]
 
 
 def margin_of_weights(beliefs: Beliefs, choice: Choice, plain: Choice) -> float:
