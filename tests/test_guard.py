@@ -250,6 +250,26 @@ def test_falling_back_keeps_the_scaling_since_a_change_would_crash_the_lp_solver
     assert (model.getParam("lp/scaling"), model.getParam("separating/gomory/freq")) == (scaling, 10)
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"initalgorithm": "p", "resolvealgorithm": "p", "pricing": "d", "presolving": False},
+        {"rowrepswitch": 0.0, "refactorinterval": 5, "minmarkowitz": 0.5, "fastmip": 0},
+        {"rowrepswitch": -1.0, "solutionpolishing": 2, "disablecutoff": 1, "threads": 1},
+        {"lexdualalgo": True, "lexdualrootonly": False, "resolverestore": True},
+        {"cleanupcols": True, "cleanupcolsroot": True, "colagelimit": 0, "rowagelimit": 0},
+        {"freesolvalbuffers": True, "clearinitialprobinglp": False, "resolveiterfac": 2.0},
+    ],
+)
+def test_falling_back_restores_the_lp_solvers_other_parameters(settings):
+    settings = {f"lp/{name}": value for name, value in settings.items()}
+    rule = Rule(**dict(MKP) | {"settings": MKP.settings | settings})
+    model, plain = solved(lot_sizing(), impatient(rule)), solved(lot_sizing())
+    assert (model.getStatus(), Rule.guard_action(model)) == ("optimal", "fell back")
+    assert model.getObjVal() == pytest.approx(plain.getObjVal())
+    assert [*map(model.getParam, settings)] == [*map(plain.getParam, settings)]
+
+
 def test_a_long_solve_of_its_own_family_builds_the_same_tree():
     source, limit = "mkp:n=100,m=10,tau=0.25", {"limits/totalnodes": 1000}
     guarded, plain = (
