@@ -1,7 +1,9 @@
 """Sampling strong branching, and the weights that are fitted to it."""
 
 import json
+from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,9 +14,10 @@ from scipy.optimize import linprog
 import fastbranch
 from fastbranch._rules import features as _features
 from fastbranch._solving.solver import Solver
+from fastbranch._solving.strategy import Strategy
 from fastbranch._training.weights import imitation
 from fastbranch._training.weights.imitation import Lessons
-from fastbranch._training.weights.sampling import sampling_rule
+from fastbranch._training.weights.sampling import sampling_rule, study_features
 from support import BARE, QUICK_TRAINING, SMALL, arrays, instances, job
 
 SAMPLING = sampling_rule(list(_features.MEANINGS), fastbranch.Rule(weights={}, settings={}))
@@ -90,3 +93,28 @@ def test_only_runs_that_pay_for_strong_branching_imitate_it(metric, fitted):
     state = json.loads(Path("run/checkpoint.json").read_text())
     assert bool(state["memory"]["fitted"]) == fitted
     assert state["memory"]["spreads"]["rel_up"] > 0
+
+
+@pytest.mark.parametrize(("nodes_a_solve", "solves"), [(150, 2), (30, 4), (8, 7), (1, 9)])
+def test_sampling_gets_more_of_the_budget_only_while_samples_are_few(nodes_a_solve, solves):
+    budget, share = SimpleNamespace(seconds=600, share_spent=0.0), 0.009
+
+    @contextmanager
+    def solving(jobs, until):
+        def results():
+            while budget.share_spent < until:
+                budget.share_spent += share
+                yield SimpleNamespace(_samples={"node": range(nodes_a_solve)}, nodes=1)
+
+        yield results()
+
+    arena = SimpleNamespace(
+        config=SimpleNamespace(features=["rel_score"]),
+        budget=budget,
+        time_limit=None,
+        is_timed=True,
+        strategy=lambda rule: Strategy(name="rule", rule=rule, settings={}),
+        solving=solving,
+    )
+    study_features(arena, SAMPLING, [])
+    assert budget.share_spent == pytest.approx(solves * share)
