@@ -42,7 +42,7 @@ def test_a_partly_fixed_model_holds_the_solution_and_none_better_than_the_optimu
         assert part == pytest.approx(whole if free else first.objective)
 
 
-def searched(seconds_of, solves=90):
+def searched(seconds_of, solves=90, nodes_a_second=0):
     """A simulated search. `seconds_of` takes the free share of a model's variables."""
     rng, memory, ledger = np.random.default_rng(0), Memory(), []
     adviser = Adviser(Space(), memory, "time", Allowance(1200, 60), None)
@@ -54,6 +54,7 @@ def searched(seconds_of, solves=90):
         seconds = seconds_of(memory.stand_ins[~trial.instance].free if trial.instance < 0 else 1)
         outcome = "finished" if seconds < trial.cap else "stopped"
         spent = {"seconds": min(seconds, trial.cap), "objective": 2, "dual_bound": 1}
+        spent["nodes"] = 1 + int(nodes_a_second * spent["seconds"])
         ledger.append(Entry(instance=trial.instance, choice=trial.choice, outcome=outcome, **spent))
         stand_ins.note(ledger[-1], ANY, {"x0": 1.0})
     return memory, ledger
@@ -99,6 +100,13 @@ def test_stand_ins_are_admitted_only_near_the_size_that_is_aimed_at():
     admitted = [math.pow(each.free / 0.96, 90) for each in memory.stand_ins if each.admitted]
     assert len(admitted) >= 3
     assert 0.3 < min(admitted) <= max(admitted) < 3.6
+
+
+@pytest.mark.parametrize(("nodes_a_second", "usual"), [(100, 1.0), (1000, 0.5), (100_000, 0.25)])
+def test_stand_ins_with_large_trees_are_cheaper_but_not_without_end(nodes_a_second, usual):
+    _, ledger = searched(lambda free: math.pow(free / 0.6, 10), 150, nodes_a_second)
+    late = [entry.seconds for entry in ledger[-60:] if entry.instance < 0]
+    assert np.median(late) == pytest.approx(usual, rel=0.3)
 
 
 def test_a_stand_in_that_has_become_trivial_makes_way_for_a_larger_one():

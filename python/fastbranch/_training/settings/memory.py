@@ -26,7 +26,7 @@ class StandIn(Document):
     source: int  # the instance
     draw: int = 0  # under one draw, a larger share frees the same variables and more
     free: float  # the share of its integer variables
-    seconds: float | None = None  # of its latest solves
+    seconds: float | None = None  # of its latest solves, with credit for a large tree
     admitted: bool = False  # by its first solve
     in_play: bool = True
 

@@ -22,7 +22,9 @@ _SOLVES_EACH = 10
 _FIRST_FREE = 0.5
 _FREE_SHARES = (0.01, 0.99)
 # Times the seconds that are aimed at: for a new stand-in, for one in play, and for a real instance.
-_TOO_EASY, _OUTGROWN, _CHEAP = 0.3, 0.2, 2.0
+_ADMITTED, _OUTGROWN, _CHEAP = (0.3, 4.0), 0.2, 2.0
+# Beyond such a tree more solves teach more than larger ones, so seconds count up to so many times.
+_ENOUGH_NODES, _MOST_CREDIT = 500, 4.0
 _STEERING, _LARGEST_STEP = 0.35, 1.0
 _TRIES_A_DRAW = 4
 _IN_VAIN = 12  # tries in a row, after which no more are made
@@ -30,7 +32,7 @@ _IN_VAIN = 12  # tries in a row, after which no more are made
 
 class StandIns:
     def __init__(self, memory: Memory, ledger: list[Entry], seconds: float) -> None:
-        """A stand-in should take about so many seconds."""
+        """A stand-in should take about so many seconds, or fewer if its tree is large."""
         self._memory, self._seconds = memory, seconds
         self._quickest: dict[int, float | None] = {}  # by real instance; None if it never finished
         self._solves = self._real_solves = 0
@@ -70,12 +72,14 @@ class StandIns:
     def _judge(self, stand_in: StandIn, entry: Entry) -> None:
         """One that the search has made trivial would only teach it about the root."""
         finished = entry.outcome == "finished"
+        by_tree = self._seconds * entry.nodes / _ENOUGH_NODES
+        seconds = float(np.clip(by_tree, entry.seconds, _MOST_CREDIT * entry.seconds))
         if stand_in.seconds is None:
-            stand_in.seconds = entry.seconds * (1 if finished else 3)
-            stand_in.admitted = finished and entry.seconds > _TOO_EASY * self._seconds
+            stand_in.seconds = seconds * (1 if finished else 3)
+            stand_in.admitted = finished and _ADMITTED[0] < seconds / self._seconds < _ADMITTED[1]
             stand_in.in_play = stand_in.admitted
         elif finished:
-            stand_in.seconds = math.sqrt(stand_in.seconds * entry.seconds)
+            stand_in.seconds = math.sqrt(stand_in.seconds * seconds)
             stand_in.in_play &= stand_in.seconds > _OUTGROWN * self._seconds
 
     def _is_due(self) -> bool:
