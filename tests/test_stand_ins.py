@@ -17,6 +17,7 @@ from fastbranch._solving.strategy import resolve
 from fastbranch._training.settings.adviser import Adviser
 from fastbranch._training.settings.ledger import Entry
 from fastbranch._training.settings.memory import Memory
+from fastbranch._training.settings.plugins import EMPHASIS
 from fastbranch._training.settings.schedule import Allowance
 from fastbranch._training.settings.space import Space
 from fastbranch._training.settings.stand_ins import StandIns
@@ -42,7 +43,7 @@ def test_a_partly_fixed_model_holds_the_solution_and_none_better_than_the_optimu
         assert part == pytest.approx(whole if free else first.objective)
 
 
-def searched(seconds_of, solves=90, nodes_a_second=0):
+def searched(seconds_of, solves=90, nodes_a_second=0, objective_of=lambda _: 2):
     """A simulated search. `seconds_of` takes the free share of a model's variables."""
     rng, memory, ledger = np.random.default_rng(0), Memory(), []
     adviser = Adviser(Space(), memory, "time", Allowance(1200, 60), None)
@@ -53,7 +54,11 @@ def searched(seconds_of, solves=90, nodes_a_second=0):
         trial = adviser.trial(rng, number, number / solves)
         seconds = seconds_of(memory.stand_ins[~trial.instance].free if trial.instance < 0 else 1)
         outcome = "finished" if seconds < trial.cap else "stopped"
-        spent = {"seconds": min(seconds, trial.cap), "objective": 2, "dual_bound": 1}
+        spent = {
+            "seconds": min(seconds, trial.cap),
+            "objective": objective_of(trial),
+            "dual_bound": 1,
+        }
         spent["nodes"] = 1 + int(nodes_a_second * spent["seconds"])
         ledger.append(Entry(instance=trial.instance, choice=trial.choice, outcome=outcome, **spent))
         stand_ins.note(ledger[-1], ANY, {"x0": 1.0})
@@ -77,6 +82,37 @@ def test_where_nothing_finishes_the_solves_stay_on_few_instances():
 def test_a_new_stand_in_that_is_too_hard_is_stopped_early():
     _, ledger = searched(lambda _: 1000, 30)
     assert 0 < max(entry.seconds for entry in ledger if entry.instance < 0) < 4
+
+
+def aggressive_solves(ledger):
+    return [entry for entry in ledger if EMPHASIS in entry.choice]
+
+
+@pytest.mark.parametrize("helps", [True, False])
+def test_where_solves_find_no_solution_real_ones_judge_aggressive_heuristics(helps):
+    rng = np.random.default_rng(0)
+
+    def objective_of(trial):
+        if trial.instance < 0:
+            return 2
+        if EMPHASIS in trial.choice:
+            return 2 if helps else None
+        return 2.5 if rng.random() < 0.5 else None
+
+    memory, ledger = searched(lambda free: math.pow(free / 0.6, 10), 300, 0, objective_of)
+    assert any(entry.instance < 0 for entry in ledger)
+    assert min(entry.instance for entry in aggressive_solves(ledger)) >= 0
+    assert (EMPHASIS in memory.best) == helps
+
+
+def test_where_solves_find_solutions_aggressive_heuristics_are_not_tried():
+    assert not aggressive_solves(searched(lambda free: math.pow(free / 0.6, 10))[1])
+
+
+def test_aggressive_heuristics_replace_the_choices_of_single_ones():
+    choice = {"heuristics/rens": "off", "diving": "off", "restarts": "off"}
+    emphasis = {EMPHASIS: "aggressive"}
+    assert Space().moved(choice, emphasis) == {"restarts": "off"} | emphasis
 
 
 def test_cheap_instances_need_no_stand_ins():

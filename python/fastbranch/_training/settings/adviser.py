@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from fastbranch._training.settings.encoding import Encoding
 from fastbranch._training.settings.factors import Choice
 from fastbranch._training.settings.ledger import Entry
 from fastbranch._training.settings.memory import Change, Memory, Milestone
+from fastbranch._training.settings.plugins import EMPHASIS
 from fastbranch._training.settings.schedule import Allowance, Schedule
 from fastbranch._training.settings.space import Space
 
@@ -74,6 +75,13 @@ class Adviser:
         return self._best(beliefs, len(ledger), seconds)
 
     def trial(self, rng: np.random.Generator, number: int, progress: float) -> Trial:
+        trial = self._trial(rng, number, progress)
+        if trial.instance < 0 and EMPHASIS in trial.choice:
+            # Solutions come easily in a stand-in, which would show only what the heuristics cost.
+            return replace(trial, choice=self.space.moved(trial.choice, {EMPHASIS: None}))
+        return trial
+
+    def _trial(self, rng: np.random.Generator, number: int, progress: float) -> Trial:
         if self._advice is None or number < _FIRST_INSTANCES:
             first = number % min(self._available or math.inf, max(_FIRST_INSTANCES, number // 2))
             cap = self._allowance.glance if self._metric == "time" else math.inf

@@ -12,6 +12,7 @@ from fastbranch._training.settings.factors import Choice
 from fastbranch._training.settings.ledger import Entry
 from fastbranch._training.settings.memory import Memory
 from fastbranch._training.settings.model import SHAPE, Model
+from fastbranch._training.settings.plugins import EMPHASIS
 from fastbranch._training.settings.prior import Prior
 
 COUNTS = ("nodes", "iterations")
@@ -21,6 +22,7 @@ _GROUP_DOUBT = 0.5
 _SHAPE_DOUBT = 0.5
 _LARGEST_LOG = 1.5
 _MOSTLY_STOPPED = 0.8
+_OFTEN_EMPTY, _LEAST_EMPTY = 0.2, 3  # solves without a solution: their share, and their number
 
 
 class Rows:
@@ -74,6 +76,7 @@ class Beliefs:
             tree_shares[real],
             encoding.choices([memory.centre])[0],
             seeks_solutions=metric in ("primal", "gap") or _mostly_stopped(self.entries),
+            lacks_solutions=metric == "time" and _lack_solutions(self.entries),
         )
         self._logs = defaultdict(float, memory.scales)
         self._keys = [
@@ -150,3 +153,12 @@ def _mostly_stopped(entries: Sequence[Entry]) -> bool:
     """Then a user's solves may well end at a limit too, with whatever solution they have."""
     real = [entry.outcome == "stopped" for entry in entries if entry.instance >= 0]
     return len(real) < len(entries) and sum(real) > _MOSTLY_STOPPED * len(real)
+
+
+def _lack_solutions(entries: Sequence[Entry]) -> bool:
+    """Whether hardly a real solve finishes, and many find nothing without the remedy."""
+    real = [entry for entry in entries if entry.instance >= 0]
+    unaided = [entry for entry in real if EMPHASIS not in entry.choice]
+    empty = sum(entry.outcome == "stopped" and entry.objective is None for entry in unaided)
+    is_hard = sum(entry.outcome == "stopped" for entry in real) > _MOSTLY_STOPPED * len(real)
+    return is_hard and empty >= max(_OFTEN_EMPTY * len(unaided), _LEAST_EMPTY)

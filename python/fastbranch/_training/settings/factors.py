@@ -11,7 +11,7 @@ from fastbranch._rules.settings import Settings
 Choice = dict[str, str]
 
 # What must be going on in a solve for a factor to matter.
-Scope = Literal["always", "tree", "cuts", "plugin"]
+Scope = Literal["always", "tree", "cuts", "plugin", "no solution"]
 
 OFF = 1e-4
 

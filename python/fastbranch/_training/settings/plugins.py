@@ -1,9 +1,14 @@
 """Factors for SCIP's plugins, read from its parameters: each one off, rarer or stronger."""
 
 from collections.abc import Iterator
+from functools import cache
 
-from fastbranch._rules.settings import Settings, defaults
+import pyscipopt
+
+from fastbranch._rules.settings import Settings, changes, defaults
 from fastbranch._training.settings.factors import OFF, Factor, Level
+
+EMPHASIS = "all heuristics"
 
 # They take up the user's own solutions, or hand on those of other plugins.
 _NEEDED = {"completesol", "trysol", "trivial", "indicator", "subnlp"}
@@ -24,7 +29,8 @@ _SHORTER: Settings = {"maxaggrsroot": 1, "maxaggrs": 1}
 
 
 def plugin_factors() -> dict[str, Factor]:
-    return dict([*_heuristics(), _diving(), *_separators(), *_presolvers(), *_propagators()])
+    heuristics = [*_heuristics(), _diving(), (EMPHASIS, _emphasis())]
+    return dict([*heuristics, *_separators(), *_presolvers(), *_propagators()])
 
 
 def _plugins(kind: str, parameter: str) -> Iterator[tuple[str, int]]:
@@ -74,6 +80,20 @@ def _diving() -> tuple[str, Factor]:
     }
     off = Level("all diving heuristics off", settings, 0.0, 0.08, {f"heuristics/*{_DIVING}": OFF})
     return _DIVING, Factor("heuristics", "always", {"off": off})
+
+
+@cache
+def _emphasis() -> Factor:
+    """Solves that find no solution are too few and too costly to pick heuristics one by one."""
+    model = pyscipopt.Model()
+    model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.AGGRESSIVE)
+    settings = {
+        key: value
+        for key, value in changes(model.getParams()).items()
+        if key.split("/")[1] not in _NEEDED
+    }
+    level = Level("SCIP's aggressive heuristics", settings, -0.25, 0.3, {"heuristics/*": 2.0})
+    return Factor("heuristics", "no solution", {"aggressive": level})
 
 
 def _separators() -> Iterator[tuple[str, Factor]]:

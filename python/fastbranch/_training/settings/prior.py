@@ -34,9 +34,11 @@ class Prior:
         centre: Array,
         *,
         seeks_solutions: bool,
+        lacks_solutions: bool,
     ) -> None:
         """Rows are solves. Those nearest to the centre count most, so it is profiled anew."""
-        self._encoding = encoding
+        self._encoding, self._lacks_solutions = encoding, lacks_solutions
+        self._tried = chosen.any(axis=0)
         distances = np.abs(chosen - centre).sum(axis=1)
         nearness = 1 / (1 + np.argsort(np.argsort(distances, kind="stable")) / 8) ** 1.5
         keeps = np.exp(chosen @ encoding.log_keeps)
@@ -82,6 +84,10 @@ class Prior:
     ) -> tuple[float, float]:
         factor, level = self._encoding.factors[column], self._encoding.levels[column]
         mean, spread = level.mean, level.spread
+        if factor.scope == "no solution":
+            if self._lacks_solutions:
+                return mean, spread
+            return 0.0, spread if self._tried[column] else 0.0
         if seeks_solutions and factor.group == "heuristics":
             mean, spread = (0.0 if factor.plugin else mean / 4), 2 * spread
         if factor.scope == "tree":

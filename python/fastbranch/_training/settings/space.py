@@ -7,7 +7,7 @@ from fastbranch._rules.features import MEANINGS
 from fastbranch._rules.rule import OF_BRANCHING, Rule, StrongBranching, branching_parameters
 from fastbranch._rules.settings import Settings, changes, effort_only, expand
 from fastbranch._training.settings.factors import Choice, Factor, Level
-from fastbranch._training.settings.plugins import plugin_factors
+from fastbranch._training.settings.plugins import EMPHASIS, plugin_factors
 from fastbranch._training.settings.strategies import CHILD, SCORE, STRONG, strategy_factors
 
 TERM = "term/"
@@ -93,6 +93,8 @@ class Space:
                 new = {name: level for name, level in new.items() if not name.startswith(TERM)}
                 if STRONG in self.factors and "none" in self.factors[STRONG].levels:
                     new[STRONG] = "none"
+        if EMPHASIS in new:  # it sets every heuristic
+            new = {n: new[n] for n in new if n == EMPHASIS or self.factors[n].group != "heuristics"}
         return {
             name: level
             for name, level in new.items()
