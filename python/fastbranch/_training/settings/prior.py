@@ -38,7 +38,7 @@ class Prior:
     ) -> None:
         """Rows are solves. Those nearest to the centre count most, so it is profiled anew."""
         self._encoding, self._lacks_solutions = encoding, lacks_solutions
-        self._tried = chosen.any(axis=0)
+        self._tried = chosen.sum(axis=0) > 0
         distances = np.abs(chosen - centre).sum(axis=1)
         nearness = 1 / (1 + np.argsort(np.argsort(distances, kind="stable")) / 8) ** 1.5
         keeps = np.exp(chosen @ encoding.log_keeps)
