@@ -149,10 +149,14 @@ def _tree_share(entry: Entry) -> float:
     return (1 + entry.tree_share) / 2 if in_tree else entry.tree_share
 
 
+def _hardly_finish(real: Sequence[Entry]) -> bool:
+    return sum(entry.outcome == "stopped" for entry in real) > _MOSTLY_STOPPED * len(real)
+
+
 def _mostly_stopped(entries: Sequence[Entry]) -> bool:
     """Then a user's solves may well end at a limit too, with whatever solution they have."""
-    real = [entry.outcome == "stopped" for entry in entries if entry.instance >= 0]
-    return len(real) < len(entries) and sum(real) > _MOSTLY_STOPPED * len(real)
+    real = [entry for entry in entries if entry.instance >= 0]
+    return len(real) < len(entries) and _hardly_finish(real)
 
 
 def _lack_solutions(entries: Sequence[Entry]) -> bool:
@@ -160,5 +164,4 @@ def _lack_solutions(entries: Sequence[Entry]) -> bool:
     real = [entry for entry in entries if entry.instance >= 0]
     unaided = [entry for entry in real if EMPHASIS not in entry.choice]
     empty = sum(entry.outcome == "stopped" and entry.objective is None for entry in unaided)
-    is_hard = sum(entry.outcome == "stopped" for entry in real) > _MOSTLY_STOPPED * len(real)
-    return is_hard and empty >= max(_OFTEN_EMPTY * len(unaided), _LEAST_EMPTY)
+    return _hardly_finish(real) and empty >= max(_OFTEN_EMPTY * len(unaided), _LEAST_EMPTY)
