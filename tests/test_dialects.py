@@ -132,6 +132,8 @@ def test_what_the_formats_can_say(file, optimum):
         (lp("c: x * y <= 4"), "square brackets"),
         (lp("c: b = 1 <-> x <= 4"), "'<->' are not supported"),
         (lp(after="PWLObj\n x: (0, 1) (1, 2)"), "'PWLObj' is not supported"),
+        (lp(after="Generals\n z"), "line 9: 'z' is no section, and in neither"),
+        (mps("BOUNDS", " OTHER room 1\nBOUNDS"), "line 14: RHS has a second vector 'OTHER'"),
         (mps("ENDATA", "GENCONS\nENDATA"), "'GENCONS' is not supported"),
         (mps(" N  profit", " N  profit 2 1 0 0"), "several objectives"),
         (mps(" L  room", " L  room\n G  room"), "two rows are named 'room'"),
@@ -147,9 +149,7 @@ def test_what_cannot_be_read_is_refused_by_its_cause(file, message):
     [
         (("a.mps", (FILES / "negative_upper.mps").read_text()), -22, "becomes -infinity"),
         (("a.lp", (FILES / "no_end_line.lp").read_text()), 17, "may be truncated"),
-        (lp(after="Generals\n z"), 16, "'z' is in neither"),
         (mps(" L  room", " N  spare\n L  room"), 11, "N row 'spare'"),
-        (mps("BOUNDS", " OTHER room 1\nBOUNDS"), 11, "second vector 'OTHER'"),
     ],
 )
 def test_a_doubt_is_one_warning(file, optimum, message):

@@ -148,8 +148,8 @@ def test_bad_files_are_refused_in_one_line(name, content, message, capfd):
 
 
 @pytest.mark.parametrize("before", ["RHS       ", "3.0   "])
-def test_an_entry_that_scip_ignores_is_not_passed_over_in_silence(before):
-    with pytest.warns(UserWarning, match='"rom" ignored'):
+def test_an_entry_that_scip_ignores_is_refused(before):
+    with pytest.raises(InputError, match="there is no row 'rom'"):
         instances(written("a.mps", samples.MPS.replace(f"{before}room", f"{before}rom ")))
 
 

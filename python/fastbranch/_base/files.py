@@ -1,17 +1,19 @@
 """Reading files as users save them, and writing ours so that a crash loses nothing."""
 
 import bz2
-import codecs
 import fcntl
 import gzip
 import io
+import json
 import lzma
 import os
 import re
 import zipfile
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -20,14 +22,7 @@ from fastbranch._base.errors import InputError
 StrPath = str | os.PathLike[str]
 
 LARGEST_FILE = 2**31  # bytes, unpacked
-
-# UTF-32's little-endian mark starts with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+LONGEST_LINE = 2**27
 
 
 def _only_member(file: IO[bytes]) -> IO[bytes]:
@@ -56,29 +51,32 @@ _PACKINGS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any] | None]] = {
 }
 
 
-def _unpacked(file: io.BufferedReader, most: int) -> bytes:
-    """Stops soon after `most` bytes."""
+def _unpacked(file: io.BufferedReader, size: int) -> Iterator[bytes]:
     start = file.peek(8)
     packing = next((name for name, (mark, _) in _PACKINGS.items() if re.match(mark, start)), None)
     unpack = _PACKINGS[packing][1] if packing else lambda plain: plain
     if unpack is None:
         raise InputError(f"{packing} is not supported; unpack it, or use gzip, bzip2 or xz")
-    content = bytearray()
     try:
-        stream = unpack(file)
-        while len(content) <= most and (chunk := stream.read(min(most, 1 << 20))):
-            content += chunk
+        yield from iter(partial(unpack(file).read, size), b"")
     except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile):
         if packing is None:
             raise
         raise InputError(f"the {packing} data is truncated or damaged") from None
-    return bytes(content)
 
 
-def _read(path: Path, most: int) -> bytes:
+def _chunks(path: Path, size: int = 2**20) -> Iterator[bytes]:
+    total = line = 0
     try:
         with path.open("rb") as file:
-            return _unpacked(file, most)
+            for chunk in _unpacked(file, size):
+                total += len(chunk)
+                line = 0 if b"\n" in chunk or b"\r" in chunk else line + len(chunk)
+                if total > LARGEST_FILE:
+                    raise InputError("larger than the limit of 2 GiB")
+                if line > LONGEST_LINE:
+                    raise InputError("a line is longer than the limit of 128 MiB")
+                yield chunk
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
@@ -87,9 +85,9 @@ def _read(path: Path, most: int) -> bytes:
 
 def read_bytes(path: Path) -> bytes:
     """The file's content, unpacked if it is compressed."""
-    content = _read(path, LARGEST_FILE)
-    if len(content) > LARGEST_FILE:
-        raise InputError(f"{path}: larger than the limit of 2 GiB")
+    if os.path.isfile(path):  # noqa: PTH113 - Path's may raise
+        deque(_chunks(path), maxlen=0)  # keeps nothing, so that a refusal takes no memory
+    content = b"".join(_chunks(path))
     if not content:
         raise InputError(f"{path}: the file is empty")
     return content
@@ -98,41 +96,28 @@ def read_bytes(path: Path) -> bytes:
 def read_start(path: Path) -> str:
     """Enough of any file to tell its format by. Empty if it cannot be read, or read only once."""
     try:
-        content = _read(path, 4096) if path.is_file() else b""
+        return _as_text(next(_chunks(path, 4096), b""), "replace") if path.is_file() else ""
     except InputError:
         return ""
-    return _plain(content.decode(_encoding_of(content), errors="replace"))
 
 
-def _plain(text: str) -> str:
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\xa0", " ")
+def _as_text(content: bytes, errors: str) -> str:
+    text = content.decode(json.detect_encoding(content), errors).lstrip("\ufeff").rstrip("\x1a")
+    text = text.replace("\xa0", " ").replace("\udca0", " ")  # spaces that do not break
     return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _encoding_of(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    if content[1:2] == b"\0":
-        return "utf-16-le"
-    return "utf-16-be" if content[:1] == b"\0" else "utf-8"
 
 
 def read_text(path: Path, *, any_code_page: bool = False) -> str:
     """The file's text with plain newlines and spaces.
 
-    `any_code_page` is for files in which letters beyond ASCII cannot change the meaning.
+    `any_code_page` is for files in which letters beyond ASCII cannot change the meaning. Bytes that
+    are not Unicode then stay as they are, as Python's surrogate escapes.
     """
-    content = read_bytes(path)
-    encoding = _encoding_of(content)
     try:
-        text = content.decode(encoding)
+        text = _as_text(read_bytes(path), "surrogateescape" if any_code_page else "strict")
     except UnicodeDecodeError as error:
-        if not (any_code_page and encoding == "utf-8"):
-            line = content.count(b"\n", 0, error.start) + 1
-            raise InputError(f"{path}: line {line} is not {encoding}; save it as UTF-8") from None
-        text = content.decode("latin-1")
-    text = _plain(text)
+        line = error.object.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}: line {line} is not {error.encoding}; save it as UTF-8") from None
     if "\0" in text:
         raise InputError(f"{path}: not a text file")
     if not text.strip():

@@ -9,6 +9,7 @@ from fastbranch._base.errors import InputError
 from fastbranch._instances.instance import CONTINUOUS
 
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+FRACTION = r"[0-9]{1,99}/[1-9][0-9]{0,99}(?![0-9.eE])"  # as SCIP's exact mode writes numbers
 ZERO = 1e-9  # SCIP takes a coefficient up to this size for none
 
 

@@ -119,7 +119,7 @@ class Expressions:
                 raise tokens.unexpected("a sign or ']'")
             value = tokens.sign() * (float(tokens.text(-1)) if tokens.skip("n0") else 1.0)
             first = self.variable()
-            if tokens.take("*^", "'*' or '^'") == "*":
+            if tokens.kind() in "vk" or tokens.take("*^", "'*' or '^'") == "*":
                 products.append((value, f"{first} * {self.variable()}"))
             elif float(tokens.take("n0", "an exponent")) == 2:
                 products.append((value, f"{first} ^2"))

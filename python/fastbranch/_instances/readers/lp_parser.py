@@ -3,7 +3,9 @@
 SCIP takes a keyword for a header wherever it stands. Here its place decides.
 """
 
+import difflib
 import re
+from collections import Counter, defaultdict
 
 from fastbranch._base.errors import InputError
 from fastbranch._instances.readers.canonical import NUMBER, Canonical
@@ -22,6 +24,12 @@ _MEMBER = re.compile(r"[vk]:\+?[n0]")
 # Most of a large file: a labelled row of plain terms, before the next label.
 _PLAIN_ROW = re.compile(r"v:(\+?n?v(?:\+n?v)*+=\+?[n0])(?=v:)")
 _NO_BOUND = 1e300
+_MOST_COMPARED = 20  # each with all other names
+_LINDO_ROW = re.compile(r"!|[^(]*\)")  # a comment, or a label such as 2)
+# The first lines of writers that keep variables which the model does not use.
+_LISTS_UNUSED = re.compile(r"\s*\\(?: file written by highs|\* problem:)", re.IGNORECASE)
+_BOUNDS_UNUSED = re.compile(r"\s*\\ ?(?:scip stat|encoding=|problem name:|model )", re.IGNORECASE)
+_AS_PULP = "in a file with PuLP's first line; rename the variable, or delete that line"
 
 
 def parse_lp(text: str) -> Canonical:
@@ -41,11 +49,15 @@ class _Parser:
         self._expressions = Expressions(self._tokens)
         self._variables = self._expressions.variables
         self._by_highs = text.lstrip().lower().startswith("\\ file written by highs")
+        self._lists_unused = bool(_LISTS_UNUSED.match(text))
+        self._bounds_unused = self._lists_unused or bool(_BOUNDS_UNUSED.match(text))
         self._has_last_newline = text.rstrip(" \t").endswith("\n")
         self._section, self._spelling, self._indent = "", "", 0
+        self._section_start = 0
         self._lines: list[str] = []
         self._rows = self._nonzeros = 0
         self._bounds: dict[str, dict[str, float]] = {}
+        self._unused: set[str] = set()  # of those, the ones that came with their bound
         self._types: list[tuple[str, str]] = []
         self._semis: dict[str, None] = {}
         self._sets: list[str] = []
@@ -68,14 +80,27 @@ class _Parser:
             else:
                 self._row()
         if self._section != "End":
-            if not self._rows or not (self._has_last_newline or self._section in _TYPES):
-                raise tokens.unexpected("the end of a row")
-            self._notes.append("has no 'End' line; it may be truncated")
+            self._do_without_end()
         elif tokens.kind() != "$":
+            hint = "LINDO's format is not supported"
             if not tokens.starts_line():
-                raise tokens.error("text follows 'End'; if that is a variable, rename it")
-            self._notes.append("the text after 'End' is ignored")
+                hint = "if that is a variable, rename it"
+            elif tokens.text().lower() not in ("gin", "int", "free", "slb", "sub"):
+                hint = "move it before that, or delete it"
+            raise tokens.error(f"{quoted(tokens.text())} follows 'End'; {hint}")
+        self._refuse_misspelt_bounds()
+        if tokens.by_pulp:
+            self._refuse_products_read_as_names()
         return self._canonical()
+
+    def _do_without_end(self) -> None:
+        """The integers come last, so a file that lists some has not lost its rows or bounds."""
+        tokens = self._tokens
+        in_a_list = self._section in _TYPES
+        is_bare = tokens.at == self._section_start
+        if not self._types or is_bare or not (in_a_list or self._has_last_newline):
+            raise tokens.error("the file stops without 'End'; it may be truncated, or else add it")
+        self._notes.append("has no 'End' line; it may be truncated")
 
     def _objective(self) -> None:
         tokens = self._tokens
@@ -92,7 +117,8 @@ class _Parser:
         if not tokens.header()[0]:
             raise tokens.unexpected("a sign or 'Subject To'")
         if objective.constant and tokens.by_pulp:
-            self._notes.append("a lone number in the objective is read as a constant, not a name")
+            tokens.at -= 1
+            raise tokens.error(f"a lone number in the objective may be a name {_AS_PULP}")
         terms = [f"{term} / 2" if term.startswith("+ [") else term for term in objective.terms]
         self._lines += [sense, "objective:", *terms, f"{objective.constant:+}", "Subject To"]
         self._open_section()
@@ -151,6 +177,7 @@ class _Parser:
         tokens.skip(":")
         if self._section == "Lazy Constraints" and not tokens.starts_line():
             tokens.at += tokens.kind() == "n" and tokens.starts_line(1)  # Gurobi's level
+        self._section_start = tokens.at
         if self._section in _ROWS:
             # SCIP looks ahead, and would put the last row into the next section of rows.
             self._lines += ["Bounds", self._section]
@@ -174,6 +201,9 @@ class _Parser:
     def _row(self) -> None:
         tokens = self._tokens
         label = self._label()
+        first = tokens.text() + (tokens.text(1) if tokens.kind() in "n0" else "")
+        if not label and _LINDO_ROW.match(first):
+            raise tokens.error(f"{quoted(first)} is LINDO's format; write 'name:' or '\\ comment'")
         if tokens.kinds.startswith(">", tokens.at + 3) and tokens.text(1) == "=":
             switch = self._expressions.variable()
             tokens.at += 1
@@ -184,6 +214,11 @@ class _Parser:
             raise tokens.error("a number stands for a variable; rename that variable")
         sense = tokens.take("=", "a sign or a comparison")
         start = tokens.at
+        if sense == "=" and tokens.text().upper() in ("S1", "S2") and not self._is_variable():
+            raise tokens.error(
+                f"'= {tokens.text()}' is Xpress's special ordered set; use an SOS section, "
+                "or move that variable to the left"
+            )
         right = self._expressions.right_side()
         if right.terms and not left.terms:
             tokens.at = start
@@ -238,6 +273,8 @@ class _Parser:
             bounds.update(dict.fromkeys(("<=", ">=") if sense == "=" else (sense,), value))
 
     def _bounds_of_variable(self) -> dict[str, float]:
+        if not self._is_variable():
+            self._unused.add(self._tokens.name())
         return self._bounds.setdefault(self._expressions.variable(), {})
 
     def _value(self) -> float:
@@ -251,13 +288,21 @@ class _Parser:
         if tokens.kind() in "vk" and not self._is_variable():
             if tokens.text().endswith((",", ";")):
                 raise tokens.error("separate the names by spaces alone")
-            self._notes.append(f"{quoted(tokens.text())} is in neither the objective nor a row")
+            if not self._lists_unused:
+                raise tokens.error(
+                    f"{quoted(tokens.text())} is no section, and in neither the objective, "
+                    "a row nor a bound before it"
+                )
             self._bounds[tokens.name()] = {}
         return self._expressions.variable()
 
     def _type(self) -> None:
         name = self._listed_variable()
         if self._section.startswith("Semi"):
+            if self._tokens.kind() == "=":
+                raise self._tokens.error(
+                    "Xpress's semi-continuous threshold is not supported; give it under Bounds"
+                )
             self._semis[name] = None
         if self._section != "Semis":
             self._types.append((self._section.replace("Semi-integers", "Generals"), name))
@@ -282,30 +327,47 @@ class _Parser:
 
     def _canonical(self) -> Canonical:
         lines = [*self._lines, "Bounds"]
+        binaries = {name for section, name in self._types if section == "Binaries"}
         for name, bounds in self._bounds.items():
             lower, upper = bounds.get(">=", 0.0), bounds.get("<=", _NO_BOUND)
             if upper < 0 and name in self._semis:
-                raise InputError(f"{quoted(name)}: semi-continuous below 0 is not supported")
+                raise self._tokens.error_at(name, "is semi-continuous below 0: not supported")
+            if name in binaries and (lower > 1 or upper < 0):
+                raise self._tokens.error_at(name, "is binary, but its bounds allow neither 0 nor 1")
             if upper < 0 and ">=" not in bounds:
                 self._notes.append(f"{quoted(name)} has a negative upper bound, and the lower 0")
             lines.append(f"{_bound_text(lower)} <= {name} <= {_bound_text(upper)}")
         lines += [f"{section} {name}" for section, name in self._types]
         # SCIP can leave the SOS section only by the end of the file.
         lines += ["Semis", *self._semis, "SOS", *self._sets, "End\n"]
-        if self._tokens.by_pulp:
-            self._note_products_read_as_names()
         integers = len({name for _, name in self._types})
         variables = len(self._variables)
         return Canonical(
             "\n".join(lines), self._notes, variables, integers, self._rows, self._nonzeros
         )
 
-    def _note_products_read_as_names(self) -> None:
+    def _refuse_misspelt_bounds(self) -> None:
+        """A bound may declare a variable, but not one that is nearly a variable without any."""
+        if self._bounds_unused or not self._unused:
+            return
+        binaries = {name for section, name in self._types if section == "Binaries"}
+        by_digits = defaultdict[str, dict[str, str]](dict)
+        for name in self._variables - self._bounds.keys() - binaries:
+            by_digits[re.sub("[^0-9]", "", name)][name.lower()] = name
+        mentions = Counter(self._tokens.texts)
+        for name in sorted(name for name in self._unused if mentions[name] == 1)[:_MOST_COMPARED]:
+            alike = by_digits[re.sub("[^0-9]", "", name)]
+            for meant in difflib.get_close_matches(name.lower(), alike, n=1, cutoff=0.75):
+                raise self._tokens.error_at(
+                    name, f"has only a bound; correct it to {quoted(alike[meant])}, or delete it"
+                )
+
+    def _refuse_products_read_as_names(self) -> None:
         declared = {*self._bounds, *(name for _, name in self._types)}
         for name in sorted(self._variables - declared):
             product = re.fullmatch(rf"{NUMBER}\*?(.+)", original_name(name))
             if product and product[1] in self._variables:
-                self._notes.append(f"{quoted(name)} is read as one name, as PuLP writes names")
+                raise self._tokens.error_at(name, f"may be a name or a product {_AS_PULP}")
 
 
 def _bound_text(value: float) -> str:

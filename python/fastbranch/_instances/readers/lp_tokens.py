@@ -10,11 +10,12 @@ Each token has a kind of one character, so that a pattern over the kinds can loo
 
 import bisect
 import re
+from fractions import Fraction
 from functools import cache
 
 from fastbranch._base.errors import InputError
-from fastbranch._instances.readers.canonical import NUMBER, ZERO
-from fastbranch._instances.readers.names import disguised, escaped, quoted
+from fastbranch._instances.readers.canonical import FRACTION, NUMBER, ZERO
+from fastbranch._instances.readers.names import disguised, escaped, original_name, quoted
 
 # The spellings of each section's header.
 HEADERS = {
@@ -49,7 +50,8 @@ _LETTER = r"[^\[\]+\-:<>=*^]"
 # An index, as in x[a-b,c[1]] or x(-1), belongs to its name whatever it holds.
 _INDEX = r"\[(?:[^\[\]^*]|\[(?:[^\[\]^*]|\[[^\[\]^*]*+\])*+\])*+\]|\([^()]*+\)"
 _TOKEN = re.compile(
-    rf"(?P<bad><->|[0-9]+,[0-9]+|[,;\u2212\u2013].*)|(?P<number>{NUMBER})|(?P<arrow>->)"
+    rf"(?P<bad><->|[0-9]+,[0-9]+|[,;\u2212\u2013].*)|(?P<fraction>(?<!\^){FRACTION})"
+    rf"|(?P<number>{NUMBER})|(?P<arrow>->)"
     rf"|(?P<comparison>[<>=]=|=[<>]|[<>=])|(?P<mark>[\[\]+\-:*^/])"
     rf"|(?P<name>{_LETTER}(?:{_INDEX}|{_LETTER})*+)"
 )
@@ -126,11 +128,18 @@ class Tokens:
         return "", 0
 
     def error(self, message: str) -> InputError:
-        return InputError(f"line {self.line()}: {message}")
+        past_the_end = self.kind() == "$"
+        return InputError(f"line {self.line(-past_the_end)}: {message}")
+
+    def error_at(self, name: str, message: str) -> InputError:
+        """In the last line that has this variable."""
+        spellings = (name, original_name(name))
+        self.at = max(at for at, text in enumerate(self.texts) if text in spellings)
+        return self.error(f"{quoted(name)} {message}")
 
     def unexpected(self, expected: str) -> InputError:
         if self.kind() == "$":
-            return InputError(f"no 'End', and it stops before {expected}; it may be truncated")
+            return self.error(f"no 'End', and it stops before {expected}; it may be truncated")
         if re.match("[0-9]+,", self.text()):
             return self.error(f"write the number {quoted(self.text())} with a decimal point")
         if self.text() == "<->":
@@ -158,11 +167,11 @@ def _split_as_pulp(word: str) -> tuple[str, list[str]]:
 
 
 def _token(match: re.Match[str]) -> tuple[str, str]:
-    text = match[0]
+    text = str(float(Fraction(match[0]))) if match["fraction"] else match[0]
     match match.lastgroup:
         case "name":
             return _name(text)
-        case "number" if len(text) <= _LONGEST_TOKEN:
+        case "number" | "fraction" if len(text) <= _LONGEST_TOKEN:
             return "n" if float(text) > ZERO else "0", text
         case "comparison":
             return "=", "<=" if "<" in text else ">=" if ">" in text else "="

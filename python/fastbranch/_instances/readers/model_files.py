@@ -14,6 +14,7 @@ from fastbranch._instances.variable_names import renamed, variable_names
 
 FORMATS = frozenset({"mps", "lp", "cip", "nl", "opb", "wbo", "pip", "osil", "fzn", "cnf", "zpl"})
 
+_AS_READ = "surrogateescape"
 _PARSERS = {"lp": parse_lp, "mps": parse_mps}
 _ALIASES = {"rew": "mps", "qps": "mps", "rlp": "lp"}
 _PACKED = re.compile(r"\.(?:gz|bz2|xz|lzma|zip)$")
@@ -49,14 +50,15 @@ def read_model(path: Path, extension: str) -> tuple[Instance, list[str]]:
         if extension == "nl":  # may be binary
             content = read_bytes(path)
         else:
-            content = (read_text(path, any_code_page=True) + "\n").encode()
+            content = (read_text(path, any_code_page=True) + "\n").encode(errors=_AS_READ)
         with naming(path):
             return _read_by_scip(path.name, content, extension)
     text = read_text(path, any_code_page=True)
     extension = _format_of_text(text[:4096]) or extension
     with naming(path):
         canonical = _PARSERS[extension](text)
-        instance, notes = _read_by_scip(path.name, canonical.text.encode(), extension)
+        content = canonical.text.encode(errors=_AS_READ)
+        instance, notes = _read_by_scip(path.name, content, extension)
         if arrays := instance._problem.arrays():
             canonical.require_all_in(arrays)
             if "{~" in canonical.text:

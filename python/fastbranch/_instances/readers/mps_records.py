@@ -13,7 +13,8 @@ _SECTIONS = {
     *("NAME", "OBJSENSE", "OBJSENS", "OBJSEN", "OBJNAME", "COLUMNS", "RHS", "RANGES", "BOUNDS"),
     *("SOS", "INDICATORS", "ENDATA"),
 }
-_FIXED_FIELDS = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12}).*")
+# A card's number or a comment may follow.
+_FIXED_FIELDS = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12})(?: {11}.*| *| +\$.*)")
 
 
 class Records:
@@ -30,13 +31,16 @@ class Records:
             fields = line.split()
             if not fields or line[0] == "*":
                 continue
+            if section == "ENDATA":
+                yield "", fields
+                continue
             indented = line[0] in " \t"
             if len(fields) < 3 or not indented:
                 word = fields[0].upper()
                 if word in _SECTIONS and (
                     len(fields) == 1
                     or (word == "NAME" and section in ("", "OBJSENSE"))
-                    or (not indented and (word != section or word == "QCMATRIX"))
+                    or (not indented and (word != section or word in ("QCMATRIX", "QSECTION")))
                 ):
                     section = word
                     yield section, fields[1:]
