@@ -6,10 +6,8 @@ import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pyscipopt
 import pytest
 
@@ -23,7 +21,6 @@ from fastbranch._solving.cluster import pulse, workers
 from fastbranch._solving.connect import connected
 from fastbranch._solving.jobs import Cap
 from fastbranch._solving.solver import Solver
-from fastbranch._training.weights import pieces
 from support import ENDLESS, QUICK_TRAINING, SMALL, counts, instances, job, run_python, wait_until
 
 TRAINING = QUICK_TRAINING | {"solves": 300}
@@ -268,14 +265,3 @@ def test_without_dask_the_extra_is_named(monkeypatch):
 def test_local_work_never_imports_dask():
     code = f"import sys, fastbranch; fastbranch.study; fastbranch.solve('{SMALL}#0')"
     assert run_python(f"{code}; print('distributed' in sys.modules)") == "False\n"
-
-
-def test_trees_and_their_pieces_travel(cluster):
-    growing = replace(job(instances("mkp:n=30,m=5")[0]), keep_tree=True)
-    with connected(cluster.client, None) as solver:
-        tree = solver.solve([growing])[0]._tree
-        strategy = pieces.strategy_for(fastbranch.Rule(weights={"psc_score": 1}))
-        cut = pieces.cut(tree, np.random.default_rng(0), 10, 3)
-        jobs = [pieces.job_for(tree, piece, strategy) for piece in cut]
-        assert jobs
-        assert counts(solver.solve(jobs)) == counts(Solver(1).solve(jobs))

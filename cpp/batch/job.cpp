@@ -111,18 +111,11 @@ void recordSearch(SCIP* scip, Result& result) {
 void run(const Job& job, Watchdog& watchdog, Result& result) {
     const ErrorCapture capture;
     Trace trace(watchdog);
-    TreeRecorder recorder;
     // A new SCIP for each job: a used one may keep state that would make trees depend on job order.
     const OwnedScip owned = createScip();
     SCIP* scip = owned.get();
     configure(scip, job, result);
     job.problem->loadInto(scip);
-    if (job.piece) {
-        job.piece->loadInto(scip);
-    }
-    if (job.keepTree) {
-        recorder.follow(scip);
-    }
     trace.follow(scip);
 
     const auto start = std::chrono::steady_clock::now();
@@ -144,7 +137,6 @@ void run(const Job& job, Watchdog& watchdog, Result& result) {
     result.incumbents = trace.incumbents();
     result.rootBound = finite(scip, trace.rootBound().value_or(SCIPinfinity(scip)));
     result.rootSeconds = trace.rootSeconds(result.seconds);
-    result.tree = recorder.take(scip);
     if (job.keepProfile) {
         result.profile = profileOf(scip);
     }

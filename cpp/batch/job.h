@@ -4,7 +4,6 @@
 #include "batch/cap.h"
 #include "batch/profile.h"
 #include "batch/trace.h"
-#include "batch/tree.h"
 #include "branching/rule.h"
 #include "branching/sampler.h"
 #include "scip/problem.h"
@@ -32,8 +31,6 @@ struct Job {
     bool keepSolution = false;
     bool keepSamples = false; // of a rule that does not strong branch
     bool keepProfile = false;
-    bool keepTree = false;
-    std::shared_ptr<const Piece> piece; // null: the whole problem
 };
 
 struct Result {
@@ -59,7 +56,6 @@ struct Result {
     std::optional<double> rootBound;
     double rootSeconds = 0.0;
     Profile profile;
-    Tree tree;
 };
 
 // Never throws: a failure becomes the status "error".

@@ -2,7 +2,6 @@
 #include "bindings/bindings.h"
 #include "safety/effort.h"
 
-#include <pybind11/numpy.h>
 #include <unistd.h>
 
 #include <set>
@@ -38,31 +37,6 @@ SharedParameters share(const Parameters& values,
     return {.withRule = rules ? named : split(values, isEffort), .withoutRule = named};
 }
 
-py::object toDict(const Tree& tree) {
-    if (!tree.root) {
-        return py::none();
-    }
-    py::list nodes;
-    for (const Tree::Node& node : tree.nodes) {
-        nodes.append(py::make_tuple(node.parent, node.bound, node.isOpen, node.changes));
-    }
-    py::dict histories;
-    for (const auto& [count, history] : tree.histories) {
-        histories[py::int_(count)] = py::array_t<double>(std::ssize(history), history.data());
-    }
-    return py::dict("root"_a = tree.root, "cuts"_a = tree.cuts, "nodes"_a = nodes,
-                    "histories"_a = histories, "cutoff"_a = tree.cutoff);
-}
-
-std::shared_ptr<Piece> makePiece(std::vector<BoundChange> path, double cutoff, int cuts,
-                                 const py::array_t<double, py::array::c_style>& history) {
-    return std::make_shared<Piece>(
-        Piece{.path = std::move(path),
-              .cutoff = cutoff,
-              .cuts = cuts,
-              .history = {history.data(), history.data() + history.size()}});
-}
-
 py::dict toDict(const Result& result) {
     py::dict solution;
     for (const auto& [name, value] : result.solution) {
@@ -78,7 +52,7 @@ py::dict toDict(const Result& result) {
         "guard"_a = result.guard, "solution"_a = solution, "_spreads"_a = result.spreads,
         "_samples"_a = result.samples, "_incumbents"_a = result.incumbents,
         "_root_bound"_a = result.rootBound, "_root_seconds"_a = result.rootSeconds,
-        "_profile"_a = result.profile, "_tree"_a = toDict(result.tree));
+        "_profile"_a = result.profile);
 }
 
 // Like py::gil_scoped_release, but safe in a daemon thread. When the interpreter has shut down,
@@ -152,8 +126,7 @@ private:
 
 Job makeJob(std::shared_ptr<Problem> problem, std::shared_ptr<Rule> rule,
             const SharedParameters& parameters, int seed, std::optional<double> timeLimit,
-            std::shared_ptr<Cap> cap, bool keepSolution, bool keepSamples, bool keepProfile,
-            bool keepTree, std::shared_ptr<Piece> piece) {
+            std::shared_ptr<Cap> cap, bool keepSolution, bool keepSamples, bool keepProfile) {
     auto values = rule ? parameters.withRule : parameters.withoutRule;
     return {.problem = std::move(problem),
             .rule = std::move(rule),
@@ -163,9 +136,7 @@ Job makeJob(std::shared_ptr<Problem> problem, std::shared_ptr<Rule> rule,
             .cap = std::move(cap),
             .keepSolution = keepSolution,
             .keepSamples = keepSamples,
-            .keepProfile = keepProfile,
-            .keepTree = keepTree,
-            .piece = std::move(piece)};
+            .keepProfile = keepProfile};
 }
 
 } // namespace
@@ -180,11 +151,9 @@ void bindBatch(py::module_& module) {
         .value("iterations", Cost::iterations);
     py::class_<Cap, std::shared_ptr<Cap>>(module, "Cap")
         .def(py::init<Cost, double, double, double>());
-    py::class_<Piece, std::shared_ptr<Piece>>(module, "Piece").def(py::init(&makePiece));
     py::class_<Job>(module, "Job")
         .def(py::init(&makeJob), "problem"_a.none(false), "rule"_a, "parameters"_a, "seed"_a,
-             "time_limit"_a, "cap"_a, "keep_solution"_a, "keep_samples"_a, "keep_profile"_a,
-             "keep_tree"_a, "piece"_a);
+             "time_limit"_a, "cap"_a, "keep_solution"_a, "keep_samples"_a, "keep_profile"_a);
     py::class_<BatchHandle>(module, "Batch")
         .def(py::init<std::vector<Job>, std::size_t>())
         .def("extend", &BatchHandle::extend)

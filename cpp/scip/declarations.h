@@ -295,30 +295,11 @@
     X(double, SCIPgetVarConflictlengthScore, (SCIP*, SCIP_VAR*)) \
     X(double, SCIPgetVarAvgInferenceScore, (SCIP*, SCIP_VAR*)) \
     X(double, SCIPgetVarAvgCutoffScore, (SCIP*, SCIP_VAR*)) \
-    /* The tree, and pieces of it */ \
-    X(SCIP_NODE*, SCIPeventGetNode, (SCIP_EVENT*)) \
-    X(SCIP_NODE*, SCIPnodeGetParent, (SCIP_NODE*)) \
+    /* The tree */ \
     X(long long, SCIPnodeGetNumber, (SCIP_NODE*)) \
     X(double, SCIPnodeGetLowerbound, (SCIP_NODE*)) \
-    X(void, SCIPnodeGetParentBranchings, (SCIP_NODE*, SCIP_VAR**, double*, SCIP_BOUNDTYPE*, int*, int)) \
-    X(SCIP_RETCODE, SCIPgetOpenNodesData, (SCIP*, SCIP_NODE***, SCIP_NODE***, SCIP_NODE***, int*, int*, int*)) \
     X(double, SCIPgetCutoffbound, (SCIP*)) \
     X(SCIP_ROW**, SCIPgetLPRows, (SCIP*)) \
-    X(SCIP_RETCODE, SCIPchgVarLb, (SCIP*, SCIP_VAR*, double)) \
-    X(SCIP_RETCODE, SCIPchgVarUb, (SCIP*, SCIP_VAR*, double)) \
-    X(SCIP_RETCODE, SCIPsetConsInitial, (SCIP*, SCIP_CONS*, unsigned)) \
-    X(SCIP_RETCODE, SCIPsetConsChecked, (SCIP*, SCIP_CONS*, unsigned)) \
-    X(SCIP_RETCODE, SCIPsetConsEnforced, (SCIP*, SCIP_CONS*, unsigned)) \
-    X(SCIP_RETCODE, SCIPsetConsPropagated, (SCIP*, SCIP_CONS*, unsigned)) \
-    X(SCIP_RETCODE, SCIPsetConsSeparated, (SCIP*, SCIP_CONS*, unsigned)) \
-    X(double, SCIPgetVarPseudocost, (SCIP*, SCIP_VAR*, SCIP_BRANCHDIR)) \
-    X(double, SCIPgetVarPseudocostCount, (SCIP*, SCIP_VAR*, SCIP_BRANCHDIR)) \
-    X(double, SCIPgetVarVSIDS, (SCIP*, SCIP_VAR*, SCIP_BRANCHDIR)) \
-    X(double, SCIPgetVarAvgConflictlength, (SCIP*, SCIP_VAR*, SCIP_BRANCHDIR)) \
-    X(double, SCIPgetVarAvgInferences, (SCIP*, SCIP_VAR*, SCIP_BRANCHDIR)) \
-    X(double, SCIPgetVarAvgCutoffs, (SCIP*, SCIP_VAR*, SCIP_BRANCHDIR)) \
-    X(SCIP_RETCODE, SCIPinitVarBranchStats, (SCIP*, SCIP_VAR*, double, double, double, double, double, \
-        double, double, double, double, double)) \
     /* Events */ \
     X(SCIP_RETCODE, SCIPincludeEventhdlr, (SCIP*, const char*, const char*, \
         FB_EVENTHDLR_CALLBACK, FB_EVENTHDLR_CALLBACK, FB_EVENTHDLR_CALLBACK, \

@@ -33,7 +33,7 @@ void addStart(SCIP* scip, const Hints::Values& values, decltype(SCIPcreateOrigSo
 
 SCIP_VAR* variableAt(SCIP* scip, int position) {
     if (position < 0 || position >= SCIPgetNOrigVars(scip)) {
-        throw std::invalid_argument("a hint or piece names a variable that the problem lacks");
+        throw std::invalid_argument("a hint names a variable that the problem lacks");
     }
     return SCIPgetOrigVars(scip)[position];
 }

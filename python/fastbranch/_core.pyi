@@ -1,8 +1,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Literal
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 class ScipError(Exception): ...
 
@@ -114,16 +113,6 @@ class Cost:
 class Cap:
     def __init__(self, cost: Cost, ceiling: float, factor: float, slack: float, /) -> None: ...
 
-class Piece:
-    def __init__(
-        self,
-        path: Sequence[tuple[int, bool, float]],
-        cutoff: float,
-        cuts: int,
-        history: NDArray[np.float64],
-        /,
-    ) -> None: ...
-
 class Job:
     def __init__(
         self,
@@ -136,8 +125,6 @@ class Job:
         keep_solution: bool,
         keep_samples: bool,
         keep_profile: bool,
-        keep_tree: bool,
-        piece: Piece | None,
     ) -> None: ...
 
 class Batch:

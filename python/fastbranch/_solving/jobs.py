@@ -8,7 +8,6 @@ from typing import Any, Literal
 from fastbranch._instances.instance import Instance
 from fastbranch._rules.guard import GuardAction
 from fastbranch._solving.strategy import Strategy
-from fastbranch._solving.tree import Piece, Tree
 
 Cost = Literal["time", "nodes", "iterations"]
 
@@ -47,8 +46,6 @@ class Job:
     keep_solution: bool = False
     keep_samples: bool = False
     keep_profile: bool = False
-    keep_tree: bool = False
-    piece: Piece | None = None  # of the case, which is then the root of its tree
 
 
 @dataclass(frozen=True)
@@ -75,7 +72,6 @@ class Result:
     _root_bound: float | None = field(default=None, repr=False)
     _root_seconds: float = field(default=0.0, repr=False)
     _profile: Mapping[str, tuple[float, float]] = field(default_factory=dict, repr=False)
-    _tree: Tree | None = field(default=None, repr=False)
 
 
 def as_record(result: Result) -> dict[str, Any]:

@@ -7,11 +7,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from fastbranch._base.native import core
-from fastbranch._instances.instance import Instance
 from fastbranch._instances.readers.names import original_name
 from fastbranch._solving.cores import usable_cores
 from fastbranch._solving.jobs import Cap, Job, Result
-from fastbranch._solving.tree import Tree
 
 PATIENCE = 0.05  # seconds between chances for Python to handle a signal
 
@@ -77,8 +75,6 @@ def native_jobs(jobs: Sequence[Job]) -> list[core.Job]:
             job.keep_solution,
             job.keep_samples,
             job.keep_profile,
-            job.keep_tree,
-            job.piece.native() if job.piece else None,
         )
         for job in jobs
     ]
@@ -97,10 +93,7 @@ def _arrivals(
 def result_of(job: Job, record: dict[str, Any]) -> Result:
     del record["scoring_calls"], record["scoring_seconds"]  # only benchmarks read these
     record["solution"] = {original_name(name): value for name, value in record["solution"].items()}
-    name = job.case.instance.name
-    if tree := record["_tree"]:
-        record["_tree"] = Tree(**tree | {"root": Instance(name, tree["root"])})
-    return Result(name=name, **record)
+    return Result(name=job.case.instance.name, **record)
 
 
 def _ordered(arrivals: Iterator[tuple[int, Result]]) -> Iterator[Result]:

@@ -33,7 +33,7 @@ class Race(Document):
 
 
 class Checkpoint(Document):
-    format: Literal[2] = 2
+    format: Literal[3] = 3
     config: TrainConfig
     instances: list[InstanceEntry]
     generators: list[InstanceEntry]  # each by its first instance

@@ -1,4 +1,4 @@
-"""Reads checkpoints of format 1."""
+"""Reads checkpoints of earlier formats."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,7 +9,22 @@ from fastbranch._training.paper import protocol
 _GONE = ("imitated", "switches", "races_run")
 
 
-def from_format_1(stored: Mapping[str, Any]) -> dict[str, Any]:
+def migrated(stored: Mapping[str, Any]) -> Mapping[str, Any]:
+    for old, step in ((1, _from_format_1), (2, _from_format_2)):
+        if stored["format"] == old:
+            stored = step(stored)
+    return stored
+
+
+def _from_format_2(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """The search passes over the solves under bred weights, a choice that it no longer has."""
+    fields = {**stored, "format": 3}
+    if isinstance(memory := fields.get("memory"), dict):
+        fields["memory"] = {key: memory[key] for key in memory.keys() - {"bred", "bred_effect"}}
+    return fields
+
+
+def _from_format_1(stored: Mapping[str, Any]) -> dict[str, Any]:
     """The best rule, the spent budget, the curve and the test all stay.
 
     Positions in format 1 also coded settings. Where they did, the search starts again from the

@@ -8,6 +8,7 @@ from typing import Literal
 
 LEAST_TEST_CASES = 6  # the fewest on which the signed-rank test can reach p < 0.05
 SELECTION_SHARE = 0.08
+MOST_TERMS = 8  # of a rule that is easy to read
 
 _WANTED_TEST_CASES = 30
 _TEST_SHARES = (0.04, 0.1, 0.2)  # the least, the usual most, and the most for the fewest cases
@@ -19,11 +20,6 @@ _SETTLED, _EXHAUSTED = 7, 20
 _SEARCH_SHARE = 0.35  # that the search keeps until it is exhausted
 _BRANCHING_MATTERS = 0.3  # the tree's share of the time
 _UNBUDGETED_SOLVES = 400
-_BREEDING = (0.3, 0.5)  # the shares of the budget between which it may start
-_BREEDING_SHARE = 0.2  # of the budget, if all time were in the tree
-# Whole solves in the budget: with fewer the settings need them all, with more pieces add nothing.
-_BREEDING_SOLVES = (300, 4000)
-_LARGE_TREE = 200  # nodes: a few pieces' worth
 _PESSIMISM = 1.5  # the mean of skewed times lies above what a model of their logs expects
 _KEPT_OF_ESTIMATE = 0.7  # in logs: the search chose its rule for looking good
 _LARGEST_ESTIMATE = 3.0  # beyond it, growing distrust would make a larger one count for less
@@ -63,14 +59,6 @@ def studies_features(now: Situation) -> bool:
     """Once the settings are roughly known, since weights do not carry over between settings."""
     is_ripe = now.entries >= 80 or (now.entries >= 16 and now.spent >= 0.15)
     return is_ripe and now.tree_share >= _BRANCHING_MATTERS and now.solves_left >= 40
-
-
-def breeding_share(now: Situation, nodes: float) -> float:
-    """The share of the budget that pieces get now, if a usual tree has so many nodes."""
-    is_due = _BREEDING[0] <= now.spent <= _BREEDING[1]
-    is_due = is_due and _BREEDING_SOLVES[0] <= now.entries + now.solves_left < _BREEDING_SOLVES[1]
-    pays = now.can_evolve and now.tree_share >= _BRANCHING_MATTERS and nodes >= _LARGE_TREE
-    return _BREEDING_SHARE * now.tree_share if is_due and pays else 0.0
 
 
 def test_size(

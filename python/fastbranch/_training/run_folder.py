@@ -21,14 +21,14 @@ from fastbranch._base.folders import (
 from fastbranch._evaluation.rows import write_rows
 from fastbranch._rules.rule import Rule
 from fastbranch._training.checkpoint import Checkpoint
-from fastbranch._training.migration import from_format_1
+from fastbranch._training.migration import migrated
 from fastbranch._training.settings.ledger import Entry
 
 
 class _Stored(Checkpoint):
     @classmethod
     def _from_fields(cls, fields: Mapping[str, Any]) -> Self:
-        return super()._from_fields(from_format_1(fields) if fields["format"] == 1 else fields)
+        return super()._from_fields(migrated(fields))
 
 
 def load(folder: Path) -> Checkpoint:

@@ -46,8 +46,6 @@ class Adviser:
         self._openers: list[Choice] = []
         self._untried: list[Choice] = []
         self._duel: list[Choice] = []
-        self.suggested: list[Choice] = []  # tried next
-        self.effect_of_score = 0.0  # the centre's, over SCIP's default score
         self._checked: set[int] = set()
         self._of_stand_ins = 0  # entries
         memory.centre = space.within(memory.centre if memory.entries else space.start)
@@ -96,7 +94,7 @@ class Adviser:
         in_play = [*real, *(k for k, each in stand_ins.items() if each.seconds is not None)]
         instance = schedule.draw(rng, in_play, self._memory.fragile, progress)
         cap = schedule.cap(instance)
-        if waiting := self._openers or self.suggested or self._untried:
+        if waiting := self._openers or self._untried:
             return Trial(instance, waiting.pop(0), cap)
         if self._duel and progress > _DUEL_FROM and rng.random() < _DUEL_SHARE:
             return Trial(instance, self._duel[rng.integers(2)], cap)
@@ -129,8 +127,6 @@ class Adviser:
         self._duel = [best, plain] if margin < _SAFE_MARGIN else []
         if margin < 0:
             best, worths = moves.pruned(beliefs, plain)
-        bare = space.scored_by(memory.centre, None)
-        self.effect_of_score = float(beliefs.effects(bare, [memory.centre])[0])
         memory.plain = space.branching_parameters(plain)
         (gain, over_start), (spread, doubt) = beliefs.effects_with_spreads(best, [{}, space.start])
         memory.convinced = bool(gain > _WORTH_A_RULE + spread)

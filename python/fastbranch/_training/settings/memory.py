@@ -39,8 +39,6 @@ class Memory(Document):
     classes: list[str] | None = None
     spreads: dict[str, float] | None = None
     fitted: dict[str, float] = Field(default_factory=dict)
-    bred: dict[str, float] | None = None  # empty if pieces gave nothing new
-    bred_effect: float = 0.0
     scales: dict[str, float] = Field(default_factory=dict)  # logs, of the model's prior
     fragile: list[int] = Field(default_factory=list)  # instances
     stand_ins: list[StandIn] = Field(default_factory=list)

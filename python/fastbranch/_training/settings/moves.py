@@ -6,10 +6,11 @@ from itertools import product
 
 import numpy as np
 
+from fastbranch._training.policy import MOST_TERMS
 from fastbranch._training.settings.beliefs import Beliefs
 from fastbranch._training.settings.costs import Array
 from fastbranch._training.settings.factors import Choice
-from fastbranch._training.settings.space import BRED, MOST_TERMS, TERM
+from fastbranch._training.settings.space import TERM
 from fastbranch._training.settings.strategies import CHILD, SCORE, STRONG
 
 Move = Mapping[str, str | None]
@@ -20,7 +21,7 @@ _NEW_TERMS = 2  # in one choice
 _SOLVES_A_TERM = 250  # terms are many and mostly useless, so a short ledger can afford few
 _CAUTION = 0.25  # standard deviations that a move of the centre must gain
 _PLUGIN_GROUPS = ("cuts", "heuristics", "presolving")
-_NOT_PLAIN = ("fitted", BRED, "start", "propagation")
+_NOT_PLAIN = ("fitted", "start", "propagation")
 _TRIALS_A_SCORE = 4
 _RIVALS = 60  # latest choices that may replace the centre whole
 # What a change must be worth to be kept: so much, and so many standard deviations more.

@@ -17,18 +17,17 @@ from fastbranch._solving.feed import Feed, feeding
 from fastbranch._solving.jobs import Cap, Job, Result, failed, finished
 from fastbranch._training import policy
 from fastbranch._training.arena import RANDOM_SEED, UNSAFE, Arena
-from fastbranch._training.settings import proposals
 from fastbranch._training.settings.adviser import Adviser, Trial
 from fastbranch._training.settings.beliefs import COUNTS
 from fastbranch._training.settings.classes import classes_of
 from fastbranch._training.settings.ledger import Entry
-from fastbranch._training.settings.space import BRED, Family, Space
+from fastbranch._training.settings.space import Family, Space
 from fastbranch._training.settings.stand_ins import StandIns
+from fastbranch._training.weights.sampling import study_features
 
 _OWN_SHARE = 0.035  # of the wall time, for fitting
 _LEAST_BATCH = 8  # solves between two fits, where the run must repeat
 _SAMPLED_INSTANCES = 3
-_BRED_TRIALS = 5
 _WALL_FACTOR = 1.6  # no cap is checked inside an LP or a separator, so a time limit backs it up
 
 
@@ -58,10 +57,7 @@ class Search:
                 self._fit()
                 self._solve_batch(feed) if self._metric in COUNTS else self._solve_a_while(feed)
                 if self._wants_features():
-                    proposals.imitate(arena, self.space)
-                    self._adviser = self._new_adviser()
-                if share := self._breeding_share():
-                    yield from self._breed(arena.budget.share_spent + share)
+                    self._imitate()
                 yield
         self._fit(final=True)
         self._state.origin = self._noting_plain(self.space.with_weights(self._memory.best))
@@ -84,8 +80,6 @@ class Search:
                 memory.classes or (),
                 memory.spreads or {},
                 memory.fitted,
-                memory.bred or {},
-                memory.bred_effect,
             ),
             fixed=arena.settings,
             unsafe=self._held_back,
@@ -204,18 +198,13 @@ class Search:
         is_open = self._memory.spreads is None and self._arena.config.optimizer == "cma"
         return is_open and policy.studies_features(self._situation())
 
-    def _breeding_share(self) -> float:
-        memory, is_timed = self._memory, self._metric == "time" and self._arena.budget.seconds
-        if memory.bred is not None or not memory.spreads or not is_timed:
-            return 0.0
-        return policy.breeding_share(self._situation(), proposals.usual_nodes(self._state.ledger))
-
-    def _breed(self, until: float) -> Iterator[None]:
-        """Whole solves then judge what evolved on pieces."""
-        memory = self._memory
-        self._fit()
-        memory.bred, gain = yield from proposals.breed(self._arena, self.space, until)
-        if memory.bred:
-            memory.bred_effect = round(self._adviser.effect_of_score - gain, 3)
-            self._adviser = self._new_adviser()
-            self._adviser.suggested = [self.space.scored_by(memory.centre, BRED)] * _BRED_TRIALS
+    def _imitate(self) -> None:
+        """Finds the features that vary on this family, and the weights that imitation suggests."""
+        arena, memory = self._arena, self._memory
+        branched = [entry for entry in reversed(self._state.ledger) if entry.nodes > 3]
+        # On an instance that does not finish, the time for samples may all go to the root.
+        branched.sort(key=lambda entry: entry.outcome != "finished")
+        cases = [arena.searched(k) for k in dict.fromkeys(entry.instance for entry in branched)]
+        like = self.space.with_weights(memory.centre)
+        memory.spreads, memory.fitted = study_features(arena, like, cases)
+        self._adviser = self._new_adviser()

@@ -11,12 +11,10 @@ from fastbranch._training.settings.plugins import EMPHASIS, plugin_factors
 from fastbranch._training.settings.strategies import CHILD, SCORE, STRONG, strategy_factors
 
 TERM = "term/"
-MOST_TERMS = 8
-BRED = "bred"  # the score whose weights evolved on pieces
 
 _PRIORITY = "priority/"
 _GIVEN = "given"  # what a starting rule holds beyond the other factors
-_BY_WEIGHTS = (None, "fitted", BRED, "start")  # the scores to which terms can be added
+_BY_WEIGHTS = (None, "fitted", "start")  # the scores to which terms can be added
 _STRENGTHS = {"+": 0.6, "++": 2.5, "-": -0.6, "--": -2.5}  # beside the gains' product
 _LEAST_SPREAD = 0.02
 _CHILDREN = {"u": "up", "d": "down"}
@@ -30,8 +28,6 @@ class Family:
     classes: Sequence[str] = ()
     spreads: Mapping[str, float] = field(default_factory=dict)  # of each feature at a node
     fitted: Mapping[str, float] = field(default_factory=dict)  # weights
-    bred: Mapping[str, float] = field(default_factory=dict)
-    bred_effect: float = 0.0  # expected, on log cost
 
 
 class Space:
@@ -60,8 +56,6 @@ class Space:
             del factors[STRONG]
         if family.fitted:
             scores["fitted"] = Level("weights fitted to strong branching", mean=-0.02, spread=0.2)
-        if family.bred:
-            scores[BRED] = Level("weights evolved on pieces", mean=family.bred_effect, spread=0.2)
         if start and start.branching == "weights":
             scores["start"] = Level("the starting rule's weights", spread=0.3)
         factors[SCORE] = replace(factors[SCORE], levels=scores)
@@ -84,8 +78,6 @@ class Space:
     def moved(self, choice: Choice, move: Mapping[str, str | None]) -> Choice:
         """The choice after a move, without what then has no effect. None is SCIP's default."""
         new = {name: level for name, level in {**choice, **move}.items() if level is not None}
-        if move.get(SCORE) == BRED != choice.get(SCORE):  # it has absorbed the terms so far
-            new = {name: new[name] for name in new if name in move or not name.startswith(TERM)}
         if new.get(SCORE) not in _BY_WEIGHTS:
             if SCORE not in move and any(name == STRONG or name.startswith(TERM) for name in move):
                 del new[SCORE]
@@ -140,11 +132,6 @@ class Space:
             choice = self.moved(choice, {SCORE: None})
         return self._rule(choice, self._weights(choice) or {self._gains: 1.0})
 
-    def scored_by(self, choice: Choice, score: str | None) -> Choice:
-        """The same with this score, and no terms."""
-        terms = dict.fromkeys(name for name in choice if name.startswith(TERM))
-        return self.moved(choice, terms | {SCORE: score})
-
     def branching_parameters(self, choice: Choice) -> Settings:
         """Those that the choice of SCIP's score, effort and child stands for."""
         own = {name: choice[name] for name in (STRONG, CHILD, SCORE) if name in choice}
@@ -159,8 +146,6 @@ class Space:
         weights: dict[str, float] = {}
         if choice.get(SCORE) == "start" and self._start:
             weights = scaled(self._start.weights)
-        elif choice.get(SCORE) == BRED:
-            weights = dict(self._family.bred)
         elif choice.get(SCORE) == "fitted":
             weights = scaled(self._family.fitted)
             if choice.get(STRONG) != "none" and "rel_score" in self._family.features:

@@ -8,9 +8,8 @@ import numpy as np
 
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Point
-from fastbranch._training.policy import SELECTION_SHARE
+from fastbranch._training.policy import MOST_TERMS, SELECTION_SHARE
 from fastbranch._training.settings.memory import Change
-from fastbranch._training.settings.space import MOST_TERMS
 from fastbranch._training.weights import racing
 from fastbranch._training.weights.population_search import PopulationSearch
 from fastbranch._training.weights.selection import CASES, TOLERANCE, finalists, race_finalists

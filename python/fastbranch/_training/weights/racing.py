@@ -7,7 +7,7 @@ from fastbranch._rules.rule import Rule
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Race
 from fastbranch._training.fitness import is_clearly_worse
-from fastbranch._training.settings.space import MOST_TERMS
+from fastbranch._training.policy import MOST_TERMS
 
 _Z = 2.3
 _Z_TO_REPLACE = 1.0
