@@ -19,7 +19,7 @@ from fastbranch import Rule
 from fastbranch._base.native import core
 from fastbranch._rules.attach import attach
 from fastbranch._rules.features import MEANINGS
-from fastbranch._rules.rule import branching_parameters, native_rule, shipped_names
+from fastbranch._rules.rule import native_rule, shipped_names
 from fastbranch._rules.settings import NAMED, defaults
 from fastbranch._training.settings.plugins import EMPHASIS
 from fastbranch._training.settings.space import Family, Space
@@ -70,8 +70,8 @@ def rules_for(seed):
 def force_back(rule, patience, model):
     """Attaches the rule so that it falls back after so much work, whether or not it is failing."""
     native = native_rule(rule)
-    native.guard = core.Guard([], patience, 0, set(), forced=True)
-    attach(model, native, rule.settings, branching_parameters(rule))
+    native.force_fall_back(patience)
+    attach(model, native)
 
 
 def answer(tiny, attach_to):

@@ -241,13 +241,12 @@ def test_falling_back_takes_the_solution_that_the_defaults_found():
     assert (Rule.guard_action(model), best_found) == ("fell back", "1")
 
 
-@pytest.mark.parametrize("scaling", [0, 2])
-def test_falling_back_keeps_the_scaling_since_a_change_would_crash_the_lp_solver(scaling):
-    rule = Rule(**dict(MKP) | {"settings": MKP.settings | {"lp/scaling": scaling}})
+def test_falling_back_keeps_the_scaling_since_a_change_would_crash_the_lp_solver():
+    rule = Rule(**dict(MKP) | {"settings": MKP.settings | {"lp/scaling": 2}})
     model = solved(lot_sizing(), impatient(rule))
     assert (model.getStatus(), Rule.guard_action(model)) == ("optimal", "fell back")
     assert model.getObjVal() == pytest.approx(solved(lot_sizing()).getObjVal())
-    assert (model.getParam("lp/scaling"), model.getParam("separating/gomory/freq")) == (scaling, 10)
+    assert (model.getParam("lp/scaling"), model.getParam("separating/gomory/freq")) == (2, 10)
 
 
 @pytest.mark.parametrize(
@@ -343,7 +342,10 @@ def test_without_its_guard_a_rule_is_of_format_1():
     [
         ({"patience": -1}, "patience"),
         ({"families": [{"variables": {}, "rows": {}}]}, "tolerance: is missing"),
-        ({"families": [{"variables": {"a": [1, 0]}, "rows": {}, "tolerance": 0}]}, "least share"),
+        (
+            {"families": [{"variables": {"a": [1, 0]}, "rows": {}, "tolerance": 0}]},
+            "a.1: .*least 1",
+        ),
     ],
 )
 def test_a_bad_guard_is_refused_by_its_cause(guard, cause):

@@ -18,12 +18,12 @@ from fastbranch._base.native import core
 from fastbranch._instances.instance import from_model
 from fastbranch._rules.rule import shipped_names
 from fastbranch._rules.safety import branching_held_back, held_back
-from fastbranch._rules.settings import NAMED, can_change_answer, changes, defaults, effort_only
+from fastbranch._rules.settings import NAMED, changes, defaults, effort_only
 from support import instances, run_python
 from tiny_models import CLASSES, TinyModel
 
 LINEAR = ["linear", "knapsack", "setppc", "logicor", "varbound"]
-EFFORT = {name: value for name, value in defaults().items() if not can_change_answer(name)}
+EFFORT = effort_only(defaults())
 # As in rule files that the training of 0.2.0 wrote.
 RELEASED_PRESOLVING = [
     {"presolving/maxrounds": 2, "propagating/probing/maxprerounds": 0},

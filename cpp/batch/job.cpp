@@ -42,7 +42,7 @@ bool isFinished(SCIP_STATUS status) {
 void configure(SCIP* scip, const Job& job, Result& result) {
     const ErrorCapture capture; // SCIP complains of some settings, and takes them all the same
     setParameter(scip, "timing/statistictiming", job.keepProfile ? 1LL : 0LL); // it costs time
-    for (const auto& [name, value] : job.parameters->users) {
+    for (const auto& [name, value] : *job.parameters) {
         setParameter(scip, name.c_str(), value);
     }
     // Whatever the settings say: SCIP's signal handler and CPU clock are process-wide.
@@ -57,8 +57,8 @@ void configure(SCIP* scip, const Job& job, Result& result) {
         setParameter(scip, "randomization/permutationseed", static_cast<long long>(job.seed));
         setParameter(scip, "randomization/permutevars", 1LL);
     }
-    if (job.rule || !job.parameters->rules.empty()) {
-        attachSettings(scip, job.parameters->rules, false,
+    if (job.rule) {
+        attachSettings(scip, job.rule->parameters, false,
                        [&result](SCIP* /*scip*/, const std::string& text) {
                            result.heldBack.push_back(text);
                        });

@@ -16,15 +16,10 @@
 
 namespace fastbranch {
 
-struct JobParameters {
-    Parameters users;
-    Parameters rules; // held back where they are unsafe
-};
-
 struct Job {
     std::shared_ptr<const Problem> problem;
-    std::shared_ptr<const Rule> rule; // null: the parameters choose one of SCIP's
-    std::shared_ptr<const JobParameters> parameters;
+    std::shared_ptr<const Rule> rule;             // null: the parameters choose one of SCIP's
+    std::shared_ptr<const Parameters> parameters; // the user's, which no rule overrides
     int seed = 0; // 0 is SCIP's default; others also permute the problem
     std::optional<double> timeLimit;
     std::shared_ptr<Cap> cap; // may be null

@@ -1,6 +1,5 @@
 #include "batch/pool.h"
 #include "bindings/bindings.h"
-#include "safety/effort.h"
 
 #include <unistd.h>
 
@@ -13,29 +12,11 @@ using namespace py::literals;
 
 // Converted once, and shared by all jobs that use them.
 struct SharedParameters {
-    std::shared_ptr<const JobParameters> withRule;
-    std::shared_ptr<const JobParameters> withoutRule;
+    explicit SharedParameters(Parameters given)
+        : values(std::make_shared<const Parameters>(std::move(given))) {}
+
+    std::shared_ptr<const Parameters> values;
 };
-
-template <typename Predicate>
-std::shared_ptr<const JobParameters> split(const Parameters& values, Predicate isRules) {
-    auto parameters = std::make_shared<JobParameters>();
-    for (const auto& entry : values) {
-        (isRules(entry.first) ? parameters->rules : parameters->users).push_back(entry);
-    }
-    return parameters;
-}
-
-// Unless the rule's own are named, all effort settings that go with a rule count as its own.
-SharedParameters share(const Parameters& values,
-                       const std::optional<std::set<std::string>>& rules) {
-    const auto isNamed = [&](const std::string& name) { return rules && rules->contains(name); };
-    const auto isEffort = [](const std::string& name) {
-        return classify(name) == ParameterClass::effort;
-    };
-    const auto named = split(values, isNamed);
-    return {.withRule = rules ? named : split(values, isEffort), .withoutRule = named};
-}
 
 py::dict toDict(const Result& result) {
     py::dict solution;
@@ -127,10 +108,9 @@ private:
 Job makeJob(std::shared_ptr<Problem> problem, std::shared_ptr<Rule> rule,
             const SharedParameters& parameters, int seed, std::optional<double> timeLimit,
             std::shared_ptr<Cap> cap, bool keepSolution, bool keepSamples, bool keepProfile) {
-    auto values = rule ? parameters.withRule : parameters.withoutRule;
     return {.problem = std::move(problem),
             .rule = std::move(rule),
-            .parameters = std::move(values),
+            .parameters = parameters.values,
             .seed = seed,
             .timeLimit = timeLimit,
             .cap = std::move(cap),
@@ -142,9 +122,7 @@ Job makeJob(std::shared_ptr<Problem> problem, std::shared_ptr<Rule> rule,
 } // namespace
 
 void bindBatch(py::module_& module) {
-    py::class_<SharedParameters>(module, "Parameters")
-        .def(py::init(&share), "values"_a, "of_rule"_a = py::none());
-    module.def("check_parameters", &checkParameters);
+    py::class_<SharedParameters>(module, "Parameters").def(py::init<Parameters>());
     py::enum_<Cost>(module, "Cost")
         .value("time", Cost::time)
         .value("nodes", Cost::nodes)

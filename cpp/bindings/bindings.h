@@ -13,6 +13,7 @@ namespace fastbranch {
 namespace py = pybind11;
 
 void bindProblem(py::module_& module);
+void bindRules(py::module_& module);
 void bindGuard(py::module_& module);
 void bindBranching(py::module_& module);
 void bindSafety(py::module_& module);

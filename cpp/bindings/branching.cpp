@@ -47,15 +47,8 @@ py::list kindsIn(const Problem& problem) {
 } // namespace
 
 void bindBranching(py::module_& module) {
-    py::class_<Rule, std::shared_ptr<Rule>>(module, "Rule")
-        .def(py::init<const std::map<std::string, double>&, std::optional<int>,
-                      std::optional<int>>())
-        .def_readwrite("branches", &Rule::branches)
-        .def_readwrite("priorities", &Rule::priorities)
-        .def_readwrite("guard", &Rule::guard)
-        .def_property_readonly("strong_branches", &Rule::strongBranches)
-        .def("attach",
-             [](const Rule& rule, const py::capsule& scip) { attachRule(scipIn(scip), rule); });
+    module.def("attach_rule",
+               [](const py::capsule& scip, const Rule& rule) { attachRule(scipIn(scip), rule); });
     module.def("feature_meanings", &featureMeanings);
     module.def("all_kinds", &allKinds);
     module.def("kinds_of_variables", &kindsIn);

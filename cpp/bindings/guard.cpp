@@ -34,9 +34,6 @@ void bindGuard(py::module_& module) {
         .def("admits", [](const Family& family, const Shape& shape) {
             return differenceOf(shape, family).share <= family.tolerance;
         });
-    py::class_<Guard>(module, "Guard")
-        .def(py::init<std::vector<Family>, long long, long long, std::set<std::string>, bool>(),
-             "families"_a, "patience"_a, "nonzeros"_a, "spared"_a, "forced"_a = false);
     module.def("shapes_of", &shapesOf);
     module.def("work_of", &workOf);
     module.def("guard_action",

@@ -32,6 +32,7 @@ PYBIND11_MODULE(_core, module) {
     module.def("bind_scip", &bindScip);
     module.def("scip_version", &scipVersion);
     bindProblem(module);
+    bindRules(module);
     bindGuard(module);
     bindBranching(module);
     bindSafety(module);

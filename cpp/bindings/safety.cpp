@@ -90,6 +90,7 @@ void bindSafety(py::module_& module) {
         .value("other", ParameterClass::other)
         .value("unknown", ParameterClass::unknown);
     module.def("classify", &classify);
+    module.def("is_effort", &isEffort);
     module.def("attach_settings",
                [](const py::capsule& scip, const Parameters& parameters, bool keepUsers) {
                    attachSettings(scipIn(scip), parameters, keepUsers, warnFromSolve);

@@ -1,11 +1,12 @@
-// A branching rule: weighted features, and limits on strong branching.
+// What a rule holds. rules/parser.cpp fills it.
 #pragma once
 
 #include "branching/classes.h"
 #include "branching/features.h"
 #include "guard/guard.h"
+#include "scip/solver.h"
 
-#include <map>
+#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -18,10 +19,6 @@ struct Term {
 };
 
 struct Rule {
-    // Throws std::invalid_argument on an unknown feature or a weight that is not finite.
-    Rule(const std::map<std::string, double>& weights, std::optional<int> candidates,
-         std::optional<int> depth);
-
     [[nodiscard]] bool uses(unsigned need) const { return (needs & need) != 0; }
     [[nodiscard]] bool strongBranches() const {
         return uses(needs::reliableGains) && strongCandidates > 1 && strongDepth >= 0;
@@ -29,11 +26,13 @@ struct Rule {
 
     std::vector<Term> terms; // nonzero weights only, the largest scaled to 1
     unsigned needs = needs::nothing;
-    int strongCandidates; // only so many of the best candidates are strong branched on
-    int strongDepth;      // and only down to this depth
+    int strongCandidates = std::numeric_limits<int>::max(); // only the best are strong branched on
+    int strongDepth = std::numeric_limits<int>::max();      // and only down to this depth
     bool branches = true; // false: SCIP's own rules choose the variable
     Priorities priorities;
-    std::optional<Guard> guard; // carried out only if settings are attached too, even none
+    Parameters parameters; // its settings, and what else SCIP's parameters carry out
+    std::optional<Guard> guard;
+    std::vector<std::string> warnings; // of what the parser left out
 };
 
 } // namespace fastbranch

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <map>
-#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -22,10 +21,7 @@ struct Guard {
     std::vector<Family> families; // a model must look like one of them; empty: any model will do
     long long patience = 0;       // the work before a solve is first doubted; 0: it never is
     long long nonzeros = 0;       // a larger model gets more patience, in proportion; 0: none does
-
-    // Not in a rule's file.
-    std::set<std::string> spared; // parameters that the user gave beside the rule
-    bool forced = false;          // for tests: falls back once its patience ends, whatever it finds
+    bool forced = false; // only in tests: falls back once its patience ends, whatever it finds
 };
 
 } // namespace fastbranch

@@ -16,8 +16,8 @@ constexpr const char* restarts = "presolving/maxrestarts";
 // SoPlex outlives a restart, and crashes if another scaler is to undo the first one's work.
 constexpr const char* scaling = "lp/scaling";
 
-auto ofRule(const Guard& guard) {
-    return [&guard](const std::string& name) { return !guard.spared.contains(name); };
+auto ofRule(const Guard& /*guard*/) {
+    return [](const std::string& /*name*/) { return true; };
 }
 
 // A SCIP that was built without a mode lacks its switch.

@@ -48,12 +48,15 @@ void includeRule(SCIP* scip, const char* path, bool withGuard) {
     if (SCIPgetNConshdlrs(scip) == 0) {
         throw std::logic_error("SCIP has no plugins yet; call SCIPincludeDefaultPlugins first");
     }
-    RuleFile file = readRuleFile(required(path, "path"));
+    Rule rule = readRuleFile(required(path, "path"));
     if (!withGuard) {
-        file.rule.guard.reset();
+        rule.guard.reset();
     }
-    attachRule(scip, file.rule);
-    attachSettings(scip, file.parameters, false, warn);
+    for (const std::string& text : rule.warnings) {
+        warn(scip, text);
+    }
+    attachRule(scip, rule);
+    attachSettings(scip, rule.parameters, false, warn);
 }
 
 } // namespace

@@ -1,174 +1,85 @@
 #include "library/rule_file.h"
 
-#include "library/json_field.h"
-#include "library/settings.h"
+#include "rules/parser.h"
 
-#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include <cerrno>
 #include <filesystem>
-#include <limits>
+#include <fstream>
+#include <set>
+#include <system_error>
 
 namespace fastbranch {
 namespace {
 
-constexpr int newestFormat = 2;
-constexpr int largestInt = std::numeric_limits<int>::max();
-constexpr int largestPriority = (1U << 29U) - 1;
-constexpr long long largestCount = (1ULL << 53U) - 1;
-constexpr double largestReliability = 1e6;
+using Json = nlohmann::ordered_json;
 
-void checkFormat(const JsonField& file) {
-    const auto field = file.find("format");
-    if (!field) {
-        file.refuse("expected a JSON object with \"format\": 1");
-    }
-    if (const int format = field->whole(1, largestInt); format > newestFormat) {
-        file.refuse("format " + std::to_string(format) + " is newer than this fastbranch reads (" +
-                    std::to_string(newestFormat) + "); upgrade it");
-    }
-}
+constexpr int deepest = 100; // copying a value is recursive
 
-std::map<std::string, double> weightsIn(const JsonField& field) {
-    const auto features = allFeatures();
-    std::map<std::string, double> weights;
-    for (const auto& [name, weight] : field.members()) {
-        if (std::ranges::find(features, name, &Feature::name) == features.end()) {
-            field.refuse("unknown feature '" + name + "'");
+Json parse(std::istream& text) {
+    std::vector<std::set<std::string>> keysOfOpenObjects;
+    return Json::parse(text, [&](int depth, Json::parse_event_t event, Json& value) {
+        if (depth > deepest) {
+            throw std::invalid_argument("not valid JSON: it is nested too deeply");
         }
-        weights[name] = weight.number();
-    }
-    return weights;
-}
-
-Priorities prioritiesIn(const JsonField& field) {
-    const std::vector<std::string> kinds = allKinds();
-    Priorities priorities;
-    for (const auto& [name, priority] : field.members()) {
-        if (!name.ends_with('*') && std::ranges::find(kinds, name) == kinds.end()) {
-            field.refuse("'" + name + "' is no class of variables");
+        if (event == Json::parse_event_t::object_start) {
+            keysOfOpenObjects.emplace_back();
+        } else if (event == Json::parse_event_t::object_end) {
+            keysOfOpenObjects.pop_back();
+        } else if (event == Json::parse_event_t::key &&
+                   !keysOfOpenObjects.back().insert(value.get<std::string>()).second) {
+            throw std::invalid_argument("'" + value.get<std::string>() + "' is given twice");
         }
-        priorities[name] = priority.whole(-largestPriority, largestPriority);
-    }
-    return priorities;
+        return true;
+    });
 }
 
-Parameters parametersIn(const JsonField& field) {
-    if (field.isString()) {
-        return expand(namedSettings(field.text()));
-    }
-    Settings settings;
-    for (const auto& [key, value] : field.members()) {
-        settings.push_back({.key = key, .value = value.text(), .isString = value.isString()});
-    }
-    return expand(settings);
-}
-
-struct StrongBranching {
-    std::optional<int> candidates;
-    std::optional<int> depth;
-    std::optional<double> reliability;
-};
-
-StrongBranching strongBranchingIn(const JsonField& field) {
-    field.allowOnly({"candidates", "depth", "reliability"});
-    StrongBranching limits;
-    for (const auto& [name, limit] : field.members()) {
-        if (limit.isNull()) {
-            continue;
+void fill(Field& field, const Json& value) { // NOLINT(misc-no-recursion)
+    if (value.is_structured()) {
+        field.content = value.is_array() ? Field::Content(Field::List()) : Field::Object();
+        for (const auto& item : value.items()) {
+            fill(field.add(item.key()), item.value());
         }
-        if (name == "reliability") {
-            limits.reliability = limit.number(0.0, largestReliability);
-        } else {
-            (name == "depth" ? limits.depth : limits.candidates) = limit.whole(0, largestInt);
-        }
+    } else if (value.is_boolean()) {
+        field.content = value.get<bool>();
+    } else if (value.is_string()) {
+        field.content = value.get<std::string>();
+    } else if (value.is_number_integer() &&
+               (!value.is_number_unsigned() || std::in_range<long long>(value.get<uint64_t>()))) {
+        field.content = value.get<long long>();
+    } else if (value.is_number()) {
+        field.content = value.get<double>();
     }
-    return limits;
 }
 
-Ranges rangesIn(const JsonField& field) {
-    Ranges ranges;
-    for (const auto& [kind, range] : field.members()) {
-        const std::vector<JsonField> ends = range.elements();
-        if (ends.size() != 2) {
-            range.refuse("must be the least share and the most");
-        }
-        const double least = ends[0].number(0.0, 1.0);
-        ranges[kind] = {least, ends[1].number(least, 1.0)};
+Field contentOf(const std::string& path) {
+    std::ifstream file(path, std::ios::binary);
+    if (!file) {
+        throw std::invalid_argument(std::generic_category().message(errno));
     }
-    return ranges;
-}
-
-Family familyIn(const JsonField& field) {
-    field.allowOnly({"variables", "rows", "tolerance"});
-    return {.variables = rangesIn(field.at("variables")),
-            .rows = rangesIn(field.at("rows")),
-            .tolerance = field.at("tolerance").number(0.0, 1.0)};
-}
-
-Guard guardIn(const JsonField& field) {
-    field.allowOnly({"families", "patience", "nonzeros"});
-    Guard guard;
-    if (const auto families = field.find("families")) {
-        for (const JsonField& family : families->elements()) {
-            guard.families.push_back(familyIn(family));
-        }
+    Field content;
+    try {
+        fill(content, parse(file));
+    } catch (const Json::exception& error) {
+        const std::string tagged = error.what(); // "[json.exception.parse_error.101] ..."
+        content.refuse("not valid JSON:" + tagged.substr(tagged.find(']') + 1));
     }
-    if (const auto patience = field.find("patience")) {
-        guard.patience = patience->whole(0LL, largestCount);
+    if (content.find("format") == nullptr) {
+        content.refuse("expected a JSON object with \"format\": 1");
     }
-    if (const auto nonzeros = field.find("nonzeros")) {
-        guard.nonzeros = nonzeros->whole(0LL, largestCount);
-    }
-    return guard;
-}
-
-RuleFile ruleIn(const JsonField& file) {
-    checkFormat(file);
-    file.allowOnly({"format", "weights", "branching", "priorities", "strong_branching",
-                    "first_child", "settings", "guard", "training"});
-    const auto weights = weightsIn(file.at("weights"));
-    const auto limits = file.find("strong_branching");
-    const auto [candidates, depth, reliability] =
-        limits ? strongBranchingIn(*limits) : StrongBranching();
-    RuleFile read{.rule = Rule(weights, candidates, depth), .parameters = {}};
-
-    if (const auto branching = file.find("branching")) {
-        read.rule.branches = branching->oneOf({"weights", "scip"}) == "weights";
-    }
-    if (!read.rule.branches && (!weights.empty() || candidates || depth || reliability)) {
-        file.refuse(R"("branching": "scip" goes with neither weights nor strong_branching)");
-    }
-    if (const auto priorities = file.find("priorities")) {
-        read.rule.priorities = prioritiesIn(*priorities);
-    }
-    if (const auto settings = file.find("settings")) {
-        read.parameters = parametersIn(*settings);
-    }
-    if (reliability) {
-        assign(read.parameters, "branching/relpscost/minreliable", std::min(*reliability, 1.0));
-        assign(read.parameters, "branching/relpscost/maxreliable", *reliability);
-    }
-    if (const auto firstChild = file.find("first_child")) {
-        if (const std::string child = firstChild->oneOf({"auto", "up", "down"}); child != "auto") {
-            assign(read.parameters, "nodeselection/childsel", child.substr(0, 1));
-        }
-    }
-    if (const auto guard = file.find("guard"); guard && !guard->isNull()) {
-        read.rule.guard = guardIn(*guard);
-    }
-    if (const auto training = file.find("training")) {
-        training->requireObject();
-    }
-    return read;
+    return content;
 }
 
 } // namespace
 
-RuleFile readRuleFile(std::string path) {
+Rule readRuleFile(std::string path) {
     if (std::error_code ignored; std::filesystem::is_directory(path, ignored)) {
         path += "/rule.json";
     }
     try {
-        return ruleIn(JsonField::read(path));
+        Field content = contentOf(path);
+        return parseRule(content);
     } catch (const std::invalid_argument& error) {
         throw std::invalid_argument(path + ": " + error.what());
     }

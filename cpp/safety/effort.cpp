@@ -83,4 +83,9 @@ ParameterClass classify(const std::string& name) {
     return matchesAny(effort, name) ? ParameterClass::effort : ParameterClass::unknown;
 }
 
+bool isEffort(const std::string& name, const ParameterValue& value) {
+    return classify(name) == ParameterClass::effort &&
+           (name != "lp/scaling" || value != ParameterValue(0LL));
+}
+
 } // namespace fastbranch

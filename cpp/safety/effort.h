@@ -1,6 +1,8 @@
 // Which of SCIP's parameters a rule may hold.
 #pragma once
 
+#include "scip/solver.h"
+
 #include <cstdint>
 #include <string>
 
@@ -13,5 +15,8 @@ enum class ParameterClass : std::uint8_t {
 };
 
 ParameterClass classify(const std::string& name);
+
+// A parameter of effort may still have a value that is a matter of numerics.
+bool isEffort(const std::string& name, const ParameterValue& value);
 
 } // namespace fastbranch

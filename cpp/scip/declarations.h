@@ -136,6 +136,13 @@
     X(double, SCIPparamGetReal, (SCIP_PARAM*)) \
     X(char, SCIPparamGetChar, (SCIP_PARAM*)) \
     X(char*, SCIPparamGetString, (SCIP_PARAM*)) \
+    X(int, SCIPparamGetIntMin, (SCIP_PARAM*)) \
+    X(int, SCIPparamGetIntMax, (SCIP_PARAM*)) \
+    X(long long, SCIPparamGetLongintMin, (SCIP_PARAM*)) \
+    X(long long, SCIPparamGetLongintMax, (SCIP_PARAM*)) \
+    X(double, SCIPparamGetRealMin, (SCIP_PARAM*)) \
+    X(double, SCIPparamGetRealMax, (SCIP_PARAM*)) \
+    X(char*, SCIPparamGetCharAllowedValues, (SCIP_PARAM*)) \
     /* Hints */ \
     X(double, SCIPvarGetBranchFactor, (SCIP_VAR*)) \
     X(SCIP_BRANCHDIR, SCIPvarGetBranchDirection, (SCIP_VAR*)) \

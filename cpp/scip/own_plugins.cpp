@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <map>
-#include <set>
 #include <string_view>
 
 namespace fastbranch {
@@ -13,7 +12,7 @@ namespace {
 // Each plugin has one parameter of this form: section/name/priority, or the like.
 std::vector<SCIP_PARAM*> onePerPlugin(SCIP* scip) {
     std::vector<SCIP_PARAM*> found;
-    for (SCIP_PARAM* parameter : view(SCIPgetParams(scip), SCIPgetNParams(scip))) {
+    for (SCIP_PARAM* parameter : parametersOf(scip)) {
         const std::string_view name = SCIPparamGetName(parameter);
         if ((name.ends_with("/priority") || name.ends_with("/stdpriority") ||
              name.ends_with("/eagerfreq")) &&
@@ -22,18 +21,6 @@ std::vector<SCIP_PARAM*> onePerPlugin(SCIP* scip) {
         }
     }
     return found;
-}
-
-bool isScips(std::string_view parameterName) {
-    static const auto names = [] {
-        const OwnedScip fresh = createScip();
-        std::set<std::string, std::less<>> all;
-        for (SCIP_PARAM* parameter : onePerPlugin(fresh.get())) {
-            all.emplace(SCIPparamGetName(parameter));
-        }
-        return all;
-    }();
-    return names.contains(parameterName);
 }
 
 } // namespace
@@ -59,7 +46,8 @@ std::vector<OwnPlugin> ownPlugins(SCIP* scip) {
         const std::string_view path = SCIPparamGetName(parameter);
         const std::size_t first = path.find('/');
         const std::string_view name = path.substr(first + 1, path.rfind('/') - first - 1);
-        if (name != "fastbranch" && !isScips(path)) {
+        if (name != "fastbranch" &&
+            SCIPgetParam(plainScip(), SCIPparamGetName(parameter)) == nullptr) {
             plugins.push_back({.section = std::string(path.substr(0, first)),
                                .name = std::string(name),
                                .priority = path.ends_with("priority") ? parameter : nullptr});

@@ -14,6 +14,11 @@ OwnedScip createScip() {
     return scip;
 }
 
+SCIP* plainScip() {
+    static SCIP* const plain = createScip().release(); // SCIP may be unloaded before our statics
+    return plain;
+}
+
 ParameterValue valueOf(SCIP_PARAM* parameter) {
     switch (SCIPparamGetType(parameter)) {
     case SCIP_PARAMTYPE_BOOL: return static_cast<long long>(SCIPparamGetBool(parameter));

@@ -19,6 +19,13 @@ using OwnedScip = std::unique_ptr<SCIP, FreeScip>;
 // A silent SCIP with the default plugins, which leaves signals alone.
 OwnedScip createScip();
 
+// One that is only ever read, by any thread: it says which parameters SCIP has by itself.
+SCIP* plainScip();
+
+inline std::span<SCIP_PARAM*> parametersOf(SCIP* scip) {
+    return view(SCIPgetParams(scip), SCIPgetNParams(scip));
+}
+
 using ParameterValue = std::variant<long long, double, std::string>;
 using Parameters = std::vector<std::pair<std::string, ParameterValue>>;
 

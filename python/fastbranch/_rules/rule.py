@@ -1,35 +1,35 @@
-"""A branching rule, its file, and attaching it to a PySCIPOpt model."""
+"""A branching rule, its file, and attaching it to a PySCIPOpt model.
+
+What a rule may hold is defined and checked in cpp/rules/parser.cpp. Here its members get types.
+"""
 
 import json
-from collections.abc import Collection
+import os
+from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
 import pyscipopt
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from fastbranch._base.documents import Document
-from fastbranch._base.errors import InputError, unknown
+from fastbranch._base.errors import InputError
 from fastbranch._base.files import StrPath, require_writable, write_atomically
 from fastbranch._base.folders import RULE_FILE
 from fastbranch._base.native import core
 from fastbranch._rules import settings as _settings
 from fastbranch._rules.applied import applied, hand_over
 from fastbranch._rules.attach import attach
-from fastbranch._rules.features import MEANINGS
-from fastbranch._rules.guard import Guard, GuardAction, native_guard
+from fastbranch._rules.guard import Guard, GuardAction
 from fastbranch._rules.settings import Settings
 
 _SHIPPED = Path(__file__).with_name("shipped")
-_CHILD_SELECTION = {"up": "u", "down": "d"}
 _ABOVE_RELPSCOST = 100_000  # and below the plugin
 
 OF_BRANCHING = ("branching/", "nodeselection/childsel")  # how those parameters' names start
 PLAIN_BRANCHING = "plain_branching"  # in `training`: the best of SCIP's own, as parameters
-
-_Count = Annotated[int, Field(ge=0, lt=2**31, strict=True)]
 
 
 class StrongBranching(Document):
@@ -37,9 +37,9 @@ class StrongBranching(Document):
 
     model_config = ConfigDict(frozen=True)
 
-    candidates: _Count | None = None
-    depth: _Count | None = None
-    reliability: Annotated[float, Field(ge=0, le=1e6)] | None = None
+    candidates: int | None = None
+    depth: int | None = None
+    reliability: float | None = None
 
 
 class Rule(Document):
@@ -47,56 +47,30 @@ class Rule(Document):
 
     model_config = ConfigDict(frozen=True)
 
-    format: Literal[1, 2] = 1  # the oldest that can hold this rule
-    weights: dict[str, Annotated[float, Field(strict=True)]]
+    format: int = 1  # the oldest that can hold this rule
+    weights: dict[str, float]
     branching: Literal["weights", "scip"] = "weights"
-    priorities: dict[str, Annotated[int, Field(gt=-(2**29), lt=2**29, strict=True)]] = Field(
-        default_factory=dict
-    )
+    priorities: dict[str, int] = Field(default_factory=dict)
     strong_branching: StrongBranching = StrongBranching()
     first_child: Literal["auto", "up", "down"] = "auto"
     settings: Settings = Field(default_factory=dict)
     guard: Guard | None = Field(default=None, repr=False)
     training: dict[str, Any] = Field(default_factory=dict, repr=False)
 
-    @model_validator(mode="after")
-    def _oldest_format(self) -> Self:
-        if self.branching == "scip" and (
-            self.weights or self.strong_branching != StrongBranching()
-        ):
-            raise InputError('"branching": "scip" goes with neither weights nor strong_branching')
-        is_new = self.branching == "scip" or self.priorities or self.guard
-        self.__dict__["format"] = 2 if is_new else 1
-        return self
-
-    @field_validator("priorities")
+    @model_validator(mode="before")
     @classmethod
-    def _known_classes(cls, priorities: dict[str, int]) -> dict[str, int]:
-        for name in priorities:
-            if not name.endswith("*") and name not in core.all_kinds():
-                raise InputError(
-                    f"{name!r} is no class of variables: give the start of their names, as in "
-                    f"'open_*', or a kind such as {core.all_kinds()[2]!r}"
-                )
-        return priorities
+    def _parsed(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        content = {"format": 1, **given}
+        if isinstance(content.get("settings"), os.PathLike):
+            content["settings"] = _settings.resolve(content["settings"])
+        training = content.pop("training", {})  # free in form, and of no use to a solve
+        return core.checked_rule(content) | {"training": training}
 
-    @field_validator("weights")
     @classmethod
-    def _known_features(cls, weights: dict[str, float]) -> dict[str, float]:
-        for name in weights:
-            if name not in MEANINGS:
-                raise unknown("feature", name, MEANINGS)
-        return weights
-
-    @field_validator("settings", mode="before")
-    @classmethod
-    def _effort_settings(cls, given: Any) -> Settings:
-        if isinstance(given, str) and given not in _settings.NAMED:
-            raise unknown("settings", given, _settings.NAMED)
-        settings = _settings.resolve(given)
-        for key in filter(_settings.can_change_answer, settings):
-            raise InputError(f"{key} could change the answer or a limit, so no rule may set it")
-        return settings
+    def _from_fields(cls, fields: Mapping[str, Any]) -> Self:
+        return cls(**fields)  # the parser knows the newest format
 
     @classmethod
     def load(cls, source: StrPath) -> Self:
@@ -119,7 +93,7 @@ class Rule(Document):
 
         Call it before `model.optimize()`. It replaces a rule that was attached before.
         """
-        attach(model, native_rule(self), self.settings, branching_parameters(self))
+        attach(model, native_rule(self))
         hand_over(model)
 
     def applied(self) -> AbstractContextManager[None]:
@@ -127,15 +101,8 @@ class Rule(Document):
 
         It sees PySCIPOpt, and PuLP, Pyomo, CVXPY and linopy where they solve through it.
         """
-        branching = branching_parameters(self)
-        attach_to = partial(
-            attach,
-            rule=native_rule(self),
-            settings=self.settings,
-            branching=branching,
-            keep_users=True,
-        )
-        return applied(attach_to, _settings.expand(self.settings) | branching)
+        native = native_rule(self)
+        return applied(partial(attach, rule=native, keep_users=True), dict(native.parameters))
 
     def unguarded(self) -> "Rule":
         """The same rule, which applies to any model and never falls back to SCIP's defaults."""
@@ -169,23 +136,15 @@ def with_guard(rule: Rule, guard: Guard | None) -> Rule:
     return rule if guard == rule.guard else Rule(**dict(rule) | {"guard": guard})
 
 
-def native_rule(rule: Rule, spared: Collection[str] = ()) -> core.Rule:
-    """Its guard leaves the `spared` parameters alone."""
-    native = core.Rule(rule.weights, rule.strong_branching.candidates, rule.strong_branching.depth)
-    native.branches, native.priorities = rule.branching == "weights", rule.priorities
-    native.guard = None if rule.guard is None else native_guard(rule.guard, spared)
-    return native
+def native_rule(rule: Rule, settings: Settings | None = None) -> core.Rule:
+    """With these settings in place of its own, if any are given."""
+    used = rule.settings if settings is None else settings
+    return core.Rule(dict(rule) | {"settings": used, "training": {}})
 
 
 def branching_parameters(rule: Rule) -> Settings:
-    """The part of a rule that SCIP's own parameters carry out."""
-    parameters: Settings = {}
-    if (reliability := rule.strong_branching.reliability) is not None:
-        parameters["branching/relpscost/minreliable"] = min(reliability, 1.0)
-        parameters["branching/relpscost/maxreliable"] = reliability
-    if rule.first_child != "auto":
-        parameters["nodeselection/childsel"] = _CHILD_SELECTION[rule.first_child]
-    return parameters
+    """The part of a rule, beside its settings, that SCIP's own parameters carry out."""
+    return dict(native_rule(rule, {}).parameters)
 
 
 def with_plain_branching(rule: Rule, settings: Settings) -> Settings | None:

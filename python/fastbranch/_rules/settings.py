@@ -6,9 +6,7 @@ Settings map parameter names to values. A name may hold `*`; a full name wins ov
 import math
 import os
 import re
-import sys
 from collections.abc import Mapping
-from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
 
@@ -23,14 +21,8 @@ Value = bool | int | float | str
 Settings = dict[str, Value]
 SettingsLike = StrPath | Mapping[str, Value]
 
-NO_CUTS: Settings = {"separating/*/freq": -1, "constraints/*/sepafreq": -1}
 NO_HEURISTICS: Settings = {"heuristics/*/freq": -1}
-_ROOT_CUTS: Settings = {"separating/maxrounds": 0, "presolving/maxrestarts": 0}
-NAMED: dict[str, Settings] = {
-    "default": {},
-    "root-cuts": _ROOT_CUTS,
-    "lean": _ROOT_CUTS | NO_CUTS | NO_HEURISTICS,
-}
+NAMED: dict[str, Settings] = core.named_settings()
 
 _LINE = re.compile(r'([^\s=]+)\s*=\s*("[^"]*"|[^\s#"]+)\s*(?:fix\s*)?(?:#.*)?')
 
@@ -40,15 +32,7 @@ def defaults() -> Settings:
     return dict(pyscipopt.Model().getParams())
 
 
-@cache
-def _matching(pattern: str) -> list[str]:
-    if "*" not in pattern:
-        return [pattern] if pattern in defaults() else []
-    return [
-        name
-        for name in defaults()
-        if name.count("/") == pattern.count("/") and fnmatchcase(name, pattern)
-    ]
+_matching = cache(core.matching)
 
 
 def expand(settings: Mapping[str, Value]) -> Settings:
@@ -71,14 +55,13 @@ def describe(settings: Mapping[str, Value]) -> str:
 
 
 @cache
-def can_change_answer(key: str) -> bool:
-    """Whether it names any parameter that is not known to set effort alone."""
-    return any(core.classify(name) != core.ParameterClass.effort for name in _matching(key))
+def _is_effort(key: str, value: Value) -> bool:
+    return all(core.is_effort(name, value) for name in _matching(key))
 
 
 def effort_only(settings: Settings) -> Settings:
     """Without limits, tolerances, files and modes, which a rule never carries."""
-    return {key: value for key, value in settings.items() if not can_change_answer(key)}
+    return {key: value for key, value in settings.items() if _is_effort(key, value)}
 
 
 def resolve(settings: SettingsLike) -> Settings:
@@ -109,52 +92,14 @@ def _is_default(name: str, value: Value) -> bool:
 
 
 def validate(settings: Mapping[str, object]) -> Settings:
-    typed: Settings = {}
-    for key, value in settings.items():
-        names = _matching(str(key))
-        if not names:
-            raise unknown("SCIP parameter", str(key), defaults())
-        if len({type(defaults()[name]) for name in names}) > 1:
-            raise InputError(f"{key} matches SCIP parameters of different types")
-        typed[key] = _as_type_of(names[0], value)
-        if "numerics/infinity" in names and typed[key] != defaults()["numerics/infinity"]:
-            raise InputError("numerics/infinity must stay 1e20, with which instances are read")
-    if typed:
-        _ask_scip(tuple(expand(typed).items()))
-    return typed
-
-
-@cache
-def _ask_scip(parameters: tuple[tuple[str, Value], ...]) -> None:
+    """Each value in its parameter's type."""
     try:
-        core.check_parameters(parameters)
+        typed = core.checked_settings(dict(settings)) if settings else {}
     except core.ScipError as error:
         raise InputError(str(error)) from None
-
-
-def _as_type_of(name: str, value: object) -> Value:
-    default = defaults()[name]
-    if isinstance(default, bool):
-        if str(value).lower() in ("true", "false"):
-            return str(value).lower() == "true"
-        raise InputError(f"{name} must be TRUE or FALSE, not {value!r}")
-    if isinstance(default, str):
-        if not isinstance(value, str) or not value.isprintable() or '"' in value:
-            raise InputError(f"{name} must be plain text, not {value!r}")
-        if _is_letter(name) and not (len(value) == 1 and value.isascii()):
-            raise InputError(f"{name} must be one letter, not {value!r}")
-        return value
-    try:
-        number = type(default)(str(value))
-        if isinstance(number, int) and abs(number) < 2**63:
-            return number
-        if isinstance(number, float) and not math.isnan(number):
-            # SCIP writes the largest float with 15 digits, which rounds it up to infinity.
-            return math.copysign(min(abs(number), sys.float_info.max), number)
-    except (ValueError, OverflowError):
-        pass
-    kind = "a whole number" if isinstance(default, int) else "a number"
-    raise InputError(f"{name} must be {kind}, not {value!r}")
+    if "numerics/infinity" in changes(typed):
+        raise InputError("numerics/infinity must stay 1e20, with which instances are read")
+    return typed
 
 
 def _is_letter(name: str) -> bool:

@@ -12,7 +12,7 @@ from fastbranch._base.errors import InputError, unknown
 from fastbranch._base.files import StrPath
 from fastbranch._base.native import core
 from fastbranch._rules import settings as _settings
-from fastbranch._rules.rule import Rule, branching_parameters, native_rule, shipped_names
+from fastbranch._rules.rule import Rule, native_rule, shipped_names
 from fastbranch._rules.settings import Settings
 
 RuleLike = Rule | StrPath
@@ -40,14 +40,16 @@ class Strategy(Document):
 
     @cached_property
     def native(self) -> tuple[core.Rule | None, core.Parameters]:
-        own = SCIP_RULES[self.scip_rule] if self.rule is None else branching_parameters(self.rule)
+        """The rule with the settings that count as its own, and the user's parameters."""
         values = _settings.expand(self.settings)
-        parameters = core.Parameters(list((values | own).items()))
         if self.rule is None:
-            return None, parameters
-        ruled = _settings.expand(self.rule.settings) if self.rule.guard else values
-        given = [name for name in values.keys() - own.keys() if ruled.get(name) != values[name]]
-        return native_rule(self.rule, spared=given), parameters
+            return None, core.Parameters(list((values | SCIP_RULES[self.scip_rule]).items()))
+        ruled = _settings.effort_only(values)
+        if self.rule.guard:  # which must leave what was given beside the rule, or in its place
+            own = _settings.expand(self.rule.settings)
+            ruled = own if own.items() <= ruled.items() else {}
+        users = [(name, value) for name, value in values.items() if name not in ruled]
+        return native_rule(self.rule, ruled), core.Parameters(users)
 
     def __getstate__(self) -> dict[Any, Any]:
         """Leaves `native` behind."""
