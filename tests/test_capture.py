@@ -205,16 +205,6 @@ def test_nothing_is_overwritten_or_saved_twice():
     assert first.read_text() == "edited"
 
 
-def test_the_first_limits_are_kept():
-    model, other = knapsack(), knapsack(8)
-    model.setParams({"limits/gap": 0.01, "limits/time": 30, "presolving/maxrounds": 0})
-    other.setParam("limits/gap", 0.5)
-    with pytest.warns(UserWarning, match="other gap or time"), fastbranch.capture("files"):
-        model.optimize()
-        other.optimize()
-    assert Path("files/limits.set").read_text() == "limits/gap = 0.01\nlimits/time = 30.0\n"
-
-
 def test_an_exception_restores_pyscipopt():
     before = dict(vars(Model))
     with pytest.raises(ZeroDivisionError), fastbranch.capture("files"):

@@ -14,6 +14,7 @@ namespace py = pybind11;
 
 void bindProblem(py::module_& module);
 void bindRules(py::module_& module);
+void bindOriginal(py::module_& module);
 void bindGuard(py::module_& module);
 void bindBranching(py::module_& module);
 void bindSafety(py::module_& module);

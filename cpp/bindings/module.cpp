@@ -12,7 +12,7 @@ SCIP* scipIn(const py::capsule& capsule) {
 }
 
 py::str lenientText(const std::string& text) {
-    return py::bytes(text).attr("decode")("utf-8", "replace");
+    return py::bytes(text).attr("decode")("utf-8", "backslashreplace");
 }
 
 } // namespace fastbranch
@@ -33,6 +33,7 @@ PYBIND11_MODULE(_core, module) {
     module.def("scip_version", &scipVersion);
     bindProblem(module);
     bindRules(module);
+    bindOriginal(module);
     bindGuard(module);
     bindBranching(module);
     bindSafety(module);

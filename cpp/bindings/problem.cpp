@@ -103,6 +103,13 @@ void bindProblem(py::module_& module) {
         .def_static("read", &read)
         .def_static("copy_of",
                     [](const py::capsule& scip) { return Problem::copyOf(scipIn(scip)); })
+        .def_static("survives_reading", &Problem::survivesReading)
+        .def("variable_names",
+             [](const Problem& problem) {
+                 const auto names = problem.variableNames();
+                 return std::vector<py::bytes>(names.begin(), names.end());
+             })
+        .def("rename", &Problem::rename)
         .def("write", &Problem::write)
         .def_property_readonly("is_linear",
                                [](const Problem& problem) { return problem.linear().has_value(); })

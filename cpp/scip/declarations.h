@@ -62,6 +62,9 @@
     X(SCIP_BRANCHDIR, SCIP_BRANCHDIR_DOWNWARDS, 0) \
     X(SCIP_BRANCHDIR, SCIP_BRANCHDIR_UPWARDS, 1) \
     X(SCIP_BRANCHDIR, SCIP_BRANCHDIR_AUTO, 3)
+#define FB_IMPLINTTYPES(X) \
+    X(SCIP_IMPLINTTYPE, SCIP_IMPLINTTYPE_WEAK, 1) \
+    X(SCIP_IMPLINTTYPE, SCIP_IMPLINTTYPE_STRONG, 2)
 #define FB_BOUNDTYPES(X) X(SCIP_BOUNDTYPE, SCIP_BOUNDTYPE_UPPER, 1)
 #define FB_LPSOLSTATS(X) X(SCIP_LPSOLSTAT, SCIP_LPSOLSTAT_OPTIMAL, 1)
 #define FB_BASESTATS(X) X(SCIP_BASESTAT, SCIP_BASESTAT_BASIC, 1)
@@ -76,6 +79,7 @@
     X(SCIP_STAGE, FB_STAGES) \
     X(SCIP_PARAMTYPE, FB_PARAMTYPES) \
     X(SCIP_VARTYPE, FB_VARTYPES) \
+    X(SCIP_IMPLINTTYPE, FB_IMPLINTTYPES) \
     X(SCIP_OBJSENSE, FB_OBJSENSES) \
     X(SCIP_BRANCHDIR, FB_BRANCHDIRS) \
     X(SCIP_BOUNDTYPE, FB_BOUNDTYPES) \
@@ -251,6 +255,40 @@
     X(double*, SCIPgetValsLinear, (SCIP*, SCIP_CONS*)) \
     X(double, SCIPgetLhsLinear, (SCIP*, SCIP_CONS*)) \
     X(double, SCIPgetRhsLinear, (SCIP*, SCIP_CONS*)) \
+    /* All else that an original problem says */ \
+    X(unsigned, SCIPisExact, (SCIP*)) \
+    X(const char*, SCIPgetProbName, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPchgVarName, (SCIP*, SCIP_VAR*, const char*)) \
+    X(SCIP_IMPLINTTYPE, SCIPvarGetImplType, (SCIP_VAR*)) \
+    X(SCIP_VAR*, SCIPvarGetNegationVar, (SCIP_VAR*)) \
+    X(const char*, SCIPconsGetName, (SCIP_CONS*)) \
+    X(int, SCIPgetNVarsSOS1, (SCIP*, SCIP_CONS*)) \
+    X(SCIP_VAR**, SCIPgetVarsSOS1, (SCIP*, SCIP_CONS*)) \
+    X(double*, SCIPgetWeightsSOS1, (SCIP*, SCIP_CONS*)) \
+    X(int, SCIPgetNVarsSOS2, (SCIP*, SCIP_CONS*)) \
+    X(SCIP_VAR**, SCIPgetVarsSOS2, (SCIP*, SCIP_CONS*)) \
+    X(double*, SCIPgetWeightsSOS2, (SCIP*, SCIP_CONS*)) \
+    X(int, SCIPgetNVarsCardinality, (SCIP*, SCIP_CONS*)) \
+    X(SCIP_VAR**, SCIPgetVarsCardinality, (SCIP*, SCIP_CONS*)) \
+    X(double*, SCIPgetWeightsCardinality, (SCIP*, SCIP_CONS*)) \
+    X(int, SCIPgetNVarsBounddisjunction, (SCIP*, SCIP_CONS*)) \
+    X(SCIP_VAR**, SCIPgetVarsBounddisjunction, (SCIP*, SCIP_CONS*)) \
+    X(double*, SCIPgetBoundsBounddisjunction, (SCIP*, SCIP_CONS*)) \
+    X(SCIP_BOUNDTYPE*, SCIPgetBoundtypesBounddisjunction, (SCIP*, SCIP_CONS*)) \
+    X(int, SCIPgetCardvalCardinality, (SCIP*, SCIP_CONS*)) \
+    X(SCIP_EXPR*, SCIPgetExprNonlinear, (SCIP_CONS*)) \
+    X(double, SCIPgetLhsNonlinear, (SCIP_CONS*)) \
+    X(double, SCIPgetRhsNonlinear, (SCIP_CONS*)) \
+    X(const char*, SCIPexprhdlrGetName, (SCIP_EXPRHDLR*)) \
+    X(SCIP_EXPRHDLR*, SCIPexprGetHdlr, (SCIP_EXPR*)) \
+    X(int, SCIPexprGetNChildren, (SCIP_EXPR*)) \
+    X(SCIP_EXPR**, SCIPexprGetChildren, (SCIP_EXPR*)) \
+    X(SCIP_VAR*, SCIPgetVarExprVar, (SCIP_EXPR*)) \
+    X(double, SCIPgetValueExprValue, (SCIP_EXPR*)) \
+    X(double*, SCIPgetCoefsExprSum, (SCIP_EXPR*)) \
+    X(double, SCIPgetConstantExprSum, (SCIP_EXPR*)) \
+    X(double, SCIPgetCoefExprProduct, (SCIP_EXPR*)) \
+    X(double, SCIPgetExponentExprPow, (SCIP_EXPR*)) \
     /* The LP */ \
     X(SCIP_LPSOLSTAT, SCIPgetLPSolstat, (SCIP*)) \
     X(unsigned, SCIPallColsInLP, (SCIP*)) \

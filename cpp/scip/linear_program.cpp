@@ -89,7 +89,10 @@ void takeVariables(LinearProgram& program, std::span<SCIP_VAR*> variables) {
         program.objective.push_back(SCIPvarGetObj(variable));
         program.lower.push_back(SCIPvarGetLbOriginal(variable));
         program.upper.push_back(SCIPvarGetUbOriginal(variable));
-        program.types.push_back(SCIPvarGetType(variable));
+        // Some readers leave a binary variable with other bounds, which SCIP would not create.
+        const bool isOutside = SCIPvarGetType(variable) == SCIP_VARTYPE_BINARY &&
+                               (program.lower.back() > 1.0 || program.upper.back() < 0.0);
+        program.types.push_back(isOutside ? SCIP_VARTYPE_INTEGER : SCIPvarGetType(variable));
         program.names.emplace_back(SCIPvarGetName(variable));
     }
     program.creationOrder.resize(variables.size());

@@ -3,8 +3,14 @@
 #include "scip/error.h"
 #include "scip/own_plugins.h"
 
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
 #include <algorithm>
+#include <cerrno>
 #include <cmath>
+#include <csignal>
 
 namespace fastbranch {
 namespace {
@@ -93,6 +99,51 @@ std::pair<std::shared_ptr<Problem>, std::string> Problem::read(const std::string
     return {std::make_shared<Problem>(std::move(scip), std::move(hints)), log};
 }
 
+bool Problem::survivesReading(const std::string& path, const std::string& format) {
+    const OwnedScip scip = createScip();
+    const pid_t child = fork();
+    if (child == 0) {
+        const rlimit noCoreFile{.rlim_cur = 0, .rlim_max = 0};
+        setrlimit(RLIMIT_CORE, &noCoreFile);
+        close(STDOUT_FILENO);
+        close(STDERR_FILENO);
+        for (const int number : {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGINT, SIGTERM}) {
+            std::signal(number, SIG_DFL);
+        }
+        guarded([&] { SCIPreadProb(scip.get(), path.c_str(), format.c_str()); });
+        _exit(0);
+    }
+    int status = 0;
+    while (child > 0 && waitpid(child, &status, 0) < 0 && errno == EINTR) {
+    }
+    return status == 0;
+}
+
+std::vector<std::string> Problem::variableNames() const {
+    if (linear_) {
+        return linear_->names;
+    }
+    std::vector<std::string> names;
+    SCIP* scip = original_.get();
+    for (SCIP_VAR* variable : view(SCIPgetOrigVars(scip), SCIPgetNOrigVars(scip))) {
+        const auto found = newNames_.find(SCIPvarGetName(variable));
+        names.push_back(found != newNames_.end() ? found->second : SCIPvarGetName(variable));
+    }
+    return names;
+}
+
+void Problem::rename(std::map<std::string, std::string> newNames) {
+    if (!linear_) {
+        newNames_ = std::move(newNames);
+        return;
+    }
+    for (std::string& name : linear_->names) {
+        if (const auto found = newNames.find(name); found != newNames.end()) {
+            name = found->second;
+        }
+    }
+}
+
 std::shared_ptr<Problem> Problem::copyOf(SCIP* source) {
     const ErrorCapture capture;
     if (SCIPgetStage(source) == SCIP_STAGE_INIT) {
@@ -113,6 +164,18 @@ std::shared_ptr<Problem> Problem::copyOf(SCIP* source) {
 }
 
 void Problem::loadInto(SCIP* scip) const {
+    loadWithOldNames(scip);
+    if (newNames_.empty()) {
+        return;
+    }
+    for (SCIP_VAR* variable : view(SCIPgetOrigVars(scip), SCIPgetNOrigVars(scip))) {
+        if (const auto found = newNames_.find(SCIPvarGetName(variable)); found != newNames_.end()) {
+            check(SCIPchgVarName(scip, variable, found->second.c_str()));
+        }
+    }
+}
+
+void Problem::loadWithOldNames(SCIP* scip) const {
     if (linear_) {
         linear_->loadInto(scip);
     } else {
@@ -125,7 +188,7 @@ void Problem::loadInto(SCIP* scip) const {
 void Problem::write(const std::string& path, const std::string& format) const {
     const ErrorCapture capture;
     const OwnedScip scip = createScip();
-    loadInto(scip.get());
+    loadWithOldNames(scip.get());
     check(SCIPwriteOrigProblem(scip.get(), path.c_str(), format.c_str(), 0));
 }
 

@@ -5,6 +5,7 @@
 #include "scip/linear_program.h"
 #include "scip/solver.h"
 
+#include <map>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -23,6 +24,14 @@ public:
     // A snapshot of another SCIP's original problem.
     static std::shared_ptr<Problem> copyOf(SCIP* source);
 
+    // Whether reading ends without a crash. SCIP's readers recurse without a limit and trust their
+    // input, so this tries it in a child process.
+    static bool survivesReading(const std::string& path, const std::string& format);
+
+    [[nodiscard]] std::vector<std::string> variableNames() const; // empty: x0, x1, ...
+    // Before any solve. Files are still written with the old names, unless the problem is linear.
+    void rename(std::map<std::string, std::string> newNames);
+
     void loadInto(SCIP* scip) const;
     void write(const std::string& path, const std::string& format) const;
 
@@ -30,9 +39,12 @@ public:
     [[nodiscard]] const Hints& hints() const { return hints_; }
 
 private:
+    void loadWithOldNames(SCIP* scip) const;
+
     // Arrays are small and need no lock. Anything else stays in a SCIP of its own.
     std::optional<LinearProgram> linear_;
     OwnedScip original_;
+    std::map<std::string, std::string> newNames_; // of the variables in `original_`
     Hints hints_;
     mutable std::mutex copying_;
 };

@@ -9,6 +9,7 @@ from pathlib import Path
 from fastbranch._base.command import command_line
 from fastbranch._base.errors import InputError
 from fastbranch._base.files import StrPath, exclusive
+from fastbranch._base.folders import PLAN_FILE
 from fastbranch._base.progress import progress_display
 from fastbranch._evaluation.analysis import analyse, training_overlaps
 from fastbranch._evaluation.folder import format_of, shipped_rules_in
@@ -21,6 +22,7 @@ from fastbranch._rules.rule import Rule
 from fastbranch._rules.settings import Settings, SettingsLike
 from fastbranch._solving import strategy
 from fastbranch._solving.connect import ClusterLike, connected
+from fastbranch._solving.jobs import under_limits
 from fastbranch._solving.options import Metric, Options
 from fastbranch._solving.strategy import RuleLike, Strategy
 
@@ -70,12 +72,17 @@ def evaluate(
     if folder and options.settings is not None and format_of(folder) == 1:
         # Such a folder was started when even limits replaced a rule's settings.
         strategies = [s.model_copy(update={"settings": options.settings}) for s in strategies]
-    first, *others = (strategy.to_gap(each, options.gap) for each in strategies)
     named = sources.listed(on)
-    taken = sources.resolve(named, layout=layout, seed=options.seed).take(
-        options.count, otherwise=100
+    resolved = sources.resolve(named, layout=layout, seed=options.seed)
+    # In the plan, so that the verdict and the report name them.
+    captured = resolved.shared_limits
+    limits = _as_started(folder, captured) if folder else captured
+    first, *others = (
+        under_limits(strategy.to_gap(each, options.gap), limits) for each in strategies
     )
-    instances = sources.distinct(taken)
+    settled = [*captured, "limits/time"] if options.time_limit else captured
+    taken = resolved.take(options.count, otherwise=100)
+    instances = sources.distinct(sources.without_limits(taken, settled))
     flags: dict[str, object]
     flags = {"on": named, "count": count, "baseline": baseline, "settings": settings, "seed": seed}
     flags |= {"seeds": seeds, "time_limit": time_limit, "gap": gap, "layout": layout}
@@ -104,6 +111,20 @@ def evaluate(
             write_evaluation_report(folder, measured, evaluation)
     require_agreement(measured, evaluation)
     return evaluation
+
+
+def _as_started(folder: Path, limits: Settings) -> Settings:
+    """Solves under other limits than those in the folder could not be compared with them."""
+    if not (folder / PLAN_FILE).exists():
+        return limits
+    stored = Plan._from_json(folder / PLAN_FILE).baseline.settings
+    if missing := [name for name in limits if name not in stored]:
+        warnings.warn(
+            f"{folder} was started without the captured {', '.join(missing)}, and goes on so; "
+            "choose another --out to use them",
+            stacklevel=3,
+        )
+    return {name: value for name, value in limits.items() if name in stored}
 
 
 def _strategies(

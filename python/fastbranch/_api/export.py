@@ -5,8 +5,7 @@ from pathlib import Path
 from fastbranch._api.evaluate import evaluate
 from fastbranch._base.errors import InputError
 from fastbranch._base.files import StrPath, require_writable, write_atomically
-from fastbranch._instances.sources import SourceLike, listed
-from fastbranch._layers.capture import limits_among
+from fastbranch._instances.sources import SourceLike
 from fastbranch._layers.export import Gain, as_rule, file_parameters, note, stored_gain, unsolved
 from fastbranch._rules.settings import as_set_file
 from fastbranch._solving.strategy import SCIP_RULES, RuleLike, resolve
@@ -38,11 +37,9 @@ def export(
         return "This file is the whole rule."
     gain = stored_gain(strategy.rule)
     if on is not None:
-        named = listed(on)
         evaluation = evaluate(
             [strategy.rule, as_rule(strategy.rule)],
-            on=named,
-            settings=limits_among(named),
+            on=on,
             count=count,
             threads=threads,
             time_limit=time_limit,

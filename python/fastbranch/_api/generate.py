@@ -16,7 +16,9 @@ def generate(
     family: str, *, count: int, out: StrPath, seed: int = 0, format: str = "mps"
 ) -> list[Path]:
     """Writes the instances that `solve` and `evaluate` draw from this family and seed."""
-    Options(count=count, seed=seed)
+    options = Options(count=count, seed=seed)
+    count, seed = options.count or count, options.seed
+    format = str(format).lower()
     if format not in _FORMATS:
         raise unknown("format", format, _FORMATS)
     generator = from_family(family)

@@ -47,6 +47,8 @@ def solve(
     chosen = strategy.to_gap(strategy.resolve(rule, options.settings), options.gap)
     resolved = sources.resolve(source, layout=layout, seed=options.seed)
     instances = with_distinct_names(resolved.take(options.count, otherwise=10))
+    if options.time_limit:  # it replaces a captured one
+        instances = sources.without_limits(instances, ["limits/time"])
     paths = None if solution is None else _solution_paths(Path(os.fspath(solution)), instances)
     jobs = [
         Job(Case(instance, options.seed), chosen, options.time_limit, keep_solution=True)

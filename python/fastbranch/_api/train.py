@@ -10,10 +10,8 @@ from fastbranch._base.files import StrPath
 from fastbranch._base.progress import progress_display
 from fastbranch._evaluation.outcome import Evaluation
 from fastbranch._instances import sources
-from fastbranch._layers.capture import limits_among
 from fastbranch._layers.export import with_gain
 from fastbranch._report.training import write_training_report
-from fastbranch._rules import settings as _settings
 from fastbranch._rules.rule import Rule
 from fastbranch._solving.connect import ClusterLike, connected
 from fastbranch._training import final_test, run, run_folder, verdict
@@ -53,8 +51,9 @@ def train(
     stored = run_folder.stored_run(folder, resume=resume) if folder else None
     chosen = _configuration(stored, config, options)
     named = _sources(source, chosen, stored)
-    chosen = _with_captured_limits(chosen, named, stored)
-    splits = Splits(sources.resolve(named, layout=chosen.layout, seed=chosen.seed))
+    resolved = sources.resolve(named, layout=chosen.layout, seed=chosen.seed)
+    chosen = _with_captured_limits(chosen, resolved, stored)
+    splits = Splits(resolved)
     connecting = time.monotonic()
     with (
         connected(cluster, chosen.threads) as solver,
@@ -94,13 +93,13 @@ def _configuration(
 
 
 def _with_captured_limits(
-    config: TrainConfig, named: list[sources.Source], stored: Checkpoint | None
+    config: TrainConfig, resolved: sources.Sources, stored: Checkpoint | None
 ) -> TrainConfig:
     """`capture` leaves the user's gap and time limits beside the models. Given ones win."""
-    path = limits_among(named)
-    if path is None or (stored and stored.config.settings == config.settings):
+    limits = resolved.shared_limits
+    if not limits or (stored and stored.config.settings == config.settings):
         return config
-    settings = _settings.resolve(path) | (config.settings or {})
+    settings = limits | (config.settings or {})
     return config.model_copy(update={"settings": settings})
 
 

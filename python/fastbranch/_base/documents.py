@@ -4,8 +4,9 @@ import json
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
-from typing import Any, Self, get_args
+from typing import Any, Literal, Self, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
@@ -14,11 +15,16 @@ from fastbranch._base.files import read_text
 
 
 class Document(BaseModel):
-    """Refuses unknown keys, NaN and infinity with a one-line InputError."""
+    """Refuses unknown keys, NaN and infinity with a one-line InputError.
+
+    A choice may be in any case, and a whole number may be written as 3.0.
+    """
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
     def __init__(self, /, **fields: Any) -> None:
+        for name in fields.keys() & (choices := _choices_of(type(self))).keys():
+            fields[name] = _as_listed(fields[name], choices[name])
         try:
             super().__init__(**fields)
         except ValidationError as error:
@@ -31,6 +37,12 @@ class Document(BaseModel):
             if key not in cls.model_fields:
                 raise unknown("option", str(key), cls.model_fields)
         return fields
+
+    def model_dump_json(self, *, indent: int | None = None, **options: Any) -> str:
+        try:
+            return super().model_dump_json(indent=indent, **options)
+        except ValueError:  # a path that is not UTF-8, which Python's JSON can escape
+            return json.dumps(self.model_dump(**options), indent=indent)
 
     @classmethod
     def _from_json(cls, path: Path) -> Self:
@@ -56,6 +68,25 @@ class Document(BaseModel):
                 f"format {version} is newer than this fastbranch reads ({newest}); upgrade it"
             )
         return cls(**fields)
+
+
+@cache
+def _choices_of(document: type[BaseModel]) -> dict[str, dict[str, str]]:
+    """For each field that has choices, their spellings by their lower case."""
+
+    def among(kind: object) -> list[str]:
+        if get_origin(kind) is Literal:
+            return [choice for choice in get_args(kind) if isinstance(choice, str)]
+        return [choice for part in get_args(kind) for choice in among(part)]
+
+    found = {name: among(field.annotation) for name, field in document.model_fields.items()}
+    return {name: {each.lower(): each for each in own} for name, own in found.items() if own}
+
+
+def _as_listed(value: object, choices: dict[str, str]) -> object:
+    if isinstance(value, list):
+        return [_as_listed(item, choices) if isinstance(item, str) else item for item in value]
+    return choices.get(value.lower(), value) if isinstance(value, str) else value
 
 
 @contextmanager

@@ -6,15 +6,15 @@ import numpy as np
 
 from fastbranch._base.native import core
 from fastbranch._instances.instance import CONTINUOUS, Instance
-from fastbranch._instances.readers.names import original_name
+from fastbranch._instances.variable_names import variable_names
 
 
 def integer_values(instance: Instance, solution: Mapping[str, float]) -> dict[int, int]:
     """The solution's nonzeros on a linear instance's integer variables, by their positions."""
-    arrays, names, *_ = instance._problem.state()
+    arrays, names = instance._problem.state()[0], variable_names(instance)
     values = {}
     for column in np.flatnonzero(arrays["types"] != CONTINUOUS).tolist():
-        name = original_name(names[column].decode(errors="replace")) if names else f"x{column}"
+        name = names[column] if names else f"x{column}"
         values[column] = round(solution.get(name, 0.0))
     return {column: value for column, value in values.items() if value}
 
@@ -29,4 +29,4 @@ def partly_fixed(instance: Instance, values: Mapping[int, int], free: float, see
     for side in ("lower", "upper"):
         arrays[side] = np.where(fixed, solution, arrays[side])
     problem = core.Problem.from_state((arrays, names, dynamic_rows, branching, [], []))
-    return Instance(f"{instance.name}, partly fixed", problem)
+    return Instance(f"{instance.name}, partly fixed", problem, _limits=instance._limits)

@@ -17,6 +17,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from fastbranch._base.errors import InputError
 from fastbranch._base.native import core
+from fastbranch._instances.readers.names import original_name
+from fastbranch._rules.settings import Settings
 
 INFINITY = 1e20  # SCIP's
 BINARY, INTEGER, CONTINUOUS = 0, 1, 3  # SCIP_VARTYPE
@@ -36,6 +38,8 @@ class Instance:
     _stated_optimum: float | None = field(default=None, repr=False)
     # The content and extension of a problem that arrays cannot hold: its only exact form.
     _file: tuple[bytes, str] | None = field(default=None, repr=False)
+    # As it was captured. They hold in each solve, unless its settings name them.
+    _limits: Settings = field(default_factory=dict, repr=False)
 
     @classmethod
     def from_arrays(
@@ -79,8 +83,9 @@ class Instance:
 
     def __reduce__(self) -> tuple[Any, ...]:
         if require_portable(self)._file is None:
-            return _from_state, (self.name, self._problem.state(), self._stated_optimum)
-        return _read_again, (self.name, self._file)
+            state = (self.name, self._problem.state(), self._stated_optimum)
+            return _from_state, state, {"_limits": self._limits}
+        return _read_again, (self.name, self._file), {"_limits": self._limits}
 
     @cached_property
     def _fingerprint(self) -> str:
@@ -133,14 +138,24 @@ def _warn_of_what_stays_behind(model: pyscipopt.Model) -> None:
 
 def from_file(name: str, content: bytes, extension: str) -> tuple[Instance, str]:
     """Also returns what SCIP's reader printed."""
+    is_rewritten = extension in ("lp", "mps")  # by our parsers, with escaped names
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, f"instance.{extension}")
         copy.write_bytes(content)
         try:
+            if not is_rewritten and not core.Problem.survives_reading(os.fsencode(copy), extension):
+                raise InputError("its reader crashes; the file is damaged, or nested too deeply")
             problem, log = core.Problem.read(os.fsencode(copy), extension)
         except core.ScipError as error:
             raise InputError(str(error).replace(str(copy), name)) from None
+    if is_rewritten and b"{~" in content:
+        escaped = (each for each in problem.variable_names() if b"{~" in each)
+        problem.rename({each: _unescaped(each) for each in escaped})
     return Instance(name, problem, _file=None if problem.is_linear else (content, extension)), log
+
+
+def _unescaped(name: bytes) -> bytes:
+    return original_name(name.decode(errors="surrogateescape")).encode(errors="surrogateescape")
 
 
 def _from_state(name: str, state: tuple[Any, ...], stated_optimum: float | None) -> Instance:

@@ -6,7 +6,7 @@ import os
 import re
 import warnings
 from collections import Counter, deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import TypeAlias
 
@@ -18,9 +18,11 @@ from fastbranch._base.text import counted
 from fastbranch._instances.families import FAMILIES
 from fastbranch._instances.generators import Generator, Purpose, from_family, from_function
 from fastbranch._instances.instance import Instance, from_model
+from fastbranch._instances.limits import limits_of_folder, shared
 from fastbranch._instances.readers.folders import instance_files
 from fastbranch._instances.readers.instance_file import InstanceFile, Notes, name_apart
 from fastbranch._instances.readers.knapsack_layouts import LAYOUTS
+from fastbranch._rules.settings import Settings
 
 Source: TypeAlias = StrPath | Instance | pyscipopt.Model | Callable[[int], object]
 SourceLike: TypeAlias = Source | Iterable[Source]
@@ -47,6 +49,16 @@ class Sources:
     def instances(self) -> list[Instance]:
         """All the given ones."""
         return self._first(None)
+
+    @property
+    def shared_limits(self) -> Settings:
+        """The captured limits that all instances have, without reading them."""
+        if self.generators:
+            return {}
+        return shared(
+            each._limits if isinstance(each, Instance) else each.limits
+            for each in (*self._ready, *self._waiting)
+        )
 
     def take(self, count: int | None, *, otherwise: int) -> list[Instance]:
         """The first `count` given instances, and as many of each generator.
@@ -123,8 +135,10 @@ class Sources:
 
     def _add_found(self, place: str, paths: list[Path], *, is_folder: bool) -> None:
         files = instance_files(place, paths, is_folder=is_folder)
+        limits = limits_of_folder(files[0].parent) if is_folder else {}
         self._waiting += [
-            InstanceFile(path, found_in=place, is_last=path is files[-1]) for path in files
+            InstanceFile(path, found_in=place, is_last=path is files[-1], folder_limits=limits)
+            for path in files
         ]
 
 
@@ -156,9 +170,17 @@ def listed(sources: SourceLike) -> list[Source]:
 
 
 def resolve(sources: SourceLike, *, layout: str | None = None, seed: int = 0) -> Sources:
+    layout = layout.lower() if isinstance(layout, str) else layout
     if layout is not None and layout not in LAYOUTS:
         raise unknown("layout", layout, LAYOUTS)
     return Sources(listed(sources), layout, seed)
+
+
+def without_limits(instances: list[Instance], names: Collection[str]) -> list[Instance]:
+    return [
+        dataclasses.replace(each, _limits={k: v for k, v in each._limits.items() if k not in names})
+        for each in instances
+    ]
 
 
 def distinct(instances: list[Instance]) -> list[Instance]:

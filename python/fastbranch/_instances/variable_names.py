@@ -1,26 +1,22 @@
 """The names of an instance's variables, by which its solution is given."""
 
 import dataclasses
-import re
 import warnings
 from collections import Counter
 
 from fastbranch._base.native import core
-from fastbranch._instances.instance import Instance, as_file
+from fastbranch._instances.instance import Instance
 
-_DECLARATION = re.compile(r"^  \[\w+\] <(.*)>: obj=", re.MULTILINE)
 # For indicator and cardinality constraints. They are named after rows and variables, and may clash.
 _ADDED_BY_SCIP = ("indslack_", "ind_")
 
 
 def variable_names(instance: Instance) -> list[str]:
     """Empty for arrays, whose variables are numbered."""
-    if instance._problem.is_linear:
-        return [name.decode(errors="replace") for name in instance._problem.state()[1]]
-    return _DECLARATION.findall(as_file(instance, "cip").decode(errors="replace"))
+    return [name.decode(errors="backslashreplace") for name in instance._problem.variable_names()]
 
 
-def renamed(linear: Instance, names: list[str]) -> Instance:
+def _renamed(linear: Instance, names: list[str]) -> Instance:
     arrays, _, *rest = linear._problem.state()
     problem = core.Problem.from_state((arrays, [name.encode() for name in names], *rest))
     return dataclasses.replace(linear, _problem=problem)
@@ -56,7 +52,7 @@ def with_distinct_names(instances: list[Instance]) -> list[Instance]:
             if arrays := instance._problem.arrays():
                 order = arrays["creation_order"].tolist() or range(len(names))
                 new = dict(zip(order, told_apart([names[j] for j in order]), strict=True))
-                instance = renamed(instance, [new[j] for j in range(len(names))])
+                instance = _renamed(instance, [new[j] for j in range(len(names))])
                 effect = f"the solution numbers them, as in '{shared}#2'"
             else:
                 effect = "the solution holds one value for each name, so rename them"

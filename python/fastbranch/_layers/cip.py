@@ -7,21 +7,9 @@ variables share a name. CIP is the one format that holds every class of constrai
 import re
 from functools import cached_property
 
-from fastbranch._base.errors import InputError
 from fastbranch._instances.instance import BINARY, INTEGER, from_file
 from fastbranch._layers.names import repaired
-from fastbranch._layers.original import (
-    Original,
-    Pointer,
-    handler_of,
-    integer,
-    integers,
-    pointer,
-    pointers,
-    real,
-    reals,
-    text,
-)
+from fastbranch._layers.original import Constraint, Original, Variable
 
 _TYPES = {BINARY: "binary", INTEGER: "integer"}
 _IMPLIED = {1: ", implied: weak", 2: ", implied: strong"}
@@ -39,21 +27,20 @@ def as_cip(problem: Original) -> str:
 
 class _Writer:
     def __init__(self, problem: Original) -> None:
-        self._problem, self._scip = problem, problem.scip
-        self.handlers = [handler_of(constraint) for constraint in problem.constraints]
+        self._problem = problem
+        self.handlers = [constraint.handler for constraint in problem.constraints]
         nested = not _NESTING.isdisjoint(self.handlers)
-        columns = repaired(list(map(text.varGetName, problem.variables)), "x", nested=nested)
-        self._columns = dict(zip(problem.variables, columns, strict=True))
-        self._rows = repaired(list(map(text.consGetName, problem.constraints)), "c", nested=nested)
+        self._columns = repaired([each.name for each in problem.variables], "x", nested=nested)
+        self._rows = repaired([each.name for each in problem.constraints], "c", nested=nested)
 
     def lines(self) -> list[str]:
         return [
             "STATISTICS",
             "OBJECTIVE",
             f"  Sense : {self._problem.model.getObjectiveSense()}",
-            f"  Offset : {real.getOrigObjoffset(self._scip)!r}",
+            f"  Offset : {self._problem.offset!r}",
             "VARIABLES",
-            *map(self._declaration, self._problem.variables),
+            *map(self._declaration, self._columns, self._problem.variables),
             "CONSTRAINTS",
             *(
                 f"  [{handler}] <{self._rows[index]}>: {self._constraint(index)};"
@@ -62,13 +49,11 @@ class _Writer:
             "END",
         ]
 
-    def _declaration(self, variable: Pointer) -> str:
-        kind = _TYPES.get(integer.varGetType(variable), "continuous")
-        lower = self._bound(real.varGetLbOriginal(variable))
-        upper = self._bound(real.varGetUbOriginal(variable))
+    def _declaration(self, name: str, variable: Variable) -> str:
         return (
-            f"  [{kind}] {self._name(variable)}: obj={real.varGetObj(variable)!r}, "
-            f"original bounds=[{lower},{upper}]{_IMPLIED.get(integer.varGetImplType(variable), '')}"
+            f"  [{_TYPES.get(variable.kind, 'continuous')}] <{name}>: obj={variable.cost!r}, "
+            f"original bounds=[{self._bound(variable.lower)},{self._bound(variable.upper)}]"
+            + _IMPLIED.get(variable.implied, "")
         )
 
     def _bound(self, value: float) -> str:
@@ -76,42 +61,29 @@ class _Writer:
             return repr(value)
         return "+inf" if value > 0 else "-inf"
 
-    def _name(self, variable: Pointer) -> str:
-        if variable in self._columns:
-            return f"<{self._columns[variable]}>"
-        if integer.varIsNegated(variable):
-            return f"<~{self._columns[pointer.varGetNegationVar(variable)]}>"
-        raise InputError("a constraint holds a variable that is not in the problem")
+    def _name(self, position: int) -> str:
+        return f"<{self._columns[position]}>" if position >= 0 else f"<~{self._columns[~position]}>"
 
     def _constraint(self, index: int) -> str:
         constraint = self._problem.constraints[index]
-        match self.handlers[index]:
+        names = list(map(self._name, constraint.members))
+        terms = list(zip(names, constraint.numbers or range(1, len(names) + 1), strict=True))
+        match constraint.handler:
             case "linear":
-                return self._linear(constraint)
+                body = " ".join(f"{value:+}{name}" for name, value in terms)
+                return self._between(body or "0", *constraint.sides)
             case "nonlinear":
-                body = f"({self._expression(pointer.getExprNonlinear(constraint))})"
-                sides = real.getLhsNonlinear(constraint), real.getRhsNonlinear(constraint)
-                return self._between(body, *sides)
-            case "SOS1" | "SOS2" as kind:
-                return self._weighted(constraint, kind)
-            case "cardinality":
-                most = integer.getCardvalCardinality(self._scip, constraint)
-                return f"{self._weighted(constraint, 'Cardinality')} <= {most}"
+                return self._between(self._expression(constraint), *constraint.sides)
+            case "SOS1" | "SOS2" | "cardinality" as kind:
+                body = ", ".join(f"{name} ({weight!r})" for name, weight in terms)
+                return f"{body} <= {constraint.sides[1]}" if kind == "cardinality" else body
             case "bounddisjunction":
-                return self._bound_disjunction(constraint)
+                literals = (
+                    f"{name} {'<=' if is_upper else '>='} {bound!r}"
+                    for (name, bound), is_upper in zip(terms, constraint.is_upper, strict=True)
+                )
+                return f"bounddisjunction({', '.join(literals)})"
         return self._as_scip_prints(index)
-
-    def _members(self, constraint: Pointer, kind: str) -> list[str]:
-        count = getattr(integer, f"getNVars{kind}")(self._scip, constraint)
-        variables = getattr(pointers, f"getVars{kind}")(self._scip, constraint)[:count]
-        return list(map(self._name, variables))
-
-    def _linear(self, row: Pointer) -> str:
-        names = self._members(row, "Linear")
-        values = reals.getValsLinear(self._scip, row)[: len(names)]
-        body = " ".join(f"{value:+}{name}" for value, name in zip(values, names, strict=True))
-        sides = real.getLhsLinear(self._scip, row), real.getRhsLinear(self._scip, row)
-        return self._between(body or "0", *sides)
 
     def _between(self, body: str, lhs: float, rhs: float) -> str:
         has_lhs, has_rhs = lhs > -self._problem.infinity, rhs < self._problem.infinity
@@ -121,48 +93,36 @@ class _Writer:
             return f"{body} >= {lhs!r}"
         return f"{body} <= {rhs!r}" if has_rhs else f"{body} [free]"
 
-    def _weighted(self, constraint: Pointer, kind: str) -> str:
-        names = self._members(constraint, kind)
-        given = getattr(reals, f"getWeights{kind}")(self._scip, constraint)
-        weights = given[: len(names)] if given else range(1, len(names) + 1)
-        return ", ".join(f"{name} ({each!r})" for name, each in zip(names, weights, strict=True))
+    def _expression(self, constraint: Constraint) -> str:
+        stack: list[str] = []
+        for kind, children, numbers in reversed(constraint.nodes):
+            first = len(stack) - children
+            stack[first:] = [f"({self._node(kind, stack[first:], numbers)})"]
+        return stack[0]
 
-    def _bound_disjunction(self, constraint: Pointer) -> str:
-        is_upper = integers.getBoundtypesBounddisjunction(self._scip, constraint)
-        bounds = reals.getBoundsBounddisjunction(self._scip, constraint)
-        literals = (
-            f"{name} {'<=' if is_upper[k] else '>='} {bounds[k]!r}"
-            for k, name in enumerate(self._members(constraint, "Bounddisjunction"))
-        )
-        return f"bounddisjunction({', '.join(literals)})"
-
-    def _expression(self, node: Pointer) -> str:
-        kind = text.exprhdlrGetName(pointer.exprGetHdlr(node)).decode()
-        if kind == "var":
-            return self._name(pointer.getVarExprVar(node))
-        children = pointers.exprGetChildren(node)[: integer.exprGetNChildren(node)]
-        parts = [f"({self._expression(child)})" for child in children]
+    def _node(self, kind: str, parts: list[str], numbers: list[float]) -> str:
         match kind:
+            case "var":
+                return self._name(int(numbers[0]))
             case "val":
-                return repr(real.getValueExprValue(node))
+                return repr(numbers[0])
             case "sum":
-                factors = reals.getCoefsExprSum(node)
-                terms = "".join(f"{factors[k]:+}*{part}" for k, part in enumerate(parts))
-                return f"{real.getConstantExprSum(node)!r}{terms}"
+                terms = "".join(f"{numbers[k]:+}*{part}" for k, part in enumerate(parts))
+                return f"{numbers[-1]!r}{terms}"
             case "prod":
-                factor = real.getCoefExprProduct(node)
+                factor = numbers[0]
                 return "*".join(parts if parts and factor == 1 else [f"({factor!r})", *parts])
             case "pow":
-                return f"{parts[0]}^({real.getExponentExprPow(node)!r})"
+                return f"{parts[0]}^({numbers[0]!r})"
             case "signpower":
-                return f"signpower({parts[0]},{real.getExponentExprPow(node)!r})"
+                return f"signpower({parts[0]},{numbers[0]!r})"
         return f"{kind}{parts[0]}"  # exp, log, sin and their like
 
     @cached_property
     def _printed(self) -> tuple[list[str], dict[str, str]]:
         """SCIP's lines, and our names for the generic ones in them."""
         first = self._problem.model.getParam("write/genericnamesoffset")
-        names = {f"x{j}": name for j, name in enumerate(self._columns.values(), start=first)}
+        names = {f"x{j}": name for j, name in enumerate(self._columns, start=first)}
         names |= {f"c{i}": name for i, name in enumerate(self._rows)}
         return self._problem.printed_constraints(), names
 

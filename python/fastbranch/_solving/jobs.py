@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from fastbranch._instances.instance import Instance
 from fastbranch._rules.guard import GuardAction
+from fastbranch._rules.settings import Settings
 from fastbranch._solving.strategy import Strategy
 
 Cost = Literal["time", "nodes", "iterations"]
@@ -46,6 +47,21 @@ class Job:
     keep_solution: bool = False
     keep_samples: bool = False
     keep_profile: bool = False
+
+    def __post_init__(self) -> None:
+        """A captured instance brings its limits, wherever the settings name none."""
+        own = self.case.instance._limits
+        if own.keys() <= self.strategy.settings.keys():
+            return
+        if self.time_limit and "limits/time" in own.keys() - self.strategy.settings.keys():
+            object.__setattr__(self, "time_limit", min(self.time_limit, float(own["limits/time"])))
+        object.__setattr__(self, "strategy", under_limits(self.strategy, own))
+
+
+def under_limits(strategy: Strategy, limits: Settings) -> Strategy:
+    """Its own settings win. `model_copy` would keep what it has cached."""
+    given = {name: getattr(strategy, name) for name in Strategy.model_fields}
+    return Strategy(**given | {"settings": limits | strategy.settings})
 
 
 @dataclass(frozen=True)

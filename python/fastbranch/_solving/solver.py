@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from typing import Any
 
 from fastbranch._base.native import core
-from fastbranch._instances.readers.names import original_name
 from fastbranch._solving.cores import usable_cores
 from fastbranch._solving.jobs import Cap, Job, Result
 
@@ -92,7 +91,6 @@ def _arrivals(
 
 def result_of(job: Job, record: dict[str, Any]) -> Result:
     del record["scoring_calls"], record["scoring_seconds"]  # only benchmarks read these
-    record["solution"] = {original_name(name): value for name, value in record["solution"].items()}
     return Result(name=job.case.instance.name, **record)
 
 

@@ -4,12 +4,14 @@ import dataclasses
 import os
 import warnings
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from fastbranch._base.errors import InputError
-from fastbranch._base.text import counted
+from fastbranch._base.text import counted, unicode_only
 from fastbranch._instances.instance import Instance
+from fastbranch._instances.limits import limits_in
 from fastbranch._instances.readers.knapsack_files import NotAKnapsackError, read_knapsacks
 from fastbranch._instances.readers.model_files import (
     FORMATS,
@@ -17,6 +19,7 @@ from fastbranch._instances.readers.model_files import (
     format_of,
     read_model,
 )
+from fastbranch._rules.settings import Settings
 
 _MOST_NOTES = 3  # of one file
 
@@ -47,6 +50,12 @@ class InstanceFile:
     found_in: str | None = None  # the folder or glob, in which it may be something else
     is_last: bool = False  # of those found there
     prefix: str = ""  # tells it from files of the same name
+    folder_limits: Settings = field(default_factory=dict)
+
+    @cached_property
+    def limits(self) -> Settings:
+        own = limits_in(self.path) if format_of(self.path) == "cip" else None
+        return self.folder_limits if own is None else own
 
     def read(self, layout: str | None, notes: Notes) -> list[Instance]:
         found = self._read_all(layout, notes)
@@ -56,7 +65,12 @@ class InstanceFile:
                     f"{self.path}#{self.pick}: the file has instances 0 to {len(found) - 1}"
                 )
             found = [found[self.pick]]
-        return [dataclasses.replace(each, name=self.prefix + each.name) for each in found]
+        return [
+            dataclasses.replace(
+                each, name=unicode_only(self.prefix + each.name), _limits=self.limits
+            )
+            for each in found
+        ]
 
     def _read_all(self, layout: str | None, notes: Notes) -> list[Instance]:
         extension = format_of(self.path)

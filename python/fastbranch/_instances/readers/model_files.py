@@ -7,10 +7,10 @@ from fastbranch._base.documents import naming
 from fastbranch._base.errors import InputError
 from fastbranch._base.files import read_bytes, read_start, read_text
 from fastbranch._instances.instance import Instance, from_file
+from fastbranch._instances.readers.frames import require_whole
 from fastbranch._instances.readers.lp_parser import parse_lp
 from fastbranch._instances.readers.mps_parser import parse_mps
 from fastbranch._instances.readers.names import original_name
-from fastbranch._instances.variable_names import renamed, variable_names
 
 FORMATS = frozenset({"mps", "lp", "cip", "nl", "opb", "wbo", "pip", "osil", "fzn", "cnf", "zpl"})
 
@@ -18,6 +18,10 @@ _AS_READ = "surrogateescape"
 _PARSERS = {"lp": parse_lp, "mps": parse_mps}
 _ALIASES = {"rew": "mps", "qps": "mps", "rlp": "lp"}
 _PACKED = re.compile(r"\.(?:gz|bz2|xz|lzma|zip)$")
+# Any other warning of SCIP's readers means that they dropped or guessed something.
+_HARMLESS = re.compile(
+    "not integral|out of range|problem name|initial point|declared as|has no entries"
+)
 _STARTS = {
     "mps": re.compile(
         r"(?:\s|^\*.*)*+(?:(?:NAME|OBJSEN).*\n(?:.*\n){0,20}?)?\s*ROWS\s*$", re.I | re.M
@@ -47,11 +51,11 @@ def _format_of_text(text: str) -> str | None:
 def read_model(path: Path, extension: str) -> tuple[Instance, list[str]]:
     """Also returns the doubts that the user should hear of."""
     if extension not in _PARSERS:
-        if extension == "nl":  # may be binary
-            content = read_bytes(path)
-        else:
-            content = (read_text(path, any_code_page=True) + "\n").encode(errors=_AS_READ)
+        may_be_binary = extension == "nl"
+        text = "" if may_be_binary else read_text(path, any_code_page=True) + "\n"
+        content = read_bytes(path) if may_be_binary else text.encode(errors=_AS_READ)
         with naming(path):
+            require_whole(text, extension)
             return _read_by_scip(path.name, content, extension)
     text = read_text(path, any_code_page=True)
     extension = _format_of_text(text[:4096]) or extension
@@ -61,8 +65,6 @@ def read_model(path: Path, extension: str) -> tuple[Instance, list[str]]:
         instance, notes = _read_by_scip(path.name, content, extension)
         if arrays := instance._problem.arrays():
             canonical.require_all_in(arrays)
-            if "{~" in canonical.text:
-                instance = renamed(instance, list(map(original_name, variable_names(instance))))
     return instance, canonical.notes + notes
 
 
@@ -74,5 +76,9 @@ def _read_by_scip(name: str, content: bytes, extension: str) -> tuple[Instance, 
         if extension in _PARSERS:  # the lines are those of our copy
             message = re.sub(r" in line [0-9]+", "", message)
         raise InputError(f"SCIP cannot read it: {message}") from None
-    doubts = [line for line in log.splitlines() if line.startswith("Warning")]
+    # Of two bounds the later counts, though SCIP says that relaxing one is not allowed.
+    doubts = re.findall(r"(?m)^Warning: (?!Relaxing).*", log)
+    for doubt in doubts:
+        if not _HARMLESS.search(doubt):
+            raise InputError(f"SCIP would not read all of it: {original_name(doubt)}")
     return instance, [f"SCIP's reader: {original_name(doubt)}" for doubt in doubts]

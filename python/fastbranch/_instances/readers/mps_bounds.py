@@ -45,7 +45,7 @@ def spelled_out(bounds: list[Bound], marked: set[str], notes: list[str]) -> list
             has_lower.add(column)
         if kind == "BV":
             binary[column] = 1.0
-        elif column in binary and kind in ("UP", "UI", "FX") and 0 <= value <= 1:
+        elif column in binary and kind in ("UP", "UI", "FX") and value <= 1:
             binary[column] = value
         elif (upper := binary.pop(column, None)) is not None and kind in ("LO", "LI", "MI"):
             result.append(Bound("UP", column, upper))

@@ -6,7 +6,7 @@ SCIP guesses the format line by line, and takes the start of any word for a numb
 import re
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
 from fastbranch._base.errors import InputError
 from fastbranch._instances.readers import mps_bounds
@@ -56,6 +56,7 @@ class _Parser:
         self._vectors: dict[str, str] = {}
         self._sides: dict[str, dict[str, float]] = {"RHS": {}, "RANGES": {}}
         self._bounds: list[Bound] = []
+        self._stated: dict[tuple[str, str], float] = {}
         self._set_names: list[str] = []
         self._set_is_empty = False
         self._opened: set[str] = set()
@@ -247,7 +248,19 @@ class _Parser:
             raise InputError("expected a bound's type, vector, column and value")
         value = self._number(rest[2]) if has_value else 0.0
         self._require_one_vector(rest[0])
-        self._bounds.append(Bound(kind, self._known_column(rest[1]), value))
+        bound = Bound(kind, self._known_column(rest[1]), value)
+        if self._stated.setdefault(bound[:2], value) != value:
+            raise InputError(f"{quoted(rest[1])} has two {kind} bounds")
+        if kind == "BV":
+            stated = partial(self._stated_bounds, bound.column)
+            if max(stated("LO", "LI", "FX")) > 1 or min(stated("UP", "UI", "FX")) < 0:
+                raise InputError(
+                    f"{quoted(rest[1])} is binary, but its bounds allow neither 0 nor 1"
+                )
+        self._bounds.append(bound)
+
+    def _stated_bounds(self, column: str, *kinds: str) -> list[float]:
+        return [self._stated.get((kind, column), 0.0) for kind in kinds]
 
     def _known_column(self, name: str) -> str:
         if name not in self._columns:
