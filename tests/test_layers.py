@@ -9,6 +9,7 @@ import pytest
 
 import fastbranch
 from fastbranch import Rule
+from fastbranch._instances.sources import resolve
 from fastbranch._rules import settings as _settings
 from layer_programs import LAYERS, Depots
 from support import ROOT
@@ -34,7 +35,7 @@ def test_capture_train_apply(layer):
         optima = [solve(day(seed), {"limits/time": 600}).objective for seed in (*range(8), 0)]
     results = fastbranch.solve("files", threads=1)
     assert sorted(each.objective for each in results) == pytest.approx(sorted(optima[:8]))
-    assert Path("files/limits.set").read_text() == "limits/time = 600.0\n"
+    assert resolve("files").shared_limits == {"limits/time": 600.0}
 
     rule = fastbranch.train("files", solves=50, threads=1).rule
     with rule.applied():
