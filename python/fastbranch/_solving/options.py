@@ -1,7 +1,6 @@
 """The options that several commands share, validated in one place."""
 
 import math
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -38,12 +37,7 @@ Gap = Annotated[float, BeforeValidator(_as_fraction)]  # SCIP's limits/gap
 
 
 def _resolved(settings: Any) -> Settings | None:
-    if isinstance(settings, Mapping):  # a real parameter takes a whole number too
-        settings = {
-            name: int(value) if isinstance(value, float) and value.is_integer() else value
-            for name, value in settings.items()
-        }
-    elif isinstance(settings, str) and settings.lower() in _settings.NAMED:
+    if isinstance(settings, str) and settings.lower() in _settings.NAMED:
         settings = settings.lower()
     return None if settings is None else _settings.resolve(settings)
 
