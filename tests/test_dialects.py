@@ -213,8 +213,8 @@ def test_unnamed_models_and_variables_of_one_name_are_told_apart():
     with pytest.warns(UserWarning, match="several variables are named 'load'"):
         assert solved(model).solution == {"load": 3, "load#2": 7}
     model.addCons(model.getVars()[0] ** 2 <= 4)
-    with pytest.warns(UserWarning, match="named 'load'; the solution holds one value"):
-        solved(model)
+    with pytest.warns(UserWarning, match="named 'load'; the solution numbers them"):
+        assert solved(model).solution == {"load": 2, "load#2": 7}
 
 
 def test_scip_reads_a_solution_whatever_the_names():

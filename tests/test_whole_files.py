@@ -74,6 +74,7 @@ def test_a_typo_or_another_dialect_is_named(name):
         ("a.lp", LP.replace("End", " spare <= 3\nEnd\n\\ a comment"), 16),
         ("a.mps", samples.MPS.replace("4.5", "7/2") + "* a comment\nIMPORTANCES\nx 2\n", 9),
         ("a.cip", CIP, 3),
+        ("a.cip", CIP.replace("\n", " \n"), 3),
         ("a.pip", PIP, 3),
     ],
 )
@@ -198,6 +199,12 @@ def test_a_nonlinear_model_has_its_own_names_in_every_solve():
     for each in (instance, pickle.loads(pickle.dumps(instance))):
         names = [name for name, _ in core.kinds_of_variables(each._problem)]
         assert sorted(names) == ["make[0,a-b]", "make[1,c]"]
+
+
+def test_names_stay_with_their_variables_whatever_their_types():
+    text = "max\n a[1] + b[1] + c[1] + d[1]\nst\n r: [ a[1]^2 ] <= 99\nBounds\n a[1] <= 2.5\n"
+    text += " b[1] <= 4\n d[1] <= 7\nGenerals\n d[1] b[1]\nBinaries\n c[1]\nEnd\n"
+    assert solved(saved("a.lp", text)).solution == {"a[1]": 2.5, "b[1]": 4, "c[1]": 1, "d[1]": 7}
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

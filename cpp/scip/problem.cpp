@@ -120,28 +120,21 @@ bool Problem::survivesReading(const std::string& path, const std::string& format
 }
 
 std::vector<std::string> Problem::variableNames() const {
-    if (linear_) {
-        return linear_->names;
+    if (linear_ || !newNames_.empty()) {
+        return linear_ ? linear_->names : newNames_;
     }
-    std::vector<std::string> names;
-    SCIP* scip = original_.get();
-    for (SCIP_VAR* variable : view(SCIPgetOrigVars(scip), SCIPgetNOrigVars(scip))) {
-        const auto found = newNames_.find(SCIPvarGetName(variable));
-        names.push_back(found != newNames_.end() ? found->second : SCIPvarGetName(variable));
-    }
+    const auto variables =
+        view(SCIPgetOrigVars(original_.get()), SCIPgetNOrigVars(original_.get()));
+    std::vector<std::string> names(variables.size());
+    std::ranges::transform(variables, names.begin(), SCIPvarGetName);
     return names;
 }
 
-void Problem::rename(std::map<std::string, std::string> newNames) {
-    if (!linear_) {
-        newNames_ = std::move(newNames);
-        return;
+void Problem::rename(std::vector<std::string> names) {
+    if (names.size() != variableNames().size()) {
+        throw std::invalid_argument("each variable needs one name");
     }
-    for (std::string& name : linear_->names) {
-        if (const auto found = newNames.find(name); found != newNames.end()) {
-            name = found->second;
-        }
-    }
+    (linear_ ? linear_->names : newNames_) = std::move(names);
 }
 
 std::shared_ptr<Problem> Problem::copyOf(SCIP* source) {
@@ -168,10 +161,12 @@ void Problem::loadInto(SCIP* scip) const {
     if (newNames_.empty()) {
         return;
     }
-    for (SCIP_VAR* variable : view(SCIPgetOrigVars(scip), SCIPgetNOrigVars(scip))) {
-        if (const auto found = newNames_.find(SCIPvarGetName(variable)); found != newNames_.end()) {
-            check(SCIPchgVarName(scip, variable, found->second.c_str()));
-        }
+    // The copy has created its variables in the order of ours, but may list them in another.
+    const auto listed = view(SCIPgetOrigVars(scip), SCIPgetNOrigVars(scip));
+    std::vector<SCIP_VAR*> variables(listed.begin(), listed.end());
+    std::ranges::sort(variables, {}, SCIPvarGetIndex);
+    for (std::size_t j = 0; j < newNames_.size(); ++j) {
+        check(SCIPchgVarName(scip, variables.at(j), newNames_[j].c_str()));
     }
 }
 

@@ -5,7 +5,6 @@
 #include "scip/linear_program.h"
 #include "scip/solver.h"
 
-#include <map>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -30,7 +29,7 @@ public:
 
     [[nodiscard]] std::vector<std::string> variableNames() const; // empty: x0, x1, ...
     // Before any solve. Files are still written with the old names, unless the problem is linear.
-    void rename(std::map<std::string, std::string> newNames);
+    void rename(std::vector<std::string> names);
 
     void loadInto(SCIP* scip) const;
     void write(const std::string& path, const std::string& format) const;
@@ -44,7 +43,7 @@ private:
     // Arrays are small and need no lock. Anything else stays in a SCIP of its own.
     std::optional<LinearProgram> linear_;
     OwnedScip original_;
-    std::map<std::string, std::string> newNames_; // of the variables in `original_`
+    std::vector<std::string> newNames_; // of the variables in `original_`
     Hints hints_;
     mutable std::mutex copying_;
 };

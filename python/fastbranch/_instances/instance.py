@@ -149,8 +149,7 @@ def from_file(name: str, content: bytes, extension: str) -> tuple[Instance, str]
         except core.ScipError as error:
             raise InputError(str(error).replace(str(copy), name)) from None
     if is_rewritten and b"{~" in content:
-        escaped = (each for each in problem.variable_names() if b"{~" in each)
-        problem.rename({each: _unescaped(each) for each in escaped})
+        problem.rename(list(map(_unescaped, problem.variable_names())))
     return Instance(name, problem, _file=None if problem.is_linear else (content, extension)), log
 
 

@@ -1,10 +1,8 @@
 """The names of an instance's variables, by which its solution is given."""
 
-import dataclasses
 import warnings
 from collections import Counter
 
-from fastbranch._base.native import core
 from fastbranch._instances.instance import Instance
 
 # For indicator and cardinality constraints. They are named after rows and variables, and may clash.
@@ -14,12 +12,6 @@ _ADDED_BY_SCIP = ("indslack_", "ind_")
 def variable_names(instance: Instance) -> list[str]:
     """Empty for arrays, whose variables are numbered."""
     return [name.decode(errors="backslashreplace") for name in instance._problem.variable_names()]
-
-
-def _renamed(linear: Instance, names: list[str]) -> Instance:
-    arrays, _, *rest = linear._problem.state()
-    problem = core.Problem.from_state((arrays, [name.encode() for name in names], *rest))
-    return dataclasses.replace(linear, _problem=problem)
 
 
 def told_apart(names: list[str]) -> list[str]:
@@ -37,27 +29,22 @@ def told_apart(names: list[str]) -> list[str]:
 
 
 def with_distinct_names(instances: list[Instance]) -> list[Instance]:
-    """So that a solution has a value for each variable."""
-    result, messages = [], []
+    """Renames variables in place, so that a solution has a value for each."""
+    messages = []
     for instance in instances:
         names = variable_names(instance)
         counts = Counter(names)
         scips = () if instance._problem.is_linear else _ADDED_BY_SCIP
         own = (name for name in names if not name.startswith(scips))
         shared = next((name for name in own if counts[name] > 1 or not name), None)
-        if shared is not None:
-            cause = (
-                f"several variables are named {shared!r}" if shared else "a variable has no name"
-            )
-            if arrays := instance._problem.arrays():
-                order = arrays["creation_order"].tolist() or range(len(names))
-                new = dict(zip(order, told_apart([names[j] for j in order]), strict=True))
-                instance = _renamed(instance, [new[j] for j in range(len(names))])
-                effect = f"the solution numbers them, as in '{shared}#2'"
-            else:
-                effect = "the solution holds one value for each name, so rename them"
-            messages.append(f"{instance.name}: {cause}; {effect}")
-        result.append(instance)
+        if shared is None:
+            continue
+        arrays = instance._problem.arrays()
+        order = (arrays and arrays["creation_order"].tolist()) or range(len(names))
+        new = dict(zip(order, told_apart([names[j] for j in order]), strict=True))
+        instance._problem.rename([new[j].encode() for j in range(len(names))])
+        cause = f"several variables are named {shared!r}" if shared else "a variable has no name"
+        messages.append(f"{instance.name}: {cause}; the solution numbers them, as in '{shared}#2'")
     if messages:
         warnings.warn(messages[0], stacklevel=3)
-    return result
+    return instances

@@ -53,6 +53,8 @@ def read_model(path: Path, extension: str) -> tuple[Instance, list[str]]:
     if extension not in _PARSERS:
         may_be_binary = extension == "nl"
         text = "" if may_be_binary else read_text(path, any_code_page=True) + "\n"
+        if extension == "cip":  # SCIP takes no space after a semicolon
+            text = re.sub(r";[ \t]+\n", ";\n", text)
         content = read_bytes(path) if may_be_binary else text.encode(errors=_AS_READ)
         with naming(path):
             require_whole(text, extension)
