@@ -57,7 +57,7 @@ def contenders_and_files(options, source, out):
         settings = {"budget": options.budget, "threads": CORES}
         trained = fastbranch.train(source, out=out / "training", resume=True, **settings)
         print(trained.verdict, flush=True)
-        rules["trained"] = trained.rule
+        rules["trained"] = trained.candidate or trained.rule
     return rules, files
 
 

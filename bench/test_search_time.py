@@ -7,6 +7,7 @@ import pytest
 
 import fastbranch
 from fastbranch._training import run_folder
+from fastbranch._training.objective import TIME
 from fastbranch._training.settings.adviser import Adviser
 from fastbranch._training.settings.schedule import Allowance
 from fastbranch._training.settings.space import Family, Space
@@ -36,7 +37,7 @@ def test_a_fit_costs_no_more_after_100_000_solves(state, benchmark, publish):
 
     def measure(length):
         ledger = (state.ledger * length)[:length]
-        adviser = Adviser(Space(family), memory.model_copy(deep=True), "time", Allowance(), None)
+        adviser = Adviser(Space(family), memory.model_copy(deep=True), TIME, Allowance(), None)
         adviser.fit(ledger, 0)
         start = time.thread_time()
         for number in range(5):

@@ -87,6 +87,11 @@ def result(**fields):
     return Result(**usual | counts | {"seconds": 1.0, "wall_seconds": 1.0} | fields)
 
 
+def found_by(trained):
+    """The best rule of a run, whether or not its test showed a gain."""
+    return trained.candidate or trained.rule
+
+
 def counts(results):
     return [(each.nodes, each.iterations, each.strong_iterations) for each in results]
 

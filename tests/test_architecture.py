@@ -1,5 +1,7 @@
 """Imports point against the flow of data."""
 
+import ast
+import graphlib
 import re
 
 from support import ROOT
@@ -33,3 +35,27 @@ def test_no_part_imports_a_later_one():
     assert ("_training", "_solving") in imports
     against = {pair for pair in imports if level(pair[0]) < level(pair[1])}
     assert {pair for pair in against if pair[0] not in ("__init__.py", "__main__.py")} == set()
+
+
+def test_training_has_no_import_circle():
+    """Neither among its files, nor among its folders."""
+    training = PACKAGE / "_training"
+    imports = {}
+    for path in training.rglob("*.py"):
+        found = set()
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and "._training" in node.module:
+                module = tuple(node.module.split(".")[2:])
+                found |= {module, *((*module, each.name) for each in node.names)}
+        imports[path.relative_to(training).with_suffix("").parts] = found
+    graphlib.TopologicalSorter(imports).prepare()
+    assert ("settings", "space") in imports["search",]
+    used = {each[:1] for name in imports if name[0] == "settings" for each in imports[name]}
+    assert not used & {("weights",), ("paper",), ("arena",)}
+
+
+def test_only_the_objective_knows_the_metrics_by_name():
+    naming = re.compile(r"metric\w* (==|!=|in|not in) ")
+    training = (PACKAGE / "_training").rglob("*.py")
+    # Old checkpoints are read by the metrics that they had.
+    assert [path.name for path in training if naming.search(path.read_text())] == ["migration.py"]

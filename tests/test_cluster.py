@@ -21,7 +21,17 @@ from fastbranch._solving.cluster import pulse, workers
 from fastbranch._solving.connect import connected
 from fastbranch._solving.jobs import Cap
 from fastbranch._solving.solver import Solver
-from support import ENDLESS, QUICK_TRAINING, SMALL, counts, instances, job, run_python, wait_until
+from support import (
+    ENDLESS,
+    QUICK_TRAINING,
+    SMALL,
+    counts,
+    found_by,
+    instances,
+    job,
+    run_python,
+    wait_until,
+)
 
 TRAINING = QUICK_TRAINING | {"solves": 300}
 QUADRATIC = "Maximize\n 3 x\nSubject To\n c: [ x^2 ] <= 10\nGenerals\n x\nEnd\n"
@@ -53,7 +63,7 @@ def test_training_gives_the_local_rule_though_a_worker_is_killed(cluster):
         cluster.start_worker()
         assert '"stage":"search"' in checkpoint.read_text()
         remote = run.result()
-    assert remote.rule.model_dump(exclude={"training"}) == local.rule.model_dump(
+    assert found_by(remote).model_dump(exclude={"training"}) == found_by(local).model_dump(
         exclude={"training"}
     )
     assert remote.rule.training["solves"] == local.rule.training["solves"]
@@ -63,7 +73,7 @@ def test_training_gives_the_local_rule_though_a_worker_is_killed(cluster):
 def test_the_one_plus_one_stops_children_as_it_does_locally(cluster):
     options = QUICK_TRAINING | {"solves": 120, "optimizer": "one-plus-one", "select": False}
     local, remote = (fastbranch.train(SMALL, cluster=c, **options) for c in (None, cluster.client))
-    assert remote.rule.weights == local.rule.weights
+    assert found_by(remote).weights == found_by(local).weights != {}
 
 
 def test_files_reach_workers_whole_after_they_are_deleted(cluster):

@@ -14,7 +14,7 @@ import pytest
 import fastbranch
 from fastbranch import InputError, Rule
 from fastbranch._training import run_folder
-from support import ENDLESS, QUICK_TRAINING, SMALL, start_cli, wait_until
+from support import ENDLESS, QUICK_TRAINING, SMALL, found_by, start_cli, wait_until
 
 OPTIMIZERS = ["cma", "one-plus-one"]
 
@@ -24,7 +24,8 @@ def options(optimizer):
     return QUICK_TRAINING | {"tune": "all", "optimizer": optimizer, "solves": 380, "iterations": 6}
 
 
-def outcome(rule):
+def outcome(trained):
+    rule = found_by(trained)
     return rule.weights, rule.first_child, rule.settings, rule.training["solves"]
 
 
@@ -36,14 +37,14 @@ def trail(folder):
 
 @cache
 def unbroken(optimizer):
-    rule = fastbranch.train(SMALL, out="unbroken", threads=1, **options(optimizer)).rule
+    trained = fastbranch.train(SMALL, out="unbroken", threads=1, **options(optimizer))
     assert min(map(len, trail("unbroken"))) > 5
-    return outcome(rule), trail("unbroken")
+    return outcome(trained), trail("unbroken")
 
 
 def assert_resumes_as_if_unbroken(optimizer):
-    rule = fastbranch.train(SMALL, out="run", resume=True, **options(optimizer)).rule
-    assert (outcome(rule), trail("run")) == unbroken(optimizer)
+    trained = fastbranch.train(SMALL, out="run", resume=True, **options(optimizer))
+    assert (outcome(trained), trail("run")) == unbroken(optimizer)
 
 
 @pytest.mark.parametrize("optimizer", OPTIMIZERS)

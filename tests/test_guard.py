@@ -384,5 +384,8 @@ def test_a_rule_from_a_mixed_folder_is_kept_from_the_group_on_which_it_loses():
     result = fastbranch.train("mixed", solves=60, metric="iterations", threads=1, **options)
     assert "of 2 kinds" in result.verdict
     assert "Models like lots-" in result.verdict
-    actions = {each.name[:3]: each.guard for each in fastbranch.solve("mixed", rule=result.rule)}
+    assert f"on {result.evaluation.instances} unseen" in result.verdict
+    assert result.evaluation.rules[0].ratios["iterations"].geometric_ci[1] > 1  # with the losers
+    solved = fastbranch.solve("mixed", rule=result.candidate)
+    actions = {each.name[:3]: each.guard for each in solved}
     assert actions == {"mkp": "", "lot": "stood aside"}

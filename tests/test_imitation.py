@@ -15,6 +15,7 @@ import fastbranch
 from fastbranch._rules import features as _features
 from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import Strategy
+from fastbranch._training.objective import TIME
 from fastbranch._training.weights import imitation
 from fastbranch._training.weights.imitation import Lessons
 from fastbranch._training.weights.sampling import sampling_rule, study_features
@@ -112,7 +113,7 @@ def test_sampling_gets_more_of_the_budget_only_while_samples_are_few(nodes_a_sol
         config=SimpleNamespace(features=["rel_score"]),
         budget=budget,
         time_limit=None,
-        is_timed=True,
+        objective=TIME,
         strategy=lambda rule: Strategy(name="rule", rule=rule, settings={}),
         solving=solving,
     )

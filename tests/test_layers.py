@@ -12,7 +12,7 @@ from fastbranch import Rule
 from fastbranch._instances.sources import resolve
 from fastbranch._rules import settings as _settings
 from layer_programs import LAYERS, Depots
-from support import ROOT
+from support import ROOT, found_by
 
 each_layer = pytest.mark.parametrize("layer", LAYERS)
 
@@ -37,7 +37,7 @@ def test_capture_train_apply(layer):
     assert sorted(each.objective for each in results) == pytest.approx(sorted(optima[:8]))
     assert resolve("files").shared_limits == {"limits/time": 600.0}
 
-    rule = fastbranch.train("files", solves=50, threads=1).rule
+    rule = found_by(fastbranch.train("files", solves=50, threads=1))
     with rule.applied():
         solved = solve(day(99), {})
         assert solved.scip.getParam("branching/fastbranch/priority") > 0

@@ -15,7 +15,6 @@ import pytest
 import fastbranch
 from fastbranch._base.native import core
 from fastbranch._rules import settings as _settings
-from fastbranch._solving.cores import usable_cores
 from fastbranch._solving.jobs import Cap, solved_at_root
 from fastbranch._solving.solver import Solver, native_jobs
 from support import (
@@ -207,20 +206,7 @@ print(fastbranch.solve(SMALL, count=4, threads=2)[0].status)
     assert run_python(code) == "optimal\n"
 
 
-@pytest.mark.parametrize(
-    ("files", "cores"),
-    [
-        ({}, 8),
-        ({"cpu.max": "max 100000"}, 8),
-        ({"cpu.max": "250000 100000"}, 2),
-        ({"job/cpu.max": "50000 100000", "job/step/cpu.max": "max 100000"}, 1),
-        ({"cpu/cpu.cfs_quota_us": "300000", "cpu/cpu.cfs_period_us": "100000"}, 3),
-        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 8),
-    ],
-)
-def test_usable_cores_respect_affinity_and_quotas(tmp_path, monkeypatch, files, cores):
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
-    for name, content in (files | {"membership": "0::/job/step"}).items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(content)
-    assert usable_cores(tmp_path, tmp_path / "membership") == cores
+def test_the_threads_are_as_many_as_the_cores_that_the_process_may_use():
+    code = "import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])\n"
+    code += "from fastbranch._solving.solver import Solver; print(Solver().threads)"
+    assert run_python(code) == "1\n"

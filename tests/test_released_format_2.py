@@ -47,6 +47,17 @@ def test_an_interrupted_run_reports_and_goes_on_with_its_ledger():
     assert len(after) > len(before)
 
 
+def test_a_search_that_had_bred_weights_goes_on_without_them():
+    path, ledger = Path("interrupted/checkpoint.json"), Path("interrupted/ledger.jsonl")
+    state, entries = stored(path), [json.loads(line) for line in ledger.read_text().splitlines()]
+    entries[-1]["choice"]["score"] = state["memory"]["centre"]["score"] = "bred"
+    ledger.write_text("".join(json.dumps(entry) + "\n" for entry in entries))
+    state["memory"] |= {"bred": {"ncon": 1.0}, "saved_bytes": ledger.stat().st_size}
+    path.write_text(json.dumps(state))
+    assert fastbranch.train(out="interrupted", resume=True).evaluation.instances > 0
+    assert ledger.read_text().count("bred") == 1
+
+
 def test_an_evaluation_reports_and_resumes():
     assert fastbranch.report("evaluation").is_file()
     path = Path("evaluation/solves.csv")

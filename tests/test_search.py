@@ -13,10 +13,11 @@ from fastbranch._instances.instance import from_model
 from fastbranch._rules.rule import shipped_names
 from fastbranch._rules.settings import changes, effort_only, validate
 from fastbranch._training import policy
+from fastbranch._training.objective import OBJECTIVES, TIME
 from fastbranch._training.settings.adviser import Adviser
 from fastbranch._training.settings.beliefs import Rows
 from fastbranch._training.settings.classes import classes_of
-from fastbranch._training.settings.costs import costs_of, good_enough
+from fastbranch._training.settings.costs import costs_of
 from fastbranch._training.settings.encoding import Encoding
 from fastbranch._training.settings.ledger import Entry
 from fastbranch._training.settings.memory import Memory
@@ -33,7 +34,7 @@ def simulate(effects, solves, seed=0, plugins=PLUGINS, space=None):
     """A solve takes 1 and its plugins' time, times the instance's size, the effects and noise."""
     rng, memory, ledger = np.random.default_rng(seed), Memory(), []
     sizes = np.exp(rng.normal(0, 1, 20))
-    adviser = Adviser(space or Space(), memory, "time", Allowance(), len(sizes))
+    adviser = Adviser(space or Space(), memory, TIME, Allowance(), len(sizes))
     for number in range(solves):
         if number % 10 == 3:
             adviser.fit(ledger, number)
@@ -97,7 +98,7 @@ def test_a_gain_on_most_instances_does_not_pay_for_a_collapse_on_some():
 @pytest.mark.parametrize(("outcome", "fragile"), [("finished", []), ("stopped", [0])])
 def test_a_collapse_counts_only_once_a_long_solve_has_shown_it(outcome, fragile):
     lean, memory, rng = {"separating/gomory": "off"}, Memory(), np.random.default_rng(0)
-    adviser = Adviser(Space(), memory, "time", Allowance(600), 1)
+    adviser = Adviser(Space(), memory, TIME, Allowance(600), 1)
     ledger = [Entry(instance=0, choice={}, outcome="finished", seconds=0.48)]
     ledger += [Entry(instance=0, choice=lean, outcome="stopped", seconds=1.2)] * 3
     adviser.fit(ledger, 0)
@@ -113,7 +114,7 @@ def test_a_collapse_counts_only_once_a_long_solve_has_shown_it(outcome, fragile)
 def test_a_solve_that_is_stopped_in_the_tree_has_more_to_spend_there(outcome, nodes, share):
     entry = Entry(instance=0, choice={}, outcome=outcome, seconds=1, nodes=nodes, tree_share=0.2)
     memory = Memory()
-    Adviser(Space(), memory, "time", Allowance(), 1).fit([entry] * 3, 3)
+    Adviser(Space(), memory, TIME, Allowance(), 1).fit([entry] * 3, 3)
     assert memory.tree_share == pytest.approx(share)
 
 
@@ -139,7 +140,7 @@ def test_a_new_instance_gets_twenty_usual_solves_or_a_glance(usual, cap):
     ledger = [
         Entry(instance=k % 3, choice={}, outcome="finished", seconds=usual) for k in range(30)
     ]
-    adviser, rng = Adviser(Space(), Memory(), "time", Allowance(600), 20), np.random.default_rng(0)
+    adviser, rng = Adviser(Space(), Memory(), TIME, Allowance(600), 20), np.random.default_rng(0)
     adviser.fit(ledger, 0)
     trials = [adviser.trial(rng, 30, 0.5) for _ in range(30)]
     (found,) = {trial.cap for trial in trials if trial.instance >= 3}
@@ -163,7 +164,7 @@ def test_a_solve_that_is_stopped_counts_by_its_cap_or_by_its_gap():
 
     ledger = [entry(0, "finished", 100), entry(0, "stopped", 90), entry(0, "failed", None)]
     ledger += [entry(1, "stopped", 96), entry(1, "stopped", 88)]
-    costs = costs_of(ledger, "time", math.inf)
+    costs = costs_of(ledger, TIME, math.inf)
     assert costs.censored.tolist() == [False, True, False, False, False]
     assert costs.logs[0] < costs.logs[1] < costs.logs[2]
     assert costs.logs[0] < costs.logs[3] < costs.logs[4] - 0.5
@@ -177,9 +178,7 @@ def test_a_hopeless_bound_shows_behind_poor_solutions_or_none(sign, objective):
         bounds["objective"] = objective and sign * objective
         return Entry(instance=0, choice={}, outcome="stopped", seconds=2, **bounds)
 
-    best, near, hopeless = costs_of(
-        [entry(90, 92), entry(89.9, 91.9), entry(70, 72)], "time", 9
-    ).logs
+    best, near, hopeless = costs_of([entry(90, 92), entry(89.9, 91.9), entry(70, 72)], TIME, 9).logs
     assert best < near < best + 0.1
     assert hopeless > best + 1.5
 
@@ -192,9 +191,9 @@ def test_a_solution_is_good_enough_near_the_best_bound(sign):
         outcome = {"outcome": "stopped", "objective": last, "dual_bound": sign * bound}
         return Entry(instance=0, choice={}, seconds=10, incumbents=found, **outcome)
 
-    assert good_enough([entry(90)], 10) is None
+    assert OBJECTIVES["primal"].goal([entry(90)], 10) is None
     entries = [entry(90), entry(100, (4, 125)), entry(95, (2, 125))]
-    assert good_enough(entries, 10) == pytest.approx(sign * 101)
+    assert OBJECTIVES["primal"].goal(entries, 10) == pytest.approx(sign * 101)
 
 
 def test_every_level_holds_valid_effort_settings():
@@ -273,27 +272,3 @@ def test_evolution_gets_the_budget_only_where_it_can_pay(change, use):
     usual = {"spent": 0.4, "ends": 0.9, "solves_left": 5000, "entries": 1000}
     now = policy.Situation(**usual | {"live_levels": 100, "tree_share": 0.8} | change)
     assert policy.next_use(now) == use
-
-
-@given(st.floats(0.001, 1e4), st.integers(6, 1000), st.integers(1, 64), st.floats(60, 1e5))
-def test_the_fewest_test_cases_always_fit_their_share(cost, cases, threads, seconds):
-    share, limit = policy.test_size([(cost, cost / 2)], cases, threads, seconds, math.inf)
-    needed = policy.LEAST_TEST_CASES * (min(cost, limit) + min(cost / 2, limit)) / threads
-    assert needed <= share * seconds <= 0.2 * seconds + 1e-9
-
-
-@given(st.floats(1, 1000), st.floats(0, 2))
-def test_no_estimate_outweighs_a_clear_test(estimate, doubt):
-    assert policy.expected_gain(estimate, doubt, [-0.15, -0.05] * 15) < 1
-
-
-def test_gaps_refute_a_gain_in_time_only_if_they_are_clearly_wider():
-    mixed, wider = [-0.8, 0.1, 3.0, -2.0, -1.8, 0.7, -1.6, 0.0, 0.2], [-1.2, -0.8] * 3
-    for estimate in (2, 7, 50):
-        assert policy.expected_gain(estimate, 0.3, mixed, by_proxy=True) > 1.1
-        assert policy.expected_gain(estimate, 0.3, wider, by_proxy=True) < 1
-
-
-def test_a_small_and_noisy_test_does_not_overrule_the_search():
-    assert policy.expected_gain(2.0, 0.1, [0.9, -1.2, 0.4, -0.3]) > 1.1
-    assert policy.expected_gain(2.0, 0.1, [-1.0, -1.2, -0.7, -0.9]) < 1

@@ -14,6 +14,7 @@ from fastbranch._instances.instance import from_model
 from fastbranch._solving.jobs import Case, Job
 from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import resolve
+from fastbranch._training.objective import TIME
 from fastbranch._training.settings.adviser import Adviser
 from fastbranch._training.settings.ledger import Entry
 from fastbranch._training.settings.memory import Memory
@@ -46,7 +47,7 @@ def test_a_partly_fixed_model_holds_the_solution_and_none_better_than_the_optimu
 def searched(seconds_of, solves=90, nodes_a_second=0, objective_of=lambda _: 2):
     """A simulated search. `seconds_of` takes the free share of a model's variables."""
     rng, memory, ledger = np.random.default_rng(0), Memory(), []
-    adviser = Adviser(Space(), memory, "time", Allowance(1200, 60), None)
+    adviser = Adviser(Space(), memory, TIME, Allowance(1200, 60), None)
     stand_ins = StandIns(memory, ledger, 1.0)
     for number in range(solves):
         if number >= 3 and number % 3 == 0:

@@ -73,11 +73,6 @@ def test_wilcoxon_matches_counting_sign_patterns(log_ratios, p_value):
     assert statistics.wilcoxon(first, second, 1) == pytest.approx(p_value)
 
 
-def test_holm():
-    assert statistics.holm([0.04, 0.01, 0.03, 0.9]) == pytest.approx([0.09, 0.04, 0.09, 0.9])
-    assert statistics.holm([0.6, 0.7]) == [1, 1]
-
-
 @given(st.lists(st.floats(0, 1e6), min_size=2, max_size=20))
 def test_a_sample_against_itself_is_exactly_one(values):
     sample = column(*values)
@@ -173,7 +168,7 @@ def test_a_solve_that_fails_at_once_does_not_look_fast():
     assert "s1 failed on a: LP" in found.warnings
 
 
-def test_the_instance_is_the_unit_and_holm_corrects_for_two_rules():
+def test_the_instance_is_the_unit_and_p_values_are_corrected_for_two_rules():
     slow = [10.0 + case for case in range(18)]
     found = evaluation_of(slow, [seconds / 2 for seconds in slow], slow, seeds=3)
     assert found.instances == 6

@@ -55,7 +55,7 @@ def test_each_rule_is_what_its_recorded_command_trains(finished):
     stored = Rule.load(finished / "out" / "rules" / "EB2-iterations-2-1")
     words = stored.training["command"].split()[1:]
     assert run([*words, "--solves", "50", "--out", "again"]) == 0
-    assert Rule.load("again").weights == stored.weights
+    assert Rule.load("again/candidate.json").weights == stored.weights
     assert list(stored.weights) == last.config.features
 
 

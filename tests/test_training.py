@@ -14,14 +14,15 @@ from fastbranch._instances import sources
 from fastbranch._instances.generators import Purpose
 from fastbranch._rules import settings as _settings
 from fastbranch._rules.features import MEANINGS
-from fastbranch._training import fitness, run_folder
+from fastbranch._training import run_folder
 from fastbranch._training.checkpoint import Race
+from fastbranch._training.objective import OBJECTIVES, TIME
 from fastbranch._training.paper import protocol
 from fastbranch._training.paper.one_plus_one import OnePlusOne
 from fastbranch._training.splits import Splits
 from fastbranch._training.weights import racing
 from fastbranch._training.weights.selection import finalists
-from support import ENDLESS, QUICK_TRAINING, SMALL, instances, model_of, result
+from support import ENDLESS, QUICK_TRAINING, SMALL, found_by, instances, model_of, result
 
 
 def checkpoint(folder="run"):
@@ -65,7 +66,7 @@ def test_stopping_children_early_changes_no_decision(metric):
     for iteration in range(12):
         child = search.ask(np.random.default_rng([0, iteration]))
         search.tell(child, whole_sum(child) <= whole_sum(search.parent))
-    assert list(trained.rule.weights.values()) == search.parent.tolist()
+    assert list(found_by(trained).weights.values()) == search.parent.tolist()
     assert search.parent.any()
     assert state.curve[-1].solves < 4 + 13 * 6
 
@@ -86,28 +87,31 @@ def test_training_finds_a_rule_with_fewer_iterations_within_its_solves():
     trained = fastbranch.train("mkp:n=16,m=3", **options)
     # The run's own 40 test cases are too few to show a gain of a tenth.
     lean = Rule(weights={}, branching="scip", settings="lean")
-    found = fastbranch.evaluate(trained.rule, on="mkp:n=16,m=3", count=300, baseline=lean)
+    best = found_by(trained)
+    found = fastbranch.evaluate(best, on="mkp:n=16,m=3", count=300, baseline=lean)
     assert found.rules[0].ratios["iterations"].geometric_ci[1] < 1
     assert 1350 <= trained.rule.training["solves"] <= 1500
     assert "unseen instances" in trained.verdict
-    assert "locks_down" not in trained.rule.weights  # always 0 on a knapsack
+    assert "locks_down" not in best.weights  # always 0 on a knapsack
 
 
 def test_tuning_everything_keeps_what_the_user_fixed():
     fixed = {"separating/maxrounds": 2, "heuristics/*/freq": -1, "limits/gap": 1e-9}
     fixed["limits/time"] = 77
     trained = fastbranch.train(SMALL, solves=200, settings=fixed, out="run")
-    expanded = _settings.expand(trained.rule.settings)
+    expanded = _settings.expand(found_by(trained).settings)
     assert (expanded["separating/maxrounds"], expanded["heuristics/rounding/freq"]) == (2, -1)
     assert "limits/gap" not in expanded
     assert checkpoint().memory.entries > 100
     assert checkpoint().test_plan.time_limit == 77
 
 
+@pytest.mark.filterwarnings("ignore:this budget cannot pay")
 def test_a_short_budget_of_time_ends_on_endless_instances():
     trained = fastbranch.train(ENDLESS, budget="2s")
+    assert (trained.evaluation, trained.rule.parameters()) == (None, {})
     assert "is faster" not in trained.verdict
-    assert "In gap it is at" in trained.verdict or "a larger budget" in trained.verdict
+    assert "cannot pay for a test" in trained.verdict or "a larger budget" in trained.verdict
 
 
 def easy(seed):
@@ -175,7 +179,8 @@ def test_bad_generators_are_refused(generator, message):
 
 @given(st.lists(st.integers(0, 10_000), min_size=2, max_size=8), st.data())
 def test_costs_do_not_depend_on_which_solves_the_cap_caught(iterations, data):
-    cap = fitness.cap_for("iterations", 0)
+    objective = OBJECTIVES["iterations"]
+    cap = objective.cap(0)
     limit = cap.factor * min(iterations) + cap.slack
     whole = [result(iterations=count) for count in iterations]
     caught = [
@@ -184,8 +189,8 @@ def test_costs_do_not_depend_on_which_solves_the_cap_caught(iterations, data):
         else each
         for each in whole
     ]
-    costs = fitness.log_costs(caught, cap)
-    assert list(costs) == list(fitness.log_costs(whole, cap))
+    costs = objective.log_costs(caught, cap, 1)
+    assert list(costs) == list(objective.log_costs(whole, cap, 1))
     over = np.array(iterations) > limit
     assert costs.min() == pytest.approx(0)
     assert (costs[over] > costs[~over].max()).all()
@@ -193,7 +198,7 @@ def test_costs_do_not_depend_on_which_solves_the_cap_caught(iterations, data):
 
 def test_a_failed_solve_ranks_below_a_slow_one():
     results = [result(seconds=1), result(seconds=3), result(status="error", seconds=0)]
-    assert list(fitness.log_costs(results, fitness.cap_for("time", 0)).argsort()) == [0, 1, 2]
+    assert list(TIME.log_costs(results, TIME.cap(0), 1).argsort()) == [0, 1, 2]
 
 
 @pytest.mark.parametrize(
@@ -235,8 +240,8 @@ def test_finalists_keep_influential_features_and_their_strong_branching():
 
 
 def test_one_lucky_case_decides_no_race():
-    assert not fitness.is_clearly_worse(np.array([1.3]), 2.3)
-    assert fitness.is_clearly_worse(np.array([1.3, 1.2, 1.3]), 2.3)
+    assert not racing.is_clearly_worse(np.array([1.3]), 2.3)
+    assert racing.is_clearly_worse(np.array([1.3, 1.2, 1.3]), 2.3)
 
 
 def test_flags_win_over_toml_whose_paths_are_relative_to_it():

@@ -12,7 +12,7 @@ import fastbranch
 from fastbranch import Instance, Rule
 from fastbranch._rules import settings as _settings
 from fastbranch._training import run_folder
-from support import QUICK_TRAINING, SMALL, instances, model_of
+from support import QUICK_TRAINING, SMALL, found_by, instances, model_of
 
 
 def knapsack(seed, items, name):
@@ -129,7 +129,7 @@ def test_a_gap_holds_in_training_and_in_the_test_but_not_in_the_rule():
     statuses = {row.result.status for row in run_folder.load(Path("run")).test_rows}
     assert statuses == {"gaplimit"}
     assert "to a gap of 5%" in trained.verdict
-    assert "limits/gap" not in trained.rule.settings
+    assert "limits/gap" not in found_by(trained).settings
 
 
 def test_training_by_gap_on_instances_that_never_finish():
@@ -139,13 +139,13 @@ def test_training_by_gap_on_instances_that_never_finish():
     rule = Rule(weights={"rel_score": 1})
     trained = with_the_test_of(rule, "mkp:n=60,m=4,amax=999", **options)
     assert trained.evaluation.baseline.solved == 0
-    assert "In gap it is at" in trained.verdict
+    assert "smaller gaps than" in trained.verdict
 
 
 def test_training_for_good_solutions_early_is_judged_by_the_primal_integral():
     trained = fastbranch.train(SMALL, metric="primal", solves=80, time_limit=5, out="run")
     assert "primal integral" in trained.verdict
-    assert "limits/primal" not in trained.rule.settings
+    assert "limits/primal" not in found_by(trained).settings
     ledger = map(json.loads, Path("run/ledger.jsonl").read_text().splitlines())
     assert any(each["outcome"] == "stopped" and each["incumbents"] for each in ledger)
     assert trained.evaluation.rules[0].ratios["primal"].geometric > 0
@@ -166,4 +166,4 @@ def test_the_search_tries_nothing_that_a_solve_would_hold_back():
         model.addConsSOS1(model.getVars()[:3])
     trained = fastbranch.train(models, solves=150, metric="iterations", out="run")
     assert "presolve rounds" not in Path("run/ledger.jsonl").read_text()
-    assert "presolving/maxrounds" not in _settings.expand(trained.rule.settings)
+    assert "presolving/maxrounds" not in _settings.expand(found_by(trained).settings)

@@ -12,6 +12,7 @@
 namespace fastbranch {
 
 struct BMS_BLKMEM;
+struct BMS_BUFMEM;
 struct SCIP;
 struct SCIP_BRANCHRULE;
 struct SCIP_BRANCHRULEDATA;

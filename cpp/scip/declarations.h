@@ -104,6 +104,10 @@
     /* The solver object */ \
     X(SCIP_RETCODE, SCIPcreate, (SCIP**)) \
     X(SCIP_RETCODE, SCIPfree, (SCIP**)) \
+    X(BMS_BUFMEM*, SCIPbuffer, (SCIP*)) \
+    X(BMS_BUFMEM*, SCIPcleanbuffer, (SCIP*)) \
+    X(void, BMSclearBlockMemory_call, (BMS_BLKMEM*, const char*, int)) \
+    X(void, BMSdestroyBufferMemory_call, (BMS_BUFMEM**, const char*, int)) \
     X(SCIP_RETCODE, SCIPincludeDefaultPlugins, (SCIP*)) \
     X(SCIP_STAGE, SCIPgetStage, (SCIP*)) \
     X(void, SCIPsetMessagehdlrQuiet, (SCIP*, unsigned)) \

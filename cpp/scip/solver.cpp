@@ -4,6 +4,18 @@
 
 namespace fastbranch {
 
+// An error, such as running out of memory, can leave SCIP in a stage in which it refuses to be
+// freed. Nearly all that it holds is in these pools, and nobody will touch it again.
+void FreeScip::operator()(SCIP* scip) const noexcept {
+    if (SCIPfree(&scip) == SCIP_OKAY || scip == nullptr) {
+        return;
+    }
+    BMSclearBlockMemory_call(SCIPblkmem(scip), __FILE__, __LINE__);
+    for (BMS_BUFMEM* buffer : {SCIPbuffer(scip), SCIPcleanbuffer(scip)}) {
+        BMSdestroyBufferMemory_call(&buffer, __FILE__, __LINE__);
+    }
+}
+
 OwnedScip createScip() {
     SCIP* created = nullptr;
     check(SCIPcreate(&created));

@@ -12,7 +12,7 @@
 namespace fastbranch {
 
 struct FreeScip {
-    void operator()(SCIP* scip) const noexcept { SCIPfree(&scip); }
+    void operator()(SCIP* scip) const noexcept;
 };
 using OwnedScip = std::unique_ptr<SCIP, FreeScip>;
 

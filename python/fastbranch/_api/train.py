@@ -1,9 +1,12 @@
 """Evolves a rule, and tests it."""
 
+import os
 import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+from threadpoolctl import threadpool_limits
 
 from fastbranch._base.errors import InputError
 from fastbranch._base.files import StrPath
@@ -14,19 +17,21 @@ from fastbranch._layers.export import with_gain
 from fastbranch._report.training import write_training_report
 from fastbranch._rules.rule import Rule
 from fastbranch._solving.connect import ClusterLike, connected
-from fastbranch._training import final_test, run, run_folder, verdict
+from fastbranch._training import commands, final_test, guarding, run, run_folder, verdict
 from fastbranch._training.arena import Arena
-from fastbranch._training.budget import Budget
+from fastbranch._training.budget import Budget, seconds_of
 from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.config import TrainConfig
+from fastbranch._training.reading import read_within
 from fastbranch._training.splits import Splits
 
 
 @dataclass(frozen=True)
 class TrainingResult:
-    rule: Rule
+    rule: Rule  # SCIP's default, unless the test showed a gain
     verdict: str
     evaluation: Evaluation | None  # of the final test, unless the budget left no room for one
+    candidate: Rule | None = None  # the best rule that was found, if it is not handed out
 
 
 def train(
@@ -52,25 +57,55 @@ def train(
     chosen = _configuration(stored, config, options)
     named = _sources(source, chosen, stored)
     resolved = sources.resolve(named, layout=chosen.layout, seed=chosen.seed)
-    chosen = _with_captured_limits(chosen, resolved, stored)
-    splits = Splits(resolved)
+    given, chosen = chosen, _with_captured_limits(chosen, resolved, stored)
+    if stored:
+        sample, files_read = read_within(resolved, None, stored.files_read)
+    else:
+        sample, files_read = read_within(resolved, seconds_of(chosen))
+    splits = Splits(resolved, sample)
+    command = commands.to_repeat(given, named, _named_files(options))
     connecting = time.monotonic()
     with (
+        threadpool_limits(1),  # linear algebra's own threads would take cores from the solves
         connected(cluster, chosen.threads) as solver,
-        run.opened(run.new_run(chosen, named, splits, solver), folder, resume=resume) as state,
+        run.opened(
+            run.new_run(chosen, named, splits, solver, command), folder, resume=resume
+        ) as state,
     ):
         if cluster is not None:  # the wait for a first worker is not part of the budget
             started += time.monotonic() - connecting
+        if folder and not stored:
+            files = commands.keep_inputs(given, folder) | _named_files(options)
+            state.command = commands.to_repeat(given, named, files)
+        state.files_read = files_read
+        arena = Arena(state, splits, solver, Budget(state, started))
+        if not state.verdict:
+            state.kept = False
+            if not state.groups:
+                guarding.note_groups(arena, in_haste=True)
         with progress_display(progress) as show:
-            run.advance(Arena(state, splits, solver, Budget(state, started)), folder, show)
+            run.advance(arena, folder, show)
         test = final_test.analysed_test(state)
         if not state.verdict:
-            verdict.conclude(state, splits, test)
+            verdict.conclude(arena, test, lambda: _how_to_settle(arena, named, folder))
             state.best = with_gain(state.best, test[1]) if test else state.best
         if folder:
             run_folder.save(folder, state)
             write_training_report(folder, state, test)
-    return TrainingResult(run_folder.rule_of(state), state.verdict, test[1] if test else None)
+    rule, candidate = run_folder.rule_of(state), run_folder.candidate_of(state)
+    return TrainingResult(rule, state.verdict, test[1] if test else None, candidate)
+
+
+def _named_files(options: dict[str, Any]) -> dict[str, object]:
+    given = {key: options.get(key) for key in ("settings", "start")}
+    return {key: value for key, value in given.items() if isinstance(value, str | os.PathLike)}
+
+
+def _how_to_settle(arena: Arena, named: list[sources.Source], folder: Path | None) -> str:
+    limit = arena.config.time_limit if arena.objective.cost else arena.pricing.time_limit
+    command = commands.to_settle(arena.config, named, folder, limit)
+    first = "" if folder else "Save the result's rule and candidate under those names. "
+    return f"{first}This settles it, best on instances that training has not seen: {command}"
 
 
 def _configuration(

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import fastbranch
-from fastbranch._base.folders import PAGE_FILE, RULE_FILE
+from fastbranch._base.folders import CANDIDATE_FILE, PAGE_FILE, RULE_FILE
 from fastbranch._base.text import printable
 from fastbranch._cli import options
 
@@ -79,9 +79,11 @@ def train(
     try:
         result = fastbranch.train(sources or None, progress=True, **flags)
     except KeyboardInterrupt:
+        if (out / CANDIDATE_FILE).exists():
+            best = f"The best rule so far, which is untested, is {out / CANDIDATE_FILE}."
+            print(printable(best), file=sys.stderr)
         if (out / RULE_FILE).exists():
-            kept = f"The best rule so far is {out / RULE_FILE}; go on with --resume --out {out}"
-            print(printable(kept), file=sys.stderr)
+            print(printable(f"Go on with --resume --out {out}"), file=sys.stderr)
         raise
     print(printable(result.verdict))
     print(printable(f"Rule: {out / RULE_FILE}"))

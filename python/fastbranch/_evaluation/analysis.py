@@ -10,7 +10,7 @@ from fastbranch._evaluation.measurements import METRICS, Measurements
 from fastbranch._evaluation.outcome import Comparison, Evaluation, Ratio, Split, Summary
 from fastbranch._evaluation.plan import Plan
 from fastbranch._evaluation.statistics import Sample
-from fastbranch._evaluation.verdict import headline, setbacks
+from fastbranch._evaluation.verdict import headline, setbacks, without_optimum
 from fastbranch._rules import settings as _settings
 from fastbranch._solving.jobs import bounded_gap, failed, finished, solved_at_root
 from fastbranch._solving.strategy import settings_note
@@ -56,6 +56,7 @@ def _caveats(measured: Measurements) -> list[str]:
         caveats.append(
             "the baseline solves every instance at the root: branching has nothing to gain"
         )
+    caveats += without_optimum(measured)
     caveats += filter(None, map(settings_note, (measured.plan.baseline, *measured.plan.rules)))
     caveats += filter(None, measured.disagreements)
     for column in range(len(measured.strategies)):
@@ -71,15 +72,6 @@ class _Analysis:
         self.shifts = {
             metric: statistics.suitable_shift(samples[0], METRICS[metric])
             for metric, samples in self._samples.items()
-        }
-        self._p_values = {
-            metric: statistics.holm(
-                [
-                    statistics.wilcoxon(*self._pair(metric, column, 0), shift)
-                    for column in range(1, self._contenders)
-                ]
-            )
-            for metric, shift in self.shifts.items()
         }
 
     def summary(self, column: int) -> Summary:
@@ -118,7 +110,7 @@ class _Analysis:
     def comparison(self, column: int) -> Comparison:
         measured = self._measured
         ratios = {metric: self._ratio(metric, column) for metric in self._samples}
-        p_values = {metric: self._p_values[metric][column - 1] for metric in self._samples}
+        p_values = {metric: self._p_value(metric, column) for metric in self._samples}
         speedup, interval = self._speedup(0, column)
         rule = Comparison(
             **self.summary(column).model_dump(),
@@ -142,6 +134,11 @@ class _Analysis:
     def _pair(self, metric: str, top: int, bottom: int) -> tuple[Sample, Sample]:
         first, second = self._measured.compared(metric, [top, bottom])
         return first, second
+
+    def _p_value(self, metric: str, column: int) -> float:
+        """With Bonferroni's correction for the number of rules."""
+        alone = statistics.wilcoxon(*self._pair(metric, column, 0), self.shifts[metric])
+        return min(alone * (self._contenders - 1), 1.0)
 
     def _wins(self, column: int) -> int:
         """Instances that it solved with every seed, and faster than any other contender."""

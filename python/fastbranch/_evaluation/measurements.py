@@ -56,16 +56,6 @@ class Measurements:
     def rows_of(self, column: int) -> list[Row]:
         return list(self._rows[:, column].flat)
 
-    def only(self, instances: Sequence[int]) -> "Measurements":
-        seeds = self.plan.seeds
-        entries = [self.plan.instances[self._rows[k, 0, 0].case // seeds] for k in instances]
-        rows = [
-            row.model_copy(update={"case": place * seeds + row.case % seeds})
-            for place, instance in enumerate(instances)
-            for row in self._rows[instance].flat
-        ]
-        return Measurements(self.plan.model_copy(update={"instances": entries}), rows)
-
     def compared(self, metric: str, columns: Sequence[int]) -> list[Sample]:
         """A solve that ended early must not pass for a cheap one: it costs as much as the worst.
 

@@ -40,4 +40,4 @@ def _best_objective(rows: Sequence[Row]) -> float | None:
         for objective in objectives
     ]
     step = max(steps, key=abs, default=0.0)
-    return None if not step else max(objectives) if step > 0 else min(objectives)
+    return None if not step or not objectives else max(objectives) if step > 0 else min(objectives)

@@ -1,7 +1,6 @@
 """Paired comparisons. A sample has one row for each instance and one column for each seed."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from scipy import stats
@@ -56,13 +55,6 @@ def is_significantly_less(first: Sample, second: Sample) -> bool:
     if len(differences) < 2:
         return False
     return bool(stats.wilcoxon(differences, alternative="less").pvalue < (1 - CONFIDENCE) / 2)
-
-
-def holm(p_values: Sequence[float]) -> list[float]:
-    order = np.argsort(p_values)
-    adjusted = np.empty(len(order))
-    adjusted[order] = np.maximum.accumulate(np.sort(p_values) * np.arange(len(order), 0, -1))
-    return [min(float(p), 1.0) for p in adjusted]
 
 
 def _log_of_geometric_mean(logs: Sample) -> tuple[Sample, Sample]:

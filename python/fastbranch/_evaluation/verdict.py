@@ -22,6 +22,28 @@ _STOPS = {
     "duallimit": "reached the limit on the dual bound",
     "capped": "was stopped for taking too long",
 }
+_WITHOUT_OPTIMUM = {
+    "infeasible": "infeasible",
+    "unbounded": "unbounded",
+    "inforunbd": "infeasible or unbounded",
+}
+# By metric: what a better rule does, what it is not shown to do, a worse one, and the figure.
+_CLAIMS = {
+    "primal": (
+        "finds good solutions earlier",
+        "find good solutions earlier",
+        "finds good solutions later",
+        "the primal integral",
+    ),
+    "gap": ("leaves smaller gaps", "leave smaller gaps", "leaves wider gaps", "the gap"),
+    "nodes": ("needs fewer nodes", "need fewer nodes", "needs more nodes", "nodes"),
+    "iterations": (
+        "needs fewer iterations",
+        "need fewer iterations",
+        "needs more iterations",
+        "iterations",
+    ),
+}
 _GUARDED = {
     "stood aside": "stood aside for SCIP's defaults, being meant for other models,",
     "fell back": "fell back to SCIP's defaults",
@@ -43,6 +65,11 @@ def is_gain(evaluation: Evaluation, rule: Comparison, metric: str = "time") -> b
     return direction(_gain(rule, metric)) > 0 and not _objection(rule, metric)
 
 
+def is_loss(rule: Comparison, metric: str) -> bool:
+    """Whether the rule is shown to be worse than the baseline."""
+    return metric in rule.ratios and direction(_gain(rule, metric)) < 0
+
+
 def interval_text(interval: Interval | None) -> str:
     if interval is None:
         return "no interval"
@@ -59,7 +86,7 @@ def speed_verdict(
 
 
 def headline(rule: Comparison, name: str, baseline: str, sample: str, metric: str = "time") -> str:
-    """The verdict on "time" or "primal", which claims a gain exactly if `is_gain`."""
+    """The verdict on one metric, which claims a gain exactly if `is_gain`."""
     gain, objection = _gain(rule, metric), _objection(rule, metric)
     if metric == "time":
         if not (rule.solved or rule.lost or direction(gain)):  # the times are only the limit
@@ -67,14 +94,9 @@ def headline(rule: Comparison, name: str, baseline: str, sample: str, metric: st
                 f"{name} is not shown to be faster than {baseline}: neither finished on {sample}."
             )
         return speed_verdict(name, baseline, gain, sample, objection)
-    claims = (
-        "finds good solutions earlier",
-        "is not shown to find good solutions earlier",
-        "finds good solutions later",
-    )
-    figure = (
-        f"a gain of {gain[0]:.2f} in the primal integral ({interval_text(gain[1])}) on {sample}"
-    )
+    better, unshown, worse, unit = _CLAIMS[metric]
+    claims = (better, f"is not shown to {unshown}", worse)
+    figure = f"a gain of {gain[0]:.2f} in {unit} ({interval_text(gain[1])}) on {sample}"
     return _sentence(name, baseline, claims, figure, direction(gain), objection)
 
 
@@ -93,9 +115,7 @@ def setbacks(measured: Measurements, column: int, most: int | None = 10) -> list
             stops[bool(lost[instance]), stop].append(instance)
 
     def named(instances: Iterable[int]) -> str:
-        names = list(dict.fromkeys(measured.names[instance] for instance in instances))
-        shown = ", ".join(names[:most])
-        return f"{shown} and {len(names) - most:,} more" if most and len(names) > most else shown
+        return some_of((measured.names[instance] for instance in instances), most)
 
     sentences = []
     if disputed := measured.disputed[:, column].nonzero()[0].tolist():
@@ -112,6 +132,25 @@ def setbacks(measured: Measurements, column: int, most: int | None = 10) -> list
         if acted:
             sentences.append(f"{name} {words} on {named(k // measured.plan.seeds for k in acted)}.")
     return sentences
+
+
+def without_optimum(measured: Measurements, most: int | None = 10) -> list[str]:
+    """Clauses on the instances that the baseline finds infeasible or unbounded."""
+    clauses = []
+    for status, words in _WITHOUT_OPTIMUM.items():
+        rows = [row for row in measured.rows_of(0) if row.status == status]
+        if len(rows) == len(measured.rows_of(0)):
+            clauses.append(f"every instance is {words}, so these are the costs of proving that")
+        elif rows:
+            names = some_of((row.instance for row in rows), most)
+            clauses.append(f"the baseline finds {names} {words}")
+    return clauses
+
+
+def some_of(names: Iterable[str], most: int | None) -> str:
+    distinct = list(dict.fromkeys(names))
+    shown = ", ".join(distinct[:most])
+    return f"{shown} and {len(distinct) - most:,} more" if most and len(distinct) > most else shown
 
 
 def _gain(rule: Comparison, metric: str) -> Evidence:

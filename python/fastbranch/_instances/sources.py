@@ -3,10 +3,11 @@
 import dataclasses
 import glob
 import os
+import random
 import re
 import warnings
 from collections import Counter, deque
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from pathlib import Path
 from typing import TypeAlias
 
@@ -70,6 +71,23 @@ class Sources:
             for generator in self.generators
             for index in range(count or generator.size or otherwise)
         ]
+
+    @property
+    def unread(self) -> int:
+        return len(self._waiting)
+
+    def shuffled(self) -> Iterator[tuple[int, list[Instance]]]:
+        """Each unread file's place and instances, in an order in which any start is a sample."""
+        notes, waiting = Notes(), list(self._waiting)
+        places = random.Random(self.seed).sample(range(len(waiting)), len(waiting))
+        # The last file of a folder tells whether the folder held any instance.
+        places.sort(key=lambda k: getattr(waiting[k], "is_last", False))
+        try:
+            for k in places:
+                each = waiting[k]
+                yield k, [each] if isinstance(each, Instance) else self._read(each, notes)
+        finally:
+            notes.warn()
 
     def _first(self, count: int | None) -> list[Instance]:
         notes = Notes()

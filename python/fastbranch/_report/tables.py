@@ -103,10 +103,10 @@ def _ratios(evaluation: Evaluation) -> Table:
         return cells
 
     seeds = f" with {evaluation.seeds} seeds each" if evaluation.seeds > 1 else ""
-    holm = ", Holm-corrected" if len(evaluation.rules) > 1 else ""
+    corrected = ", Bonferroni-corrected" if len(evaluation.rules) > 1 else ""
     return Table(
         f"Against {evaluation.baseline.name} on {counted(evaluation.instances, 'instance')}{seeds}"
-        f" (95% intervals; Wilcoxon's p{holm})",
+        f" (95% intervals; Wilcoxon's p{corrected})",
         ["rule", "speed-up", "p", *(cell for each in metrics for cell in (f"{each} ratio", "p"))],
         [row(rule) for rule in evaluation.rules],
     )

@@ -12,6 +12,7 @@ from fastbranch._training import explanation
 from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.final_test import Test
 
+_GUESSED = "guessed from smaller models and unfinished solves"
 _FITNESS = {"cma": "population over starting rule", "one-plus-one": "parent's mean"}
 
 
@@ -71,7 +72,7 @@ def _before_and_after(evaluation: Evaluation) -> Table:
 def _changes(state: Checkpoint) -> Table:
     return Table(
         f"What changed, and by what factor {state.config.metric} would grow without it, as "
-        "estimated in training",
+        + ("estimated in training" if state.memory.is_measured else _GUESSED),
         ["change", "worth"],
         [[change.words, f"{change.worth:.2f}"] for change in explanation.kept_changes(state)],
     )
@@ -87,7 +88,7 @@ def _time(state: Checkpoint) -> Table:
 
 def _progress(state: Checkpoint) -> list[Plot]:
     config, figures = state.config, []
-    if milestones := state.memory.milestones:
+    if (milestones := state.memory.milestones) and (state.memory.is_measured or state.memory.shown):
         caption = f"The best rule so far: its gain in {config.metric}, as estimated in training"
         figures.append(Plot(caption, plots.best_so_far(milestones)))
     if state.curve:

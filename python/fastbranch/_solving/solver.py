@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+import joblib
+
 from fastbranch._base.native import core
-from fastbranch._solving.cores import usable_cores
 from fastbranch._solving.jobs import Cap, Job, Result
 
 PATIENCE = 0.05  # seconds between chances for Python to handle a signal
@@ -15,7 +16,7 @@ PATIENCE = 0.05  # seconds between chances for Python to handle a signal
 
 class Solver:
     def __init__(self, threads: int | None = None) -> None:
-        self.threads = threads or usable_cores()
+        self.threads = threads or joblib.cpu_count()  # it knows of affinity and containers' quotas
 
     @property
     def machines(self) -> int:

@@ -3,6 +3,8 @@
 import time
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from fastbranch._base.files import exclusive
 from fastbranch._base.progress import ShowProgress
 from fastbranch._evaluation.plan import InstanceEntry, Plan, environment
@@ -13,6 +15,7 @@ from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import Strategy
 from fastbranch._study import folder as study_folder
 from fastbranch._study.design import TRAINING_SOURCE, Design, Run
+from fastbranch._training import commands
 from fastbranch._training import run as training
 from fastbranch._training.arena import Arena
 from fastbranch._training.budget import Budget
@@ -33,10 +36,11 @@ def train_all(design: Design, folder: Path, solver: Solver, show: ShowProgress) 
 
 
 def _train(run: Run, folder: Path, solver: Solver, show: ShowProgress) -> Strategy:
-    """Stops before the run's own test: the sets take its place."""
+    """Stops before the run's own test: the sets take its place, and meet every rule, unguarded."""
     splits = Splits(sources.resolve(TRAINING_SOURCE, seed=run.config.seed))
-    new = training.new_run(run.config, [TRAINING_SOURCE], splits, solver)
-    with training.opened(new, folder, resume=True) as state:
+    command = commands.to_repeat(run.config, [TRAINING_SOURCE], {})
+    new = training.new_run(run.config, [TRAINING_SOURCE], splits, solver, command)
+    with threadpool_limits(1), training.opened(new, folder, resume=True) as state:
         arena = Arena(state, splits, solver, Budget(state, time.monotonic()))
         training.advance(arena, folder, show, until="test")
     return strategy.resolve(state.best, run.config.settings or {}, name=run.name)

@@ -15,36 +15,51 @@ from fastbranch._instances.instance import Instance
 from fastbranch._rules.rule import Rule
 from fastbranch._rules.settings import Settings
 from fastbranch._solving.answers import disagreement
-from fastbranch._solving.jobs import Cap, Case, Job, Result, failed, finished, solved_at_root
+from fastbranch._solving.jobs import (
+    Cap,
+    Case,
+    Job,
+    Result,
+    as_record,
+    failed,
+    finished,
+    solved_at_root,
+)
 from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import Strategy
-from fastbranch._training import fitness, policy
+from fastbranch._training import policy
 from fastbranch._training.budget import Budget
 from fastbranch._training.checkpoint import Checkpoint
+from fastbranch._training.objective import TIME, best_cost
+from fastbranch._training.pricing import Pricing
 from fastbranch._training.settings.schedule import Allowance
 from fastbranch._training.splits import Splits
 
 RANDOM_SEED = "randomization/randomseedshift"
-UNSAFE = "the answers disagree, so it is numerically unsafe"
 
+_UNSAFE = "the answers disagree, so it is numerically unsafe"
 _HOPELESS = 24  # cases in a row on which branching had no say
 _NAMED_USELESS = 10
 _MOST_TEST_CASES = 1000
 _MOST_TEST_CASES_IF_MOOT = 30
 _MOST_TEST_SEEDS = 10
 _KEPT_CASES = 200
+_KEPT_ANSWERS = 5000
 
 
 class Arena:
     def __init__(self, state: Checkpoint, splits: Splits, solver: Solver, budget: Budget) -> None:
         self.state = state
         self.config = state.config
+        self.objective = state.config._objective
         self.splits = splits
         self.solver = solver
         self.budget = budget
         gap: Settings = {} if self.config.gap is None else {"limits/gap": self.config.gap}
         self.settings = (self.config.settings or {}) | gap
         self.time_limit = self.config.time_limit or self._default_time_limit()
+        self.pricing = Pricing(state, budget.seconds, solver.threads, self.time_limit)
+        self._answers: dict[str, Result] = {}  # the first final one, by fingerprint
         self._searched: dict[int, Case] = {}
         self._seen = set(state.seen)
 
@@ -57,13 +72,9 @@ class Arena:
         return self.state.cases_without_branching >= _HOPELESS
 
     @property
-    def is_timed(self) -> bool:
-        return self.config.metric not in ("nodes", "iterations")
-
-    @property
     def least_batch(self) -> int:
         """Cases. Fewer would leave workers idle; counts must not depend on where they run."""
-        return self.solver.machines if self.is_timed else 1
+        return self.solver.machines if self.objective.is_timed else 1
 
     @property
     def allowance(self) -> Allowance:
@@ -81,17 +92,16 @@ class Arena:
     def test_starts(self) -> float:
         """As a share of the budget."""
         if self.budget.seconds:
-            return 1 - self._test_size(self.budget.seconds)[0]
+            return 1 - self.pricing.share(self._test_instances or self.most_test_cases)
         return 1 - min(max(self.budget.share_of(90, 0.0), 0.08), 0.3)
 
     @property
-    def test_time_limit(self) -> float | None:
-        if self.budget.seconds and self.state.memory.costs and self.config.metric == "time":
-            return self._test_size(self.budget.seconds)[1]
-        return self.time_limit
+    def _test_instances(self) -> int | None:
+        return None if self.splits.by_seed_only else self.splits.test_instances
 
     def situation(self, live_levels: int) -> policy.Situation:
         memory, ends = self.state.memory, self.test_starts
+        has_no_choice = memory.spreads is not None and not live_levels
         return policy.Situation(
             spent=self.budget.share_spent,
             ends=ends,
@@ -99,7 +109,7 @@ class Arena:
             entries=memory.entries,
             live_levels=live_levels,
             tree_share=memory.tree_share,
-            is_hopeless=self.branching_is_moot,
+            is_hopeless=self.branching_is_moot or memory.is_held_back or has_no_choice,
             must_evolve=bool(self.config.iterations) or self.config.optimizer == "one-plus-one",
             can_evolve="lp/solvefreq" not in self.state.best.settings,
         )
@@ -120,7 +130,26 @@ class Arena:
                 self._note_seen(self._searched[index].instance)
         return self._searched[index]
 
-    def note_trouble(self, instance: Instance, what: str) -> None:
+    def check(self, instance: Instance, result: Result) -> None:
+        """Every solve of a real instance passes here, and is held against the first answer."""
+        first = self._answers.get(instance._fingerprint)
+        if failed(result):
+            self._note_trouble(instance, f"SCIP failed: {result.message}")
+        elif first and disagreement({"one": first, "other": result}):
+            self._note_dispute(instance)
+        elif finished(result) and not first:
+            if len(self._answers) >= _KEPT_ANSWERS:
+                del self._answers[next(iter(self._answers))]
+            self._answers[instance._fingerprint] = Result(**as_record(result))
+            if result.status == "unbounded":
+                self._note_trouble(instance, "the objective is unbounded")
+
+    def _note_dispute(self, instance: Instance) -> None:
+        if instance.name not in self.state.disputed:
+            self.state.disputed.append(instance.name)
+        self._note_trouble(instance, _UNSAFE)
+
+    def _note_trouble(self, instance: Instance, what: str) -> None:
         if instance.name not in self.state.troubles:
             self.state.troubles[instance.name] = what
             if len(self.state.troubles) <= _NAMED_USELESS:
@@ -156,9 +185,9 @@ class Arena:
         """Results in order; they end early if the time runs out. Only those taken are counted."""
         start, before = time.monotonic(), self.state.solves
         with self.solver.in_order(
-            jobs, self.budget.deadline(until), timed=self.is_timed
+            jobs, self.budget.deadline(until), timed=self.objective.is_timed
         ) as results:
-            yield self._counted(results)
+            yield self._counted(jobs, results)
         self.state.candidate_seconds = (time.monotonic() - start) / max(
             self.state.solves - before, 1
         )
@@ -168,7 +197,7 @@ class Arena:
     ) -> NDArray[np.float64]:
         """Log costs by case and rule, in one batch. Cases that time cut short are left out."""
         strategies = [self.strategy(rule) for rule in rules]
-        caps = [self._cap() for _ in cases]
+        caps = [self.objective.cap(self.state.largest_cost) for _ in cases]
         # Each case starts with another rule, so that drift in timing hits all alike.
         turns = [np.roll(range(len(rules)), -number) for number in range(len(cases))]
         jobs = [
@@ -186,9 +215,7 @@ class Arena:
 
     def note_lesson(self, case: Case, results: Sequence[Result]) -> None:
         """Records whether rules could differ on this case, and says so if they could not."""
-        for result in filter(failed, results):
-            self.note_trouble(case.instance, f"SCIP failed: {result.message}")
-        why = _why_useless(results, self.config.metric)
+        why = _why_useless(results, must_finish=self.objective.cost is not None)
         self.state.cases_without_branching = self.state.cases_without_branching + 1 if why else 0
         if why is None or self.splits.is_built_in:
             return
@@ -210,60 +237,38 @@ class Arena:
             self._seen.add(instance._fingerprint)
             self.state.seen.append(instance._fingerprint)
 
-    def _test_size(self, seconds: float) -> tuple[float, float]:
-        limit, costs = self.time_limit or math.inf, self.state.memory.costs
-        if self.config.metric != "time":  # those costs are not seconds
-            each = self.state.candidate_seconds * self.solver.threads
-            # The search's solves end with a good solution, and the test's only with its proof.
-            costs = [(limit, limit) if self.config.metric == "primal" else (3 * each, each)]
-        cases = None if self.splits.by_seed_only else self.splits.test_instances
-        return policy.test_size(
-            costs, cases or self.most_test_cases, self.solver.threads, seconds, limit
-        )
-
-    def _counted(self, results: Iterator[Result]) -> Iterator[Result]:
-        for result in results:
+    def _counted(self, jobs: Sequence[Job], results: Iterator[Result]) -> Iterator[Result]:
+        for job, result in zip(jobs, results, strict=False):
             self.state.solves += 1
+            self.check(job.case.instance, result)
             yield result
-
-    def _cap(self) -> Cap | None:
-        metric = self.config.metric
-        if metric == "gap" or metric == "primal":
-            return None
-        return fitness.cap_for(metric, self.state.largest_cost)
 
     def _costs(self, case: Case, results: list[Result], cap: Cap | None) -> NDArray[np.float64]:
         self.note_lesson(case, results)
         if disagreement({f"candidate {k}": result for k, result in enumerate(results)}):
-            self.note_trouble(case.instance, UNSAFE)
+            self._note_dispute(case.instance)
             return np.zeros(len(results))
-        if cap is None:
-            by_limit = fitness.log_gaps if self.config.metric == "gap" else fitness.log_integrals
-            return by_limit(results, self.time_limit or 1.0)
-        best = fitness.best_cost(results, cap)
-        if best is None and any(result.status == "capped" for result in results):
-            best = cap.ceiling / 5  # a harder instance than any before: raise the ceiling
-        self.state.largest_cost = max(self.state.largest_cost, best or 0.0)
-        return fitness.log_costs(results, cap)
+        if cap:
+            best = best_cost(results, cap)
+            if best is None and any(result.status == "capped" for result in results):
+                best = cap.ceiling / 5  # a harder instance than any before: raise the ceiling
+            self.state.largest_cost = max(self.state.largest_cost, best or 0.0)
+        return self.objective.log_costs(results, cap, self.time_limit or 1.0)
 
     def _default_time_limit(self) -> float | None:
         """The one in the user's settings, or one that keeps a solve from eating the budget."""
-        seconds, metric = self.budget.seconds, self.config.metric
-        longest = max(seconds / 10, 1.0) if seconds else None
-        if limit := self.settings.get("limits/time"):
-            return min(float(limit), longest or math.inf)
-        if metric in ("gap", "primal"):
-            return max(seconds / (200 if metric == "gap" else 100), 0.2) if seconds else 5.0
-        return longest
+        if limit := self.state.users_limit:
+            return min(limit, TIME.time_limit(self.budget.seconds) or math.inf)
+        return self.objective.time_limit(self.budget.seconds)
 
 
-def _why_useless(results: Sequence[Result], metric: str) -> str | None:
+def _why_useless(results: Sequence[Result], *, must_finish: bool) -> str | None:
     if all(map(failed, results)):
         return results[0].message
     if all(solved_at_root(result) for result in results):
         status = results[0].status
         return "solved at the root" if status == "optimal" else f"found {status} at the root"
     timed_out = any(result.status == "timelimit" for result in results)
-    if metric not in ("gap", "primal") and timed_out and not any(map(finished, results)):
+    if must_finish and timed_out and not any(map(finished, results)):
         return "not solved within the time limit; try --metric gap"
     return None

@@ -4,9 +4,14 @@ import math
 import time
 
 from fastbranch._training.checkpoint import Checkpoint
+from fastbranch._training.config import TrainConfig
 
 _DEFAULT_SECONDS = 600.0
 _REPORT_SECONDS = 2.5  # kept back for the statistics and the report
+
+
+def seconds_of(config: TrainConfig) -> float | None:
+    return config.budget or (None if config.solves or config.iterations else _DEFAULT_SECONDS)
 
 
 class Budget:
@@ -17,9 +22,7 @@ class Budget:
         self._state = state
         self._origin = started - state.seconds
         self._solves = config.solves
-        self.seconds = config.budget
-        if not (config.budget or config.solves or config.iterations):
-            self.seconds = _DEFAULT_SECONDS
+        self.seconds = seconds_of(config)
 
     @property
     def elapsed(self) -> float:

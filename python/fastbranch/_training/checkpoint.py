@@ -7,6 +7,7 @@ from pydantic import Field
 from fastbranch._base.documents import Document
 from fastbranch._evaluation.plan import InstanceEntry, Plan
 from fastbranch._evaluation.rows import Row
+from fastbranch._instances.instance import INFINITY
 from fastbranch._rules.rule import Rule, with_guard
 from fastbranch._rules.settings import effort_only
 from fastbranch._training.config import TrainConfig
@@ -37,6 +38,7 @@ class Checkpoint(Document):
     config: TrainConfig
     instances: list[InstanceEntry]
     generators: list[InstanceEntry]  # each by its first instance
+    files_read: int | None = None  # if the budget allowed only a sample
     paths: list[str] | None  # the sources as absolute paths, unless some were Python objects
     command: str
     environment: dict[str, str]
@@ -48,6 +50,7 @@ class Checkpoint(Document):
     seen: list[str] = Field(default_factory=list)  # fingerprints
     useless: dict[str, str] = Field(default_factory=dict)  # why, by fingerprint
     troubles: dict[str, str] = Field(default_factory=dict)  # by the instance's name
+    disputed: list[str] = Field(default_factory=list)  # instances on which answers disagreed
     cases_without_branching: int = 0  # in a row
 
     baseline_seconds: float = 0.0  # the wall time that one more solve adds to a batch
@@ -55,7 +58,7 @@ class Checkpoint(Document):
     largest_cost: float = 0.0
 
     best: Rule
-    kept: bool = True  # whether the best rule is handed out, and not SCIP's default
+    kept: bool = True  # whether the best rule is handed out, and not only a candidate
 
     start: Rule | None = None  # of the search
     memory: Memory = Field(default_factory=Memory)
@@ -82,6 +85,12 @@ class Checkpoint(Document):
     def default(self) -> Rule:
         """SCIP's, under the user's settings."""
         return Rule(weights={}, branching="scip", settings=effort_only(self.config.settings or {}))
+
+    @property
+    def users_limit(self) -> float | None:
+        """On the seconds of one solve."""
+        limit = self.config.time_limit or float((self.config.settings or {}).get("limits/time", 0))
+        return limit if 0 < limit < INFINITY else None
 
     @property
     def found_nothing(self) -> bool:

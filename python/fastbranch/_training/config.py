@@ -24,6 +24,7 @@ from fastbranch._solving.options import (
     Threads,
     anchor_settings,
 )
+from fastbranch._training.objective import OBJECTIVES, Objective
 
 _PAPER = {
     "optimizer": "one-plus-one",
@@ -69,6 +70,10 @@ class TrainConfig(Document):
     time_limit: Seconds | None = None
     layout: str | None = None
     threads: Threads | None = None
+
+    @property
+    def _objective(self) -> Objective:
+        return OBJECTIVES[self.metric]
 
     @classmethod
     def load(cls, path: StrPath) -> Self:
@@ -128,6 +133,6 @@ class TrainConfig(Document):
             raise InputError("give either a budget or a number of solves, not both")
         if self.start == "zero" and self.optimizer == "cma":
             raise InputError("start = zero needs optimizer = one-plus-one; cma searches directions")
-        if self.metric == "primal" and self.optimizer != "cma":
-            raise InputError("metric = primal needs optimizer = cma")
+        if not self._objective.can_be_summed and self.optimizer != "cma":
+            raise InputError(f"metric = {self.metric} needs optimizer = cma")
         return self

@@ -62,7 +62,7 @@ def in_sentences(state: Checkpoint) -> list[str]:
         sentences.append(f"The baseline spent {before}; the rule spends {after}.")
     notable = [change for change in state.memory.changes if change.worth >= _NOTABLE]
     notable.sort(key=lambda change: -change.worth)
-    if notable:
+    if notable and state.memory.is_measured:
         worths = (f"{change.words} ({change.worth:.2f})" for change in notable[:_IN_A_SENTENCE])
         sentences.append(f"In training, these changes were worth most: {'; '.join(worths)}.")
     return sentences

@@ -6,23 +6,27 @@ import time
 from collections.abc import Iterator
 from statistics import fmean
 
+import numpy as np
+
 from fastbranch._evaluation.analysis import analyse
 from fastbranch._evaluation.measurements import Measurements
 from fastbranch._evaluation.outcome import Evaluation
 from fastbranch._evaluation.plan import InstanceEntry, Plan
 from fastbranch._evaluation.rows import make_row
+from fastbranch._evaluation.statistics import shifted_geometric_mean, suitable_shift
 from fastbranch._instances.generators import Purpose
 from fastbranch._solving.feed import feeding
-from fastbranch._solving.jobs import Job, Result
+from fastbranch._solving.jobs import Job, Result, spent
 from fastbranch._training import guarding
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Checkpoint
-from fastbranch._training.policy import LEAST_TEST_CASES
+from fastbranch._training.pricing import LEAST_TEST_CASES
 from fastbranch._training.splits import LEAST_TO_SPLIT
 
 Test = tuple[Measurements, Evaluation]
 
 _GRACE = 0.03  # of the budget, by which the last solves may outlast it
+_GRACE_OF_FEWEST = 0.1  # with fewer cases no rule can be handed out, and the run was in vain
 _SAVE_INTERVAL = 1.0  # seconds
 
 
@@ -30,7 +34,10 @@ def steps(arena: Arena) -> Iterator[None]:
     """The budget decides only whether a case starts. One that has started runs to its end."""
     state = arena.state
     if state.test_plan is None:
-        guarding.add_guard(arena)
+        guarding.note_groups(arena)
+        state.best = guarding.guarded(state)
+        if arena.pricing.needed_budget or state.memory.is_held_back:
+            return
         state.test_plan = _plan(arena)
     yield from _solve(arena, state.test_plan)
     if guarding.is_mixed(state):
@@ -72,7 +79,7 @@ def _plan(arena: Arena) -> Plan:
     return Plan(
         baseline=arena.baseline,
         rules=[arena.strategy(state.best)],
-        time_limit=arena.test_time_limit,
+        time_limit=arena.pricing.time_limit,
         split=state.best.branching == "weights" and _has_room_to_split(arena),
         command=state.command,
         environment=state.environment,
@@ -81,12 +88,12 @@ def _plan(arena: Arena) -> Plan:
 
 def _has_room_to_split(arena: Arena) -> bool:
     """A third column tells the weights' share, but must not cost the verdict its cases."""
-    costs, limit = arena.state.memory.costs, arena.test_time_limit or math.inf
-    if not arena.budget.seconds or not costs or arena.config.metric != "time":
+    costs, limit = arena.pricing.costs, arena.pricing.time_limit or math.inf
+    if not arena.budget.seconds or not costs:
         return True
     each = fmean(min(default, limit) + 2 * min(2 * own, limit) for default, own in costs)
     left = (arena.budget.deadline(1.0) - time.monotonic()) * arena.solver.threads
-    return left > 1.5 * LEAST_TEST_CASES * each
+    return left > 3 * LEAST_TEST_CASES * each
 
 
 def _place(number: int, order: list[int]) -> int:
@@ -112,7 +119,7 @@ def _fits(arena: Arena, plan: Plan, number: int, seconds_each: float, unpaid: in
         return arena.solves_left(1.0) - unpaid >= cases * len(plan.strategies)
     left = budget.deadline(1.0) - time.monotonic()
     if number < LEAST_TEST_CASES:
-        return left > min(seconds_each - _GRACE * budget.seconds, 0) if number else left > 0
+        return left > -_GRACE_OF_FEWEST * budget.seconds
     longest = min(plan.time_limit or math.inf, 10 * seconds_each)
     return left > max(1.5 * cases * seconds_each, longest - _GRACE * budget.seconds)
 
@@ -133,10 +140,26 @@ def _record(
     guarding.note_tested(state, instance)
 
 
+def gain_so_far(state: Checkpoint) -> float | None:
+    """For the progress line, once a few cases are in."""
+    objective, plan = state.config._objective, state.test_plan
+    if not objective.cost or not plan or len(plan.instances) < LEAST_TEST_CASES // 2:
+        return None
+    theirs, own = (
+        np.array(
+            [[spent(row.result, objective.cost)] for row in state.test_rows if row.strategy == k]
+        )
+        for k in (0, 1)
+    )
+    shift = suitable_shift(theirs, objective.least_shift)
+    means = [shifted_geometric_mean(each, shift) for each in (theirs, own)]
+    return means[0] / means[1] if all(means) and not state.found_nothing else None
+
+
 def analysed_test(state: Checkpoint) -> Test | None:
     if state.test_plan is None or not state.test_rows:
         return None
-    measured = guarding.as_handed_out(state, _measurements(state, state.test_plan))
+    measured = _measurements(state, state.test_plan)
     return measured, analyse(measured)
 
 

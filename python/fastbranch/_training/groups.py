@@ -27,19 +27,28 @@ class Group(Document):
     left_out: bool = False
 
 
-def shapes_of(instances: Sequence[Instance]) -> list[core.Shape]:
+def shapes_of(instances: Sequence[Instance]) -> list[core.Shape | None]:
     """Of the first ones, if they are many or large."""
-    shapes: list[core.Shape] = []
+    shapes: list[core.Shape | None] = []
     for first in range(0, min(len(instances), _MOST_INSTANCES), _AT_A_TIME):
-        shapes += core.shapes_of([each._problem for each in instances[first : first + _AT_A_TIME]])
-        if sum(shape.nonzeros for shape in shapes) > _MOST_NONZEROS:
+        shapes += _shapes(instances[first : first + _AT_A_TIME])
+        if sum(shape.nonzeros for shape in shapes if shape) > _MOST_NONZEROS:
             break
     return shapes
 
 
+def _shapes(instances: Sequence[Instance]) -> list[core.Shape | None]:
+    """One that SCIP refuses has none. Its solves fail too, and name it."""
+    try:
+        return [*core.shapes_of([each._problem for each in instances])]
+    except core.ScipError:
+        return [_shapes([each])[0] for each in instances] if len(instances) > 1 else [None]
+
+
 def grouped(instances: Sequence[Instance]) -> list[Group]:
     """The largest group first. No group's family admits a member of another."""
-    shapes = shapes_of(instances)
+    found = {k: shape for k, shape in enumerate(shapes_of(instances)) if shape}
+    instances, shapes = [instances[k] for k in found], list(found.values())
     parts = sorted(_parts(shapes), key=len, reverse=True)
     doubt = _TOLERANCE / math.sqrt(len(shapes)) if len(parts) == 1 else 0.0
     return [
@@ -53,7 +62,9 @@ def grouped(instances: Sequence[Instance]) -> list[Group]:
     ]
 
 
-def group_of(shape: core.Shape, groups: Sequence[Group]) -> int | None:
+def group_of(shape: core.Shape | None, groups: Sequence[Group]) -> int | None:
+    if shape is None:
+        return None
     admitting = (k for k, group in enumerate(groups) if native_family(group.family).admits(shape))
     return next(admitting, None)
 

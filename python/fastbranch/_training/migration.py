@@ -7,6 +7,7 @@ from fastbranch._training.config import TrainConfig
 from fastbranch._training.paper import protocol
 
 _GONE = ("imitated", "switches", "races_run")
+_GONE_FROM_MEMORY = {"bred", "bred_effect", "doubt"}
 
 
 def migrated(stored: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -20,7 +21,7 @@ def _from_format_2(stored: Mapping[str, Any]) -> dict[str, Any]:
     """The search passes over the solves under bred weights, a choice that it no longer has."""
     fields = {**stored, "format": 3}
     if isinstance(memory := fields.get("memory"), dict):
-        fields["memory"] = {key: memory[key] for key in memory.keys() - {"bred", "bred_effect"}}
+        fields["memory"] = {key: memory[key] for key in memory.keys() - _GONE_FROM_MEMORY}
     return fields
 
 

@@ -5,17 +5,14 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
 
-from fastbranch._base.command import command_line
 from fastbranch._base.files import exclusive
 from fastbranch._base.progress import ShowProgress
 from fastbranch._evaluation.plan import InstanceEntry, environment
 from fastbranch._instances import sources
 from fastbranch._instances.generators import Purpose
-from fastbranch._rules import features as _features
-from fastbranch._rules import settings as _settings
 from fastbranch._rules.rule import Rule
 from fastbranch._solving.solver import Solver
-from fastbranch._training import run_folder
+from fastbranch._training import final_test, run_folder
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Checkpoint, Stage
 from fastbranch._training.config import TrainConfig
@@ -51,14 +48,18 @@ def advance(arena: Arena, folder: Path | None, show: ShowProgress, until: Stage 
 
 
 def _doing(state: Checkpoint) -> str:
+    """Names only a gain that real instances support."""
     doing = f"{state.stage}, {state.solves:,} solves"
-    if state.stage == "search" and state.memory.convinced:
-        return f"{doing}, a gain of about {state.memory.speedup:.1f} so far"
-    return f"{doing}, iteration {len(state.curve)}" if state.stage == "evolution" else doing
+    if state.stage == "evolution":
+        return f"{doing}, iteration {len(state.curve)}"
+    gain = state.memory.shown if state.stage == "search" and state.memory.convinced else None
+    if state.stage == "test":
+        gain = final_test.gain_so_far(state)
+    return f"{doing}, a gain of about {gain:.1f} so far" if gain else doing
 
 
 def new_run(
-    config: TrainConfig, named: list[sources.Source], splits: Splits, solver: Solver
+    config: TrainConfig, named: list[sources.Source], splits: Splits, solver: Solver, command: str
 ) -> Checkpoint:
     paths = [
         sources.anchored(each, Path.cwd()) if isinstance(each, str) else str(Path(each).absolute())
@@ -74,32 +75,10 @@ def new_run(
         instances=[InstanceEntry.of(instance) for instance in splits.instances],
         generators=[InstanceEntry.of(instance) for instance in firsts],
         paths=paths if len(paths) == len(named) else None,
-        command=_command(config, named),
+        command=command,
         environment=environment(solver.threads),
         stage="probe" if is_paper else "search",
         best=start or origin,
-        kept=is_paper or start is not None,
         start=start,
         origin=origin,
     )
-
-
-def _command(config: TrainConfig, named: list[sources.Source]) -> str:
-    implied = TrainConfig(preset=config.preset).model_dump() | {"preset": None}
-    if config.optimizer == "one-plus-one":
-        implied["tune"] = "rule"
-    flags = {
-        key: value
-        for key, value in config.model_dump(exclude={"sources", "threads"}).items()
-        if value != implied[key]
-    }
-    if "features" in flags:
-        sets = [name for name, members in _features.SETS.items() if members == config.features]
-        flags["features"] = ",".join(sets or config.features)
-    if "settings" in flags and (name := _settings.describe(flags["settings"])) in _settings.NAMED:
-        flags["settings"] = name
-    if isinstance(config.start, Rule):
-        flags["start"] = config.start
-    if "budget" in flags:
-        flags["budget"] = f"{flags['budget']:g}s"
-    return command_line("train", named, flags)

@@ -21,6 +21,7 @@ from fastbranch._base.folders import (
 from fastbranch._evaluation.rows import write_rows
 from fastbranch._rules.rule import Rule
 from fastbranch._training.checkpoint import Checkpoint
+from fastbranch._training.guarding import guarded
 from fastbranch._training.migration import migrated
 from fastbranch._training.settings.ledger import Entry
 
@@ -70,14 +71,23 @@ def save(folder: Path, state: Checkpoint) -> None:
     write_atomically(folder / CHECKPOINT_FILE, state.model_dump_json())
     if state.verdict:
         write_rows(folder / ROWS_FILE, state.test_rows)
-        if not state.kept and not state.found_nothing:
-            _with_training(state.best, state).save(folder / CANDIDATE_FILE)
+    if candidate := candidate_of(state):
+        candidate.save(folder / CANDIDATE_FILE)
     rule_of(state).save(folder / RULE_FILE)
+    if not candidate:
+        (folder / CANDIDATE_FILE).unlink(missing_ok=True)
 
 
 def rule_of(state: Checkpoint) -> Rule:
-    """The best rule so far, or SCIP's default if none is better; with how it was made."""
+    """What is handed out, with how it was made: SCIP's default, unless the test showed a gain."""
     return _with_training(state.best if state.kept else state.default, state)
+
+
+def candidate_of(state: Checkpoint) -> Rule | None:
+    """The best rule so far, if it is not handed out."""
+    if state.kept or state.found_nothing:
+        return None
+    return _with_training(state.best if state.verdict else guarded(state), state)
 
 
 def _extend_ledger(path: Path, state: Checkpoint) -> None:

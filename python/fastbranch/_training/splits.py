@@ -10,15 +10,14 @@ from fastbranch._instances.generators import Generator, Purpose
 from fastbranch._instances.instance import Instance
 from fastbranch._instances.sources import Sources, distinct
 from fastbranch._solving.jobs import Case
+from fastbranch._training.pricing import LEAST_TEST_CASES
 
-# Six test instances are the fewest on which the signed-rank test can reach p < 0.05.
-LEAST_TEST_INSTANCES = 6
 LEAST_TO_SPLIT = 15
 
 
 class Splits:
-    def __init__(self, sources: Sources) -> None:
-        self.instances = distinct(sources.instances)
+    def __init__(self, sources: Sources, sample: list[Instance] | None = None) -> None:
+        self.instances = distinct(sources.instances if sample is None else sample)
         self.generators = sources.generators
         self._seed = sources.seed
         # Too few to hold some out: the three streams then differ only in SCIP's seeds.
@@ -81,7 +80,7 @@ class Splits:
         shuffled = [ranked[k] for k in np.random.default_rng(self._seed).permutation(len(ranked))]
         if self.by_seed_only:
             return dict.fromkeys(Purpose, shuffled)
-        test = 0 if self.generators else max(LEAST_TEST_INSTANCES, len(shuffled) // 4)
+        test = 0 if self.generators else max(LEAST_TEST_CASES, len(shuffled) // 4)
         held_out = test + len(shuffled) // 5
         return {
             Purpose.TEST: shuffled[:test],

@@ -5,7 +5,7 @@ from collections.abc import Generator
 from fastbranch._training import final_test, guarding, policy
 from fastbranch._training.arena import Arena
 from fastbranch._training.paper import protocol
-from fastbranch._training.settings.search import Search
+from fastbranch._training.search import Search
 from fastbranch._training.weights import evolution
 
 
@@ -13,8 +13,9 @@ def stages(arena: Arena) -> Generator[None, None, None]:
     state = arena.state
     is_paper = arena.config.optimizer == "one-plus-one"
     if state.stage == "search":
-        yield from Search(arena).steps()
-        guarding.note_work(state)
+        for _ in Search(arena).steps():
+            guarding.note_work(state)
+            yield
         evolves = policy.next_use(arena.situation(state.memory.live_levels)) == "evolution"
         state.stage = "test" if not evolves else "probe" if is_paper else "evolution"
         yield

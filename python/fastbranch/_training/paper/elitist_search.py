@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from fastbranch._instances.generators import Purpose
-from fastbranch._solving.jobs import Cap, Case, Job, Result, finished, spent
-from fastbranch._training import fitness
+from fastbranch._solving.jobs import Cap, Case, Job
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Point
+from fastbranch._training.objective import UNFINISHED
 from fastbranch._training.paper.one_plus_one import OnePlusOne
+from fastbranch._training.weights.racing import is_clearly_worse
 from fastbranch._training.weights.space import Vector, WeightSpace
 
-_UNFINISHED = 1e12  # more than any sum of finished solves
 _RACE_INTERVAL = 8  # cases between looks at the differences
 _RACE_Z = 1.0
 _PATIENCE = 8  # failures in a row before the sample is refreshed
@@ -52,7 +52,7 @@ class ElitistSearch:
         self._memory["failures"] = 0 if success else self._memory["failures"] + 1
         return Point(
             solves=state.solves,
-            fitness=np.mean([c for c in self._memory["parent_costs"] if c < _UNFINISHED] or [0]),
+            fitness=np.mean([c for c in self._memory["parent_costs"] if c < UNFINISHED] or [0]),
             sigma=self._optimizer.sigma,
             position=self._optimizer.parent.tolist(),
         )
@@ -84,17 +84,17 @@ class ElitistSearch:
         self, position: Vector, until: float, parent: list[float] | None
     ) -> list[float] | None:
         """Ends early once the child has lost. None if the time ran out first."""
-        arena, metric = self._arena, self._arena.config.metric
+        arena, objective = self._arena, self._arena.objective
         bar = math.inf if parent is None else sum(parent)
         # One solve that costs more than the parent's whole sum has decided the matter.
-        cap = None if metric == "gap" or metric == "primal" else Cap(metric, ceiling=bar)
+        cap = Cap(objective.cost, ceiling=bar) if objective.cost else None
         strategy = arena.strategy(self._space.rule(position))
         jobs = [Job(case, strategy, arena.time_limit, cap) for case in self._sample]
         costs: list[float] = []
         total = 0.0
         with arena.solving(jobs, until) as results:
             for case, result in zip(self._sample, results, strict=False):
-                costs.append(self._cost(result))
+                costs.append(objective.summand(result, arena.time_limit or 1.0))
                 total += costs[-1]
                 if parent is None:
                     arena.note_lesson(case, [result])
@@ -102,16 +102,9 @@ class ElitistSearch:
                     return costs
         return costs if len(costs) == len(jobs) else None
 
-    def _cost(self, result: Result) -> float:
-        metric = self._arena.config.metric
-        if metric == "gap":
-            return fitness.gap_cost(result, self._arena.time_limit or 1.0)
-        assert metric != "primal"  # TrainConfig refuses it
-        return spent(result, metric) if finished(result) else _UNFINISHED
-
     def _loses_race(self, costs: list[float], parent: list[float]) -> bool:
         if not self._arena.config.racing or len(costs) % _RACE_INTERVAL:
             return False
         shift = 0.01 * float(np.median(parent)) + 1e-9
         ratios = (np.array(costs) + shift) / (np.array(parent[: len(costs)]) + shift)
-        return fitness.is_clearly_worse(np.log(ratios), _RACE_Z)
+        return is_clearly_worse(np.log(ratios), _RACE_Z)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from fastbranch._base.native import core
 from fastbranch._instances.generators import Purpose
 from fastbranch._rules.rule import Rule
 from fastbranch._rules.settings import effort_only
@@ -40,15 +41,16 @@ def space_of(origin: Rule, config: TrainConfig) -> WeightSpace:
 
 def probe(arena: Arena) -> None:
     """Finds out what a solve costs."""
-    state, metric = arena.state, arena.config.metric
+    state, cost = arena.state, arena.objective.cost
     cases = arena.draw(Purpose.TRAINING, _PROBE_CASES).values()
     jobs = [Job(case, arena.baseline, arena.time_limit) for case in cases]
     with arena.solving(jobs, arena.budget.share_spent + _PROBE_SHARE) as arriving:
         results = list(arriving)
     state.baseline_seconds = state.candidate_seconds
-    if metric != "gap" and metric != "primal":
-        state.largest_cost = max((spent(each, metric) for each in results), default=0.0)
-    state.best, state.kept = state.origin, True
+    if cost:
+        state.largest_cost = max((spent(each, cost) for each in results), default=0.0)
+    works = [core.work_of(each.iterations, each.nodes) for each in results]
+    state.best, state.most_work = state.origin, max([state.most_work, *works])
 
 
 def evolve(arena: Arena) -> Iterator[None]:

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import geometric_mean, median_low
 
 import numpy as np
 
+from fastbranch._training.objective import Objective
 from fastbranch._training.settings import moves
 from fastbranch._training.settings.beliefs import Beliefs, Rows
 from fastbranch._training.settings.encoding import Encoding
@@ -16,7 +18,8 @@ from fastbranch._training.settings.plugins import EMPHASIS
 from fastbranch._training.settings.schedule import Allowance, Schedule
 from fastbranch._training.settings.space import Space
 
-_FIRST_INSTANCES = 3
+FIRST_INSTANCES = 3  # that SCIP's default solves before anything else
+
 _FINAL_CLIMBS = 4
 _TEMPERATURES = (0.85, 0.6)  # at the start and at the end of the budget
 _MOST_MILESTONES = 60
@@ -35,11 +38,16 @@ class Trial:
 
 class Adviser:
     def __init__(
-        self, space: Space, memory: Memory, metric: str, allowance: Allowance, available: int | None
+        self,
+        space: Space,
+        memory: Memory,
+        objective: Objective,
+        allowance: Allowance,
+        available: int | None,
     ) -> None:
         """`available` instances there are, unless they are endless."""
         self.space = space
-        self._memory, self._metric = memory, metric
+        self._memory, self._objective = memory, objective
         self._allowance, self._available = allowance, available
         self._rows = Rows(Encoding(space))
         self._advice: tuple[moves.Neighbourhood, Schedule] | None = None
@@ -57,7 +65,7 @@ class Adviser:
     def fit(self, ledger: Sequence[Entry], seconds: float, *, final: bool = False) -> Choice:
         """Moves the centre, and returns the best choice so far."""
         memory = self._memory
-        beliefs = Beliefs(self._rows, ledger, memory, self._metric, self._allowance.time_limit)
+        beliefs = Beliefs(self._rows, ledger, memory, self._objective, self._allowance.time_limit)
         memory.scales = beliefs.better_scales()
         around = moves.Neighbourhood(beliefs, memory.centre)
         for _ in range(_FINAL_CLIMBS if final else 1):
@@ -65,11 +73,11 @@ class Adviser:
                 around = moves.Neighbourhood(beliefs, better)
         memory.centre, memory.live_levels = around.centre, around.size
         memory.tree_share = beliefs.prior.tree_share
-        schedule = Schedule(beliefs, around.centre, self._metric, self._allowance)
+        schedule = Schedule(beliefs, around.centre, self._objective, self._allowance)
         memory.fragile = sorted({*memory.fragile, *schedule.fragile()})
         self._advice = around, schedule
         self._of_stand_ins = sum(entry.instance < 0 for entry in ledger)
-        self._openers = [] if len(ledger) >= 4 * _FIRST_INSTANCES else self._ends(beliefs, ledger)
+        self._openers = [] if len(ledger) >= 4 * FIRST_INSTANCES else self._ends(beliefs, ledger)
         return self._best(beliefs, len(ledger), seconds)
 
     def trial(self, rng: np.random.Generator, number: int, progress: float) -> Trial:
@@ -80,10 +88,10 @@ class Adviser:
         return trial
 
     def _trial(self, rng: np.random.Generator, number: int, progress: float) -> Trial:
-        if self._advice is None or number < _FIRST_INSTANCES:
-            first = number % min(self._available or math.inf, max(_FIRST_INSTANCES, number // 2))
-            cap = self._allowance.glance if self._metric == "time" else math.inf
-            return Trial(int(first), self.space.start if number >= _FIRST_INSTANCES else {}, cap)
+        if self._advice is None or number < FIRST_INSTANCES:
+            first = number % min(self._available or math.inf, max(FIRST_INSTANCES, number // 2))
+            cap = self._allowance.glance if self._objective.in_seconds else math.inf
+            return Trial(int(first), self.space.start if number >= FIRST_INSTANCES else {}, cap)
         around, schedule = self._advice
         real = schedule.instances_in_play(number - self._of_stand_ins, self._available)
         stand_ins = {~k: each for k, each in enumerate(self._memory.stand_ins) if each.in_play}
@@ -136,7 +144,7 @@ class Adviser:
         if space.start and over_start <= _WORTH_A_RULE + doubt:
             best, worths, gain = space.start, {}, gain - over_start
             memory.convinced = bool(gain > -spread)
-        memory.best, memory.speedup, memory.doubt = best, math.exp(gain), float(spread)
+        memory.best, memory.speedup = best, math.exp(gain)
         memory.changes = [
             Change(
                 group=space.factors[name].group,
@@ -151,8 +159,20 @@ class Adviser:
             for k in own
             if k >= 0
         ]
+        memory.is_measured = beliefs.is_measured
+        memory.shown = memory.speedup if memory.is_measured else self._on_real_ones(beliefs)
         self._note_milestone(beliefs, Milestone(solves=solves, seconds=seconds, choice=best))
         return best
+
+    def _on_real_ones(self, beliefs: Beliefs) -> float | None:
+        """The default's times over those of late solves that finished the same instances."""
+        gains = []
+        for instance, timing in self._memory.timings.items():
+            late = [each for each in beliefs.entries if each.instance == instance and each.choice]
+            seconds = [e.seconds if e.outcome == "finished" else math.inf for e in late[-5:]]
+            if seconds and math.isfinite(usual := median_low(seconds)):
+                gains.append(timing.cpu_seconds / max(usual, 1e-3))
+        return geometric_mean(gains) if len(gains) > 1 and self._objective.in_seconds else None
 
     def _note_milestone(self, beliefs: Beliefs, latest: Milestone) -> None:
         """Earlier leaders are judged by all that is known now, not by the luck that chose them."""
@@ -160,6 +180,7 @@ class Adviser:
         if len(kept) > 1 and kept[-1].solves < 1.1 * kept[-2].solves:
             kept.pop()
         kept[:] = [*kept[1 - _MOST_MILESTONES :], latest]
+        most = math.inf if beliefs.is_measured else self._memory.shown or 1.0
         choices = [self.space.within(each.choice) for each in kept]
         for milestone, effect in zip(kept, beliefs.effects({}, choices), strict=True):
-            milestone.speedup = round(math.exp(-effect), 3)
+            milestone.speedup = round(min(math.exp(-effect), most), 3)

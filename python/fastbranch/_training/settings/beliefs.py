@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fastbranch._training.objective import Objective
 from fastbranch._training.settings.costs import Array, costs_of
 from fastbranch._training.settings.encoding import Encoding
 from fastbranch._training.settings.factors import Choice
@@ -14,8 +15,6 @@ from fastbranch._training.settings.memory import Memory
 from fastbranch._training.settings.model import SHAPE, Model
 from fastbranch._training.settings.plugins import EMPHASIS
 from fastbranch._training.settings.prior import Prior
-
-COUNTS = ("nodes", "iterations")
 
 _LEVEL_DOUBT = 0.7  # the standard deviations of the logs of the prior's scales
 _GROUP_DOUBT = 0.5
@@ -56,14 +55,19 @@ class Rows:
 
 class Beliefs:
     def __init__(
-        self, rows: Rows, ledger: Sequence[Entry], memory: Memory, metric: str, horizon: float
+        self,
+        rows: Rows,
+        ledger: Sequence[Entry],
+        memory: Memory,
+        objective: Objective,
+        horizon: float,
     ) -> None:
         self.encoding = encoding = rows.encoding
         self.space = encoding.space
         self.fragile = frozenset(memory.fragile)
         self.entries, chosen, profiles = rows.of(ledger)
         tree_shares = np.array([_tree_share(entry) for entry in self.entries])
-        if metric in COUNTS:  # no time may enter, or the run would not repeat
+        if not objective.is_timed:  # no time may enter, or the run would not repeat
             profiles[:, 0] = 0.0
             tree_shares = np.array([0.8 * (entry.nodes > 1) for entry in self.entries])
         # A stand-in spends far more of its time at the root than what it stands for.
@@ -75,8 +79,8 @@ class Beliefs:
             profiles[real],
             tree_shares[real],
             encoding.choices([memory.centre])[0],
-            seeks_solutions=metric in ("primal", "gap") or _mostly_stopped(self.entries),
-            lacks_solutions=metric == "time" and _lack_solutions(self.entries),
+            seeks_solutions=objective.cost is None or _mostly_stopped(self.entries),
+            lacks_solutions=objective.in_seconds and _lack_solutions(self.entries),
         )
         self._logs = defaultdict(float, memory.scales)
         self._keys = [
@@ -84,7 +88,7 @@ class Beliefs:
             for (name, label), factor in zip(encoding.names, encoding.factors, strict=True)
         ]
         self._scales = np.exp([self._logs[own] + self._logs[group] for own, group in self._keys])
-        self._costs = costs_of(self.entries, metric, horizon, self.fragile)
+        self._costs = costs_of(self.entries, objective, horizon, self.fragile)
         self._model = Model(
             *self.prior.embedded(chosen, self._scales),
             np.array([entry.instance for entry in self.entries]),
@@ -96,6 +100,12 @@ class Beliefs:
     @property
     def shift(self) -> float:
         return self._costs.shift
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether they rest on real instances, and mostly on solves that reached their end."""
+        guessed = self._costs.censored | self._costs.foretold
+        return all(entry.instance >= 0 for entry in self.entries) and bool(guessed.mean() < 0.5)
 
     def effects(self, base: Choice, others: Sequence[Choice]) -> Array:
         """The expected log cost of each over that of `base`."""

@@ -9,13 +9,11 @@ from statistics import median
 import numpy as np
 from numpy.typing import NDArray
 
-from fastbranch._solving.progress import primal_integral
+from fastbranch._training.objective import Objective, best_objective
 from fastbranch._training.settings.ledger import Entry
 
 Array = NDArray[np.float64]
 
-_LEAST_SHIFTS = {"time": 2e-3, "nodes": 1.0, "iterations": 10.0, "gap": 1e-4, "primal": 1e-3}
-_SHIFT_SHARE = 0.1  # of the median cost: quicker solves are not where the time goes
 _STOPPED_PENALTY = 0.25  # costs have a longer tail than the model's normal one
 _FAILED_PENALTY = 1.0
 _COLLAPSE_PENALTY = 0.7
@@ -23,7 +21,6 @@ _MOSTLY_STOPPED = 1 / 3
 _PRIMAL_WEIGHT = 0.5  # a late solution holds a solve up less than a weak bound does
 _FARTHEST = 1.5  # in log cost, that a typical stopped solve is taken to be from its end
 _LAG_TRUST = 4.0  # how far a bound's pace is trusted to carry, in log nodes
-_NEGLIGIBLE = 0.05  # of an instance's least primal integral
 _WORST = 2.0  # over an instance's good solves: beyond it, a collapse would drown all other effects
 
 
@@ -36,7 +33,7 @@ class Costs:
 
 
 def costs_of(
-    entries: Sequence[Entry], metric: str, horizon: float, fragile: Collection[int] = ()
+    entries: Sequence[Entry], objective: Objective, horizon: float, fragile: Collection[int] = ()
 ) -> Costs:
     """`horizon` is the time limit at which the gap and the primal integral are taken.
 
@@ -45,20 +42,18 @@ def costs_of(
     groups: defaultdict[int, list[int]] = defaultdict(list)
     for row, entry in enumerate(entries):
         groups[entry.instance].append(row)
-    values = np.array([entry.spent(metric) for entry in entries])
+    values = np.array([objective.spent(entry) for entry in entries])
     stopped = np.array([entry.outcome == "stopped" for entry in entries])
     failed = np.array([entry.outcome == "failed" for entry in entries])
     beyond, foretold = np.zeros(len(entries)), np.zeros(len(entries), dtype=bool)
     for rows in groups.values():
         own = [entries[row] for row in rows]
-        if metric in ("gap", "primal"):
-            values[rows], stopped[rows] = _at_horizon(own, metric, horizon), False
+        if left_over := objective.at_horizon(own, horizon):
+            values[rows], stopped[rows] = left_over, False
         elif np.mean(stopped[rows]) > 1 - _MOSTLY_STOPPED and (left := _logs_left(own)):
             beyond[rows], foretold[rows] = np.add(left, _logs_behind(own)), stopped[rows]
         values[rows] = np.where(failed[rows], values[rows].max(), values[rows])
-    shift = _LEAST_SHIFTS[metric]
-    if metric != "gap":
-        shift = max(shift, _SHIFT_SHARE * median(values[rows].min() for rows in groups.values()))
+    shift = objective.shift(median(values[rows].min() for rows in groups.values()))
     logs = np.log(values + shift) + beyond + _STOPPED_PENALTY * stopped + _FAILED_PENALTY * failed
     logs += _COLLAPSE_PENALTY * (stopped & [entry.instance in fragile for entry in entries])
     censored = stopped & ~foretold
@@ -70,56 +65,13 @@ def costs_of(
     return Costs(logs, censored, foretold & ~censored, shift)
 
 
-def best_objective(
-    objectives: Sequence[float | None], dual_bounds: Sequence[float | None]
-) -> float | None:
-    """All dual bounds lie on one side of all objectives, so the best is the one nearest to them."""
-    found = [each for each in objectives if each is not None]
-    middle = median([each for each in dual_bounds if each is not None] or found or [0.0])
-    return min(found, key=lambda value: abs(value - middle), default=None)
-
-
-def good_enough(entries: Sequence[Entry], horizon: float) -> float | None:
-    """The objective at which a solve of this instance has little left to add to its integral."""
-    best = _best_objective(entries)
-    duals = [entry.dual_bound for entry in entries if entry.dual_bound is not None]
-    if best is None or not duals:
-        return None
-    bound = min(duals, key=lambda dual: abs(dual - best))
-    found = [objective for entry in entries for _, objective in entry.incumbents]
-    worse = max(found, key=lambda objective: abs(objective - bound), default=bound) - bound
-    gap = _NEGLIGIBLE * min(_at_horizon(entries, "primal", horizon)) / horizon
-    return bound + math.copysign(min(gap * abs(bound), abs(worse)), worse)
-
-
-def _best_objective(entries: Sequence[Entry]) -> float | None:
-    return best_objective([e.objective for e in entries], [e.dual_bound for e in entries])
-
-
-def _at_horizon(entries: Sequence[Entry], metric: str, horizon: float) -> list[float]:
-    if metric == "gap":
-        return [_gap(entry, horizon) for entry in entries]
-    best = _best_objective(entries)
-    return [primal_integral(entry.incumbents, best, horizon) for entry in entries]
-
-
-def _gap(entry: Entry, horizon: float) -> float:
-    """Solved instances rank below all others, by their time."""
-    if entry.outcome == "finished":
-        return 10 * _LEAST_SHIFTS["gap"] * min(entry.seconds / horizon, 1.0)
-    if entry.objective is None or entry.dual_bound is None:
-        return 1.0
-    scale = max(abs(entry.objective), abs(entry.dual_bound), 1e-9)
-    return 10 * _LEAST_SHIFTS["gap"] + min(abs(entry.objective - entry.dual_bound) / scale, 1.0)
-
-
 def _logs_left(entries: Sequence[Entry]) -> list[float] | None:
     """How much log cost each solve of one instance had still to go.
 
     A tree closes about the same part of the gap each time that it doubles. Dividing by that pace
     keeps a setting that is quick for a while, but leaves a wide gap, from looking good.
     """
-    best = _best_objective(entries)
+    best = best_objective(entries)
     if best is None:
         return [_FARTHEST] * len(entries) if any(_paces(entries)) else None
     duals = [None if e.dual_bound is None else abs(best - e.dual_bound) for e in entries]

@@ -24,7 +24,7 @@ class Entry(BaseModel):
     root_bound: float | None = None
     tree_share: float = 0.0  # of the time
     profile: dict[str, tuple[float, float]] = {}  # each plugin's share of the time, and its yield
-    incumbents: list[tuple[float, float]] = []  # only where the primal integral is the cost
+    incumbents: list[tuple[float, float]] = []  # only where no proof is needed
 
     @classmethod
     def of(cls, instance: int, choice: Choice, result: Result, *, with_incumbents: bool) -> Self:
@@ -47,6 +47,3 @@ class Entry(BaseModel):
             },
             incumbents=list(result._incumbents) if with_incumbents else [],
         )
-
-    def spent(self, metric: str) -> float:
-        return float(getattr(self, metric)) if metric in ("nodes", "iterations") else self.seconds

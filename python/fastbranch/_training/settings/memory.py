@@ -31,11 +31,22 @@ class StandIn(Document):
     in_play: bool = True
 
 
+class Timing(Document):
+    """A solve by SCIP's default."""
+
+    seconds: float  # by the wall clock, as the budget is
+    cpu_seconds: float
+    is_cut: bool  # by a limit of ours
+    is_probe: bool = False  # it had all the time that the test could pay for
+
+
 class Memory(Document):
     entries: int = 0  # in the ledger
     saved_entries: int = 0
     saved_bytes: int = 0
     own_seconds: float = 0.0  # in fitting
+    is_held_back: bool = False  # any rule, on these models
+    timings: dict[int, Timing] = Field(default_factory=dict)  # by instance
     classes: list[str] | None = None
     spreads: dict[str, float] | None = None
     fitted: dict[str, float] = Field(default_factory=dict)
@@ -50,7 +61,8 @@ class Memory(Document):
     milestones: list[Milestone] = Field(default_factory=list)
     changes: list[Change] = Field(default_factory=list)
     speedup: float = 1.0  # of the best so far
-    doubt: float = 1.0  # the standard deviation of its log
+    shown: float | None = None  # what real instances support of it
+    is_measured: bool = True  # and not guessed from stand-ins and gaps
     plain: Settings | None = None  # SCIP's best own branching under its settings
     tree_share: float = 1.0  # of its time
     # Expected on some of the instances, under SCIP's default and the best so far.

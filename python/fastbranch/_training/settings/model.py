@@ -135,9 +135,8 @@ class Model:
 
     def _solve(self, targets: Array, extra_noise: Array) -> None:
         covariance = self._covariance.copy()
-        covariance[np.diag_indices_from(covariance)] += self._noise + extra_noise + 1e-4
-        lower, _ = lapack.dpotrf(covariance.T, lower=True, overwrite_a=True)
-        half, _ = lapack.dpotri(lower, lower=True, overwrite_c=True)
+        covariance[np.diag_indices_from(covariance)] += self._noise + extra_noise
+        half, _ = lapack.dpotri(root_of(covariance, 1e-4), lower=True, overwrite_c=True)
         self._inverse: Array = half + half.T
         self._inverse[np.diag_indices_from(half)] /= 2
         self._weights: Array = self._inverse @ targets
@@ -153,6 +152,19 @@ class Model:
         shrink = lift * (lift + z)
         sites = mean + np.sqrt(variance) * lift / shrink
         return np.where(censored, sites, bounds), np.where(censored, variance * (1 / shrink - 1), 0)
+
+
+def root_of(covariance: Array, jitter: float) -> Array:
+    """Cholesky's lower factor. Rounding can leave a matrix indefinite: then the jitter grows."""
+    if not np.isfinite(covariance).all():
+        raise ArithmeticError("the search's model has a covariance that is not finite")
+    while True:
+        padded = np.array(covariance.T, order="F")
+        padded[np.diag_indices_from(padded)] += jitter
+        lower, failure = lapack.dpotrf(padded, lower=True, overwrite_a=True)
+        if not failure:
+            return np.asarray(lower)
+        jitter *= 10
 
 
 def _kernel(first: Array, second: Array) -> Array:

@@ -10,6 +10,7 @@ from fastbranch._training.policy import MOST_TERMS
 from fastbranch._training.settings.beliefs import Beliefs
 from fastbranch._training.settings.costs import Array
 from fastbranch._training.settings.factors import Choice
+from fastbranch._training.settings.model import root_of
 from fastbranch._training.settings.space import TERM
 from fastbranch._training.settings.strategies import CHILD, SCORE, STRONG
 
@@ -76,7 +77,7 @@ class Neighbourhood:
         moved = [beliefs.space.moved(centre, move) for move in self._moves]
         self._effects, covariance = beliefs.effects_with_covariance(centre, moved)
         self._variances = np.diag(covariance).clip(0)
-        self._root = np.linalg.cholesky(covariance + 1e-8 * np.eye(len(moved)))
+        self._root = root_of(covariance, 1e-8)
 
     @property
     def size(self) -> int:

@@ -58,16 +58,20 @@ class Prior:
         low, high = np.array([_PAYBACK[kind] for kind in encoding.kinds]).T
         self._payback = low + (high - low) * np.sqrt(np.minimum(self._yields, 1))
         self.tree_share = float(nearness @ tree_shares / nearness.sum())
-        self._of_cuts = np.array([factor.scope == "cuts" for factor in encoding.factors])
+        self._of_cuts = np.array([factor.scope == "cuts" for factor in encoding.factors], bool)
         self._cut_yields = self._yields * (encoding.kinds == "separating")
 
         rest = 1 + np.exp(centre @ encoding.log_keeps) @ self._ratios
-        self.means, self.spreads = np.array(
-            [
-                self._of_level(column, rest, tree_shares.mean(), seeks_solutions)
-                for column in range(len(encoding.names))
-            ]
-        ).T
+        self.means, self.spreads = (
+            np.array(
+                [
+                    self._of_level(column, rest, tree_shares.mean(), seeks_solutions)
+                    for column in range(len(encoding.names))
+                ]
+            )
+            .reshape(-1, 2)
+            .T
+        )
 
     def embedded(self, chosen: Array, scales: Array) -> tuple[Array, Array]:
         """Points whose distances are the expected sizes of differences, and their prior means."""

@@ -8,8 +8,8 @@ from statistics import median
 
 import numpy as np
 
-from fastbranch._training.settings.beliefs import COUNTS, Beliefs
-from fastbranch._training.settings.costs import good_enough
+from fastbranch._training.objective import Objective
+from fastbranch._training.settings.beliefs import Beliefs
 from fastbranch._training.settings.factors import Choice
 from fastbranch._training.settings.ledger import Entry
 
@@ -17,7 +17,6 @@ MOSTLY = 2 / 3  # of the instances: if so many never finish, the family counts a
 
 _CAP_FACTOR = 2.5  # times the centre's expected cost
 _NEW_FACTOR = 20.0  # times its cost on a usual instance
-_SLACK = {"time": 0.02, "nodes": 20.0, "iterations": 200.0}
 _MOST_INSTANCES = 100  # at a time
 # Times the default's cost. No usual cap lies far beyond the first; the second needs a long solve.
 _SUSPECT_FACTOR, _FRAGILE_FACTOR = 2.0, 8.0
@@ -55,19 +54,21 @@ class Allowance:
 
 
 class Schedule:
-    def __init__(self, beliefs: Beliefs, centre: Choice, metric: str, allowance: Allowance) -> None:
-        self._metric = metric
-        self._allowance = Allowance() if metric in COUNTS else allowance
+    def __init__(
+        self, beliefs: Beliefs, centre: Choice, objective: Objective, allowance: Allowance
+    ) -> None:
+        self._objective = objective
+        self._allowance = allowance if objective.is_timed else Allowance()
         self._solves: defaultdict[int, list[Entry]] = defaultdict(list)
         for entry in beliefs.entries:
             self._solves[entry.instance].append(entry)
         self._expected = beliefs.expected_costs(centre)
-        if metric not in _SLACK:  # every solve may run to the time limit
+        if objective.cost is None:  # every solve may run to the time limit
             self._expected = {k: median(e.seconds for e in own) for k, own in self._solves.items()}
         self._usual = median(self._expected.values())
         self._ending = {k for k, own in self._solves.items() if any(map(_finished, own))}
         real = {k for k in self._solves if k >= 0}
-        self.unending = real - self._ending if metric == "time" else set()
+        self.unending = real - self._ending if objective.in_seconds else set()
         self._most_are_unending = len(self.unending) > MOSTLY * len(real)
         by_default = [e for e in beliefs.entries if not e.choice and e.instance >= 0]
         self._default_is_hopeless = len(by_default) >= _IN_VAIN and not any(
@@ -76,7 +77,7 @@ class Schedule:
         self._proofs = self._caps_that_prove_a_collapse(beliefs.fragile)
         self._weights: dict[int, float] = {}
         self._even_count = len(beliefs.entries) / len(self._expected)
-        self._shift = beliefs.shift if metric in _SLACK else 0.0
+        self._shift = beliefs.shift if objective.cost else 0.0
 
     def instances_in_play(self, entries: int, available: int | None) -> range:
         """Few at first, since an instance's first solve only tells its hardness.
@@ -117,25 +118,22 @@ class Schedule:
     def cap(self, instance: int) -> float:
         """In the metric's unit."""
         allowance = self._allowance
-        if self._metric not in _SLACK:
+        if self._objective.cost is None:
             return math.inf
         if instance in self._proofs:
             return self._proofs[instance]
         expected = self._expected.get(instance)
         if expected is None:
-            return min(allowance.glance, _NEW_FACTOR * self._usual + _SLACK[self._metric])
+            return min(allowance.glance, _NEW_FACTOR * self._usual + self._objective.slack)
         expected = min(expected, self._default_cost(instance) or math.inf)
         # Reaching for an end that nobody has seen is a gamble, so it must seem near.
         is_known = any(map(_finished, self._solves[instance]))
         if expected > (allowance.ceiling / 1.5 if is_known else allowance.glance):
             return allowance.glance
-        return min(_CAP_FACTOR * expected + _SLACK[self._metric], allowance.ceiling)
+        return min(_CAP_FACTOR * expected + self._objective.slack, allowance.ceiling)
 
     def goal(self, instance: int) -> float | None:
-        """A proof of optimality adds nothing to the primal integral, so nobody waits for it."""
-        if self._metric != "primal":
-            return None
-        return good_enough(self._solves[instance], self._allowance.time_limit)
+        return self._objective.goal(self._solves[instance], self._allowance.time_limit)
 
     def cap_of_default(self, instance: int) -> float:
         """It only has to show whether the centre is far behind. Each "no" shortens the next."""
@@ -160,7 +158,7 @@ class Schedule:
         return {
             k: min(_FRAGILE_FACTOR * cost, self._allowance.ceiling)
             for k in self._solves
-            if self._metric in _SLACK
+            if self._objective.cost
             and k not in proven
             and (cost := self._default_cost(k))
             and self._spent_in_vain(k) > _SUSPECT_FACTOR * cost
@@ -172,7 +170,7 @@ class Schedule:
         latest = [entry for entry in own if entry.choice][-3:]
         if len(own) <= 3 or any(map(_finished, latest)):
             return 0.0
-        return max((entry.spent(self._metric) for entry in latest), default=0.0)
+        return max((self._objective.spent(entry) for entry in latest), default=0.0)
 
     def _will_not_end(self, instance: int) -> bool:
         """A new instance is taken to be like most of the others."""
@@ -181,8 +179,8 @@ class Schedule:
 
     def _default_cost(self, instance: int) -> float | None:
         own = self._solves[instance]
-        costs = [e.spent(self._metric) for e in own if not e.choice and _finished(e)]
-        return median(costs) + _SLACK[self._metric] if costs else None
+        costs = [self._objective.spent(e) for e in own if not e.choice and _finished(e)]
+        return median(costs) + self._objective.slack if costs else None
 
     def _cost(self, instance: int) -> float:
         return min(self._expected.get(instance, self._usual), self.cap(instance))

@@ -72,4 +72,4 @@ def select(arena: Arena) -> Iterator[None]:
         change = Change(group="weights", words="weights evolved by CMA-ES", worth=round(worth, 3))
         state.memory.changes.append(change)
         state.memory.speedup *= worth
-        state.best, state.kept = race.rules[winner], True
+        state.best = race.rules[winner]

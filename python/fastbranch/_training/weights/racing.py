@@ -1,12 +1,15 @@
 """Picks the best of some rules, dropping each as soon as it is clearly behind."""
 
+import math
+
 import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr, stdtrit
 
 from fastbranch._instances.generators import Purpose
 from fastbranch._rules.rule import Rule
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Race
-from fastbranch._training.fitness import is_clearly_worse
 from fastbranch._training.policy import MOST_TERMS
 
 _Z = 2.3
@@ -60,3 +63,15 @@ def successor(race: Race, tolerance: float) -> int:
 def _is_ahead(race: Race, one: int, other: int) -> bool:
     behind = np.subtract(race.costs[other], race.costs[one])
     return len(behind) > 1 and is_clearly_worse(behind, _Z_TO_REPLACE)
+
+
+def is_clearly_worse(differences: NDArray[np.float64], z: float) -> bool:
+    """Whether paired log differences are positive by a t-test as strict as `z` standard errors.
+
+    A few differences say little about their spread, so a typical one is mixed in.
+    """
+    count, typical_spread, weight = len(differences), 0.4, 2
+    squares = float(((differences - differences.mean()) ** 2).sum())
+    freedom = count - 1 + weight
+    spread = math.sqrt((squares + weight * typical_spread**2) / freedom)
+    return bool(differences.mean() > stdtrit(freedom, ndtr(z)) * spread / math.sqrt(count))

@@ -36,11 +36,16 @@ def study_features(
     strategy = arena.strategy(sampling_rule(features, like))
     strategy.settings.setdefault("limits/totalnodes", _MOST_NODES)
     limit = arena.time_limit or math.inf
-    if arena.is_timed and budget.seconds:
+    if arena.objective.is_timed and budget.seconds:
         limit = min(limit, _SOLVE_SHARE * budget.seconds)
     jobs = [
-        Job(case, strategy, None if math.isinf(limit) else limit, keep_samples=arena.is_timed)
-        for case in cases[: _MOST_CASES if arena.is_timed and budget.seconds else 4]
+        Job(
+            case,
+            strategy,
+            None if math.isinf(limit) else limit,
+            keep_samples=arena.objective.is_timed,
+        )
+        for case in cases[: _MOST_CASES if arena.objective.is_timed and budget.seconds else 4]
     ]
     tables, spreads, nodes, began = [], [], 0, budget.share_spent
     with arena.solving(jobs, began + _MOST_SHARE) as results:

@@ -6,19 +6,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from fastbranch._base.native import core
 from fastbranch._rules.rule import PLAIN_BRANCHING, Rule
 from fastbranch._rules.safety import held_back
 from fastbranch._rules.settings import Settings, defaults
-from fastbranch._solving.answers import disagreement
 from fastbranch._solving.feed import Feed, feeding
-from fastbranch._solving.jobs import Cap, Job, Result, failed, finished
+from fastbranch._solving.jobs import Cap, Job, Result, finished
 from fastbranch._training import policy
-from fastbranch._training.arena import RANDOM_SEED, UNSAFE, Arena
-from fastbranch._training.settings.adviser import Adviser, Trial
-from fastbranch._training.settings.beliefs import COUNTS
+from fastbranch._training.arena import RANDOM_SEED, Arena
+from fastbranch._training.settings.adviser import FIRST_INSTANCES, Adviser, Trial
 from fastbranch._training.settings.classes import classes_of
 from fastbranch._training.settings.ledger import Entry
 from fastbranch._training.settings.space import Family, Space
@@ -28,16 +25,17 @@ from fastbranch._training.weights.sampling import study_features
 _OWN_SHARE = 0.035  # of the wall time, for fitting
 _LEAST_BATCH = 8  # solves between two fits, where the run must repeat
 _SAMPLED_INSTANCES = 3
+_BRANCHING = "branching/relpscost/initcand"  # held back only with the whole rule
 _WALL_FACTOR = 1.6  # no cap is checked inside an LP or a separator, so a time limit backs it up
 
 
 class Search:
     def __init__(self, arena: Arena) -> None:
         self._arena, self._state = arena, arena.state
-        self._memory, self._metric = arena.state.memory, arena.config.metric
+        self._memory, self._objective = arena.state.memory, arena.objective
         self._open: dict[int, Trial] = {}
         self._started = 0
-        self._answers: dict[int, Result] = {}
+        self._probes: set[int] = set()  # among the open trials
         self._fitting = 0.0  # seconds
         if self._memory.classes is None:
             self._memory.classes = classes_of(
@@ -46,21 +44,26 @@ class Search:
         self._held_back = self._unsafe()
         self._adviser = self._new_adviser()
         self._stand_ins = None
-        if self._metric == "time" and arena.budget.seconds:
+        if self._objective.in_seconds and arena.budget.seconds:
             self._stand_ins = StandIns(self._memory, self._state.ledger, arena.allowance.fair / 2)
 
     def steps(self) -> Iterator[None]:
         """Yields whenever the state may be saved."""
         arena = self._arena
-        with feeding(arena.solver, timed=False) as feed:
+        with (
+            feeding(arena.solver, timed=False) as feed,
+            arena.pricing.watching(arena.budget.elapsed),
+        ):
             while policy.next_use(self._situation()) == "search":
                 self._fit()
-                self._solve_batch(feed) if self._metric in COUNTS else self._solve_a_while(feed)
+                self._solve_a_while(feed) if self._objective.is_timed else self._solve_batch(feed)
                 if self._wants_features():
                     self._imitate()
                 yield
         self._fit(final=True)
         self._state.origin = self._noting_plain(self.space.with_weights(self._memory.best))
+        if self._memory.is_held_back:
+            self._state.best = self._state.default
 
     @property
     def space(self) -> Space:
@@ -84,19 +87,22 @@ class Search:
             fixed=arena.settings,
             unsafe=self._held_back,
             tune_settings=arena.config.tune == "all",
-            timed=self._metric not in COUNTS,
+            timed=self._objective.is_timed,
             start=self._state.start,
         )
         available = arena.splits.searched_instances
-        return Adviser(space, memory, self._metric, arena.allowance, available)
+        return Adviser(space, memory, self._objective, arena.allowance, available)
 
     def _unsafe(self) -> frozenset[str]:
         """The parameters that a solve would hold back, so that trying them could teach nothing."""
-        unsafe: set[str] = set()
+        found = []
         for k in range(_SAMPLED_INSTANCES):
             with suppress(core.ScipError):  # its solves will fail too, and name it
-                unsafe |= held_back(self._arena.searched(k).instance._problem, defaults())
-        return frozenset(unsafe)
+                found.append(held_back(self._arena.searched(k).instance._problem, defaults()))
+        # A model that takes no rule at all must not keep the others from getting one.
+        partly = [names for names in found if _BRANCHING not in names]
+        self._memory.is_held_back = bool(found) and not partly
+        return frozenset().union(*partly)
 
     def _situation(self) -> policy.Situation:
         return self._arena.situation(self._adviser.live_levels)
@@ -104,10 +110,8 @@ class Search:
     def _fit(self, *, final: bool = False) -> None:
         state, began = self._state, time.thread_time()
         if state.ledger:
-            with threadpool_limits(1):  # more threads would only take cores from the solves
-                choice = self._adviser.fit(state.ledger, self._arena.budget.elapsed, final=final)
+            choice = self._adviser.fit(state.ledger, self._arena.budget.elapsed, final=final)
             state.best = self._noting_plain(self.space.rule(choice))
-            state.kept = self._memory.convinced
         self._fitting = time.thread_time() - began
         self._memory.own_seconds += self._fitting
 
@@ -129,8 +133,9 @@ class Search:
         next_fit += self._fitting / _OWN_SHARE
         # Under a budget of solves, quick ones must not use it up between two fits.
         most = max(1.25 * self._memory.entries, _LEAST_BATCH) if arena.config.solves else math.inf
-        # Enough solves wait to last through a fit.
-        reserve = min(int(self._fitting / max(self._state.candidate_seconds, 1e-3)), 200)
+        # Enough solves wait to last through a fit, unless the fit needs the only core.
+        overlaps = arena.solver.threads > 1
+        reserve = overlaps * min(int(self._fitting / max(self._state.candidate_seconds, 1e-3)), 200)
         while True:
             left = arena.solves_left(ends) - len(self._open)
             self._start(feed, int(max(min(feed.room(reserve), left), not self._open)))
@@ -141,26 +146,44 @@ class Search:
                 return
             if time.monotonic() >= next_fit or self._memory.entries >= most:
                 left = arena.solves_left(ends) - len(self._open)
-                self._start(feed, int(max(min(feed.room(reserve), left), 0)))
+                self._start(feed, overlaps * int(max(min(feed.room(reserve), left), 0)))
                 return
 
     def _start(self, feed: Feed, count: int) -> None:
         state, jobs = self._state, []
-        progress = self._arena.budget.share_spent if self._metric not in COUNTS else 0.5
+        progress = self._arena.budget.share_spent if self._objective.is_timed else 0.5
         for _ in range(count):
-            number = len(state.ledger) + len(self._open)
-            rng = np.random.default_rng([state.config.seed, number])
-            trial = self._adviser.trial(rng, number, progress)
+            number = len(state.ledger) + len(self._open) - len(self._probes)
+            if (instance := self._to_probe(number)) is not None:
+                self._probes.add(self._started)
+                trial, case = Trial(instance, {}, math.inf), self._arena.searched(instance)
+                jobs.append(Job(case, self._arena.baseline, self._arena.pricing.probe_limit))
+            else:
+                rng = np.random.default_rng([state.config.seed, number])
+                trial = self._adviser.trial(rng, number, progress)
+                jobs.append(self._job(trial, number))
             self._open[self._started] = trial
             self._started += 1
-            jobs.append(self._job(trial, number))
         feed.add(jobs)
+
+    def _to_probe(self, number: int) -> int | None:
+        """The search only glances at SCIP's default. The test must know how long that takes."""
+        running = {k: trial.instance for k, trial in self._open.items() if not trial.choice}
+        glancing = any(running[k] < self._first_instances for k in running.keys() - self._probes)
+        if number < FIRST_INSTANCES or glancing:
+            return None
+        due = self._arena.pricing.to_probe(self._first_instances)
+        return next((k for k in due if k not in running.values()), None)
+
+    @property
+    def _first_instances(self) -> int:
+        return min(self._arena.splits.searched_instances or FIRST_INSTANCES, FIRST_INSTANCES)
 
     def _job(self, trial: Trial, number: int) -> Job:
         arena, cap, limit = self._arena, None, self._arena.time_limit
-        if math.isfinite(trial.cap) and self._metric not in ("gap", "primal"):
-            cap = Cap(self._metric, trial.cap)
-            if self._metric == "time":
+        if math.isfinite(trial.cap) and self._objective.cost:
+            cap = Cap(self._objective.cost, trial.cap)
+            if self._objective.in_seconds:
                 limit = min(limit or math.inf, _WALL_FACTOR * trial.cap + 0.1)
         # A new seed each time, or a lucky tree would count again with every near choice.
         own: Settings = {} if RANDOM_SEED in self._held_back else {RANDOM_SEED: number}
@@ -173,30 +196,32 @@ class Search:
 
     def _record(self, number: int, result: Result) -> None:
         state, trial = self._state, self._open.pop(number)
-        entry = Entry.of(
-            trial.instance, trial.choice, result, with_incumbents=self._metric == "primal"
-        )
         instance = self._arena.searched(trial.instance).instance
-        earlier = self._answers.get(trial.instance)
-        if failed(result):
-            self._arena.note_trouble(instance, f"SCIP failed: {result.message}")
-        elif earlier and disagreement({"one": earlier, "other": result}):
-            self._arena.note_trouble(instance, UNSAFE)
-        elif finished(result):
-            self._answers[trial.instance] = result
+        state.solves += 1
+        if trial.instance >= 0:
+            self._arena.check(instance, result)
+        is_probe = number in self._probes
+        is_first = trial.instance not in self._memory.timings and not trial.choice
+        if is_probe or (is_first and 0 <= trial.instance < FIRST_INSTANCES):
+            self._arena.pricing.note(trial.instance, result, is_probe=is_probe)
+        if is_probe:  # in the ledger, it would pass for a sign that such solves can be afforded
+            self._probes.remove(number)
+            return
+        entry = Entry.of(
+            trial.instance, trial.choice, result, with_incumbents=not self._objective.needs_proof
+        )
         if self._arena.config.tune == "rule" and finished(result) and trial.instance >= 0:
             self._arena.note_lesson(self._arena.searched(trial.instance), [result])
         if self._stand_ins:
             self._stand_ins.note(entry, instance, result.solution)
         state.ledger.append(entry)
-        state.solves += 1
         self._memory.entries += 1
         each = result.wall_seconds / self._arena.solver.threads
         state.candidate_seconds += (each - state.candidate_seconds) / min(len(state.ledger), 50)
 
     def _wants_features(self) -> bool:
         is_open = self._memory.spreads is None and self._arena.config.optimizer == "cma"
-        return is_open and policy.studies_features(self._situation())
+        return is_open and (not self.space.factors or policy.studies_features(self._situation()))
 
     def _imitate(self) -> None:
         """Finds the features that vary on this family, and the weights that imitation suggests."""
