@@ -16,7 +16,7 @@ from fastbranch._training.settings.ledger import Entry
 from fastbranch._training.settings.memory import Memory, StandIn, Timing
 from fastbranch._training.settings.schedule import Allowance
 from fastbranch._training.settings.space import Space
-from support import result
+from support import result, wait_until
 
 
 def priced(seconds, budget=600.0, threads=2, **options):
@@ -59,6 +59,14 @@ def test_a_budget_that_cannot_pay_is_told_of_one_that_can():
         priced(100)
     assert len(told) == 1
     assert priced(100, budget=1200.0).needed_budget is None
+
+
+def test_a_default_that_is_still_running_after_a_minute_is_reported():
+    prices = priced(1, budget=3600.0)
+    prices._timings.clear()
+    warning = pytest.warns(UserWarning, match="under 360 s; each minute .* needs 10m")
+    with warning as told, prices.watching(elapsed=54.99):
+        wait_until(lambda: len(told))
 
 
 def test_the_users_own_limit_is_the_usual_time():
