@@ -1,0 +1,65 @@
+#include "kernel/alone.h"
+
+namespace fastbranch::kernel {
+namespace {
+
+bool isFeasible(const Lp& lp, std::span<const double> solution) {
+    for (int i = 0; i < lp.matrix.lists(); ++i) {
+        double activity = 0.0;
+        for (const auto& [j, value] : lp.matrix[i]) {
+            activity += value * solution[j];
+        }
+        const double tolerance = 1e-6 * std::max(std::abs(activity), 1.0);
+        const Row& row = lp.rows[i];
+        if (!row.cut && !(row.lower - tolerance <= activity && activity <= row.upper + tolerance)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+class Judge final : public Host {
+public:
+    Judge(const Lp& lp, double cutoff, Search& search)
+        : lp_(&lp), cutoff_(cutoff), search_(&search) {}
+
+    double cutoff() override { return cutoff_; }
+    bool shouldStop() override { return false; }
+
+    void offer(std::span<const double> solution) override {
+        double objective = lp_->offset;
+        for (std::size_t j = 0; j < solution.size(); ++j) {
+            objective += lp_->columns[j].cost * solution[j];
+        }
+        const double below = lp_->wholeObjective ? std::ceil(objective - 1e-6) - 1 + wholeMargin
+                                                 : belowTie(objective);
+        if (below < cutoff_ && isFeasible(*lp_, solution)) {
+            cutoff_ = below;
+            best.assign(solution.begin(), solution.end());
+            search_->setBest(solution);
+        }
+    }
+
+    std::vector<double> best;
+
+private:
+    const Lp* lp_;
+    double cutoff_;
+    Search* search_;
+};
+
+} // namespace
+
+Outcome solveAlone(const Root& root, double cutoff, const Strategy& strategy, Resources resources,
+                   long long work) {
+    Search search(root.lp, -unbounded, strategy, root.frozen, resources);
+    search.setBest(root.best);
+    Judge judge(root.lp, std::min(cutoff, root.cutoff), search);
+    search.advance(judge, work, endless);
+    return {.counts = search.counts(),
+            .solved = search.hasClosedAll(),
+            .bound = search.bound(),
+            .solution = std::move(judge.best)};
+}
+
+} // namespace fastbranch::kernel

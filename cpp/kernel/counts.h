@@ -1,0 +1,22 @@
+#pragma once
+
+namespace fastbranch::kernel {
+
+inline constexpr long long endless = 1ULL << 60U; // a count that is never reached
+
+struct Counts {
+    long long nodes = 0;
+    long long pivots = 0;
+    long long work = 0;     // weighs each step by its size; a unit takes about a nanosecond
+    long long troubles = 0; // claims of a tableau that the check did not confirm
+
+    Counts& operator+=(const Counts& other) {
+        nodes += other.nodes;
+        pivots += other.pivots;
+        work += other.work;
+        troubles += other.troubles;
+        return *this;
+    }
+};
+
+} // namespace fastbranch::kernel

@@ -1,0 +1,216 @@
+#include "kernel/expander.h"
+
+#include <utility>
+
+namespace fastbranch::kernel {
+namespace {
+
+using Yield = NodeSolver::Yield;
+
+constexpr double integrality = 1e-7;
+constexpr std::size_t mostProbes = 4;
+constexpr int mostRounds = 200; // general integers can be narrowed by one unit for ever
+
+int stepsFor(const Node& node) {
+    return 1000 + (10 * (node.tableau.rowCount() + node.tableau.columnCount()));
+}
+
+} // namespace
+
+Expander::Expander(const Strategy& strategy, Score score, int columns, Counts& counts)
+    : strategy_(&strategy), counts_(&counts), solver_(strategy.propagation >= 0.5, counts),
+      history_(columns), score_(std::move(score)) {}
+
+Expander::Fate Expander::expand(Node& node, double limit) {
+    const Branch branch = std::exchange(node.pending, {});
+    if (node.bound >= limit) {
+        return Fate::closed;
+    }
+    ++counts_->nodes;
+    counts_->work += 100;
+    fixedAt_ = -1;
+    State state = branch.column >= 0 ? solveChild(node, branch, limit, stepsFor(node), false)
+                                     : solver_.solve(node, limit, stepsFor(node));
+    bool fresh = false;
+    for (int round = 0; state != State::closed; ++round) {
+        const auto fate = state == State::solved ? decide(node, limit) : Fate::givenUp;
+        // A solution comes only from a fresh tableau.
+        if ((fate == Fate::givenUp || fate == Fate::integral) && !std::exchange(fresh, true)) {
+            solver_.rebuild(node);
+            fixedAt_ = -1;
+        } else if (fate) {
+            return *fate;
+        }
+        state = solver_.solve(node, limit, stepsFor(node));
+        if (round > mostRounds + node.model->columnCount() && state != State::closed) {
+            return Fate::givenUp;
+        }
+    }
+    return Fate::closed;
+}
+
+State Expander::solveChild(Node& node, const Branch& branch, double limit, int steps, bool probed) {
+    const double before = node.tableau.objective();
+    const long long deductions = solver_.deductions();
+    solver_.impose(node, branch);
+    const State state = solver_.solve(node, limit, steps);
+    if (state != State::failed) {
+        const double after = state == State::closed ? limit : node.tableau.objective();
+        history_.learn(
+            node.model->origin[branch.column], branch.up,
+            {.unitGain = isFinite(after) ? std::max(after - before, 0.0) / branch.distance() : -1.0,
+             .deductions = static_cast<double>(solver_.deductions() - deductions),
+             .closed = state == State::closed,
+             .probed = probed});
+    }
+    return state;
+}
+
+// No fate: the domain is narrower, and the node has to be solved again.
+std::optional<Expander::Fate> Expander::decide(Node& node, double limit) {
+    Yield yield = Yield::nothing;
+    if (std::exchange(fixedAt_, counts_->pivots) != counts_->pivots && mayFix(node, limit)) {
+        yield = solver_.deduce(node, {}, limit);
+    }
+    const double gap = limit - node.tableau.objective();
+    if (yield == Yield::nothing) {
+        gatherCandidates(node, gap);
+        yield = candidates_.empty() ? solver_.deduce(node, {}, limit) : usePenalties(node, limit);
+    }
+    if (yield != Yield::nothing) {
+        return yield == Yield::closed ? std::optional(Fate::closed) : std::nullopt;
+    }
+    if (candidates_.empty()) {
+        return Fate::integral;
+    }
+    node.tableau.compact(*node.model, strategy_->nearness, *counts_);
+    score_.rate(history_, candidates_);
+    if (probe(node, limit)) {
+        return std::nullopt;
+    }
+    node.pending = choose();
+    return Fate::split;
+}
+
+bool Expander::mayFix(const Node& node, double limit) {
+    const double gap = limit - node.tableau.objective();
+    const double* costs = node.tableau.costs();
+    for (const Slot& slot : node.tableau.nonbasics()) {
+        if (std::abs(*costs++) * (slot.upper - slot.lower) > gap &&
+            node.model->isInteger(slot.variable)) {
+            return true;
+        }
+    }
+    return gap <= 0.0;
+}
+
+void Expander::gatherCandidates(const Node& node, double gap) {
+    const Model& model = *node.model;
+    const Tableau& tableau = node.tableau;
+    candidates_.clear();
+    ratioTest_.prepareSlopes(tableau, model.costNoise);
+    for (int i = 0; i < tableau.rowCount(); ++i) {
+        const Slot& slot = tableau.basics()[i];
+        if (!model.isInteger(slot.variable)) {
+            continue;
+        }
+        const double fraction = slot.value - std::floor(slot.value);
+        if (!(std::min(fraction, 1.0 - fraction) > integrality && slot.value > slot.lower &&
+              slot.value < slot.upper)) {
+            continue;
+        }
+        const Slopes slopes = ratioTest_.slopes(tableau, i);
+        Candidate& one = candidates_.emplace_back();
+        one.row = i;
+        one.column = slot.variable;
+        one.origin = model.origin[slot.variable];
+        one.value = slot.value;
+        one.distance = {fraction, 1.0 - fraction};
+        one.penalty = {fraction * slopes.down, (1.0 - fraction) * slopes.up};
+        one.norm = slot.norm;
+        for (const int side : {0, 1}) {
+            const double usual = history_.expected(&History::Record::gain, one.origin, side == 1);
+            const double sure = std::min(one.penalty[side], gap);
+            one.gain[side] =
+                std::max(sure, (strategy_->penalty * sure) + (one.distance[side] * usual));
+        }
+    }
+    counts_->work +=
+        20 + tableau.stride() + (3L * tableau.rowCount()) +
+        (std::ssize(candidates_) * (25 + (8 * score_.terms()) + (tableau.stride() / 6)));
+}
+
+// A child whose first pivot passes the limit needs no tableau of its own.
+Yield Expander::usePenalties(Node& node, double limit) {
+    const double gap = std::min(limit - node.tableau.objective(), 1e15);
+    for (const Candidate& one : candidates_) {
+        const int side = one.penalty[1] > one.penalty[0] ? 1 : 0;
+        if (one.penalty[side] <= gap) {
+            continue;
+        }
+        const bool infeasible = one.penalty[side] > 1e15;
+        const double step = infeasible ? 1.0 : one.penalty[side] / one.distance[side];
+        const Ray ray{.row = one.row, .step = side == 1 ? step : -step, .endless = infeasible};
+        if (const Yield yield = solver_.deduce(node, ray, limit); yield != Yield::nothing) {
+            return yield;
+        }
+    }
+    return Yield::nothing;
+}
+
+// Strong branching. True if it closed a child, so that the node has become the other one.
+bool Expander::probe(Node& node, double limit) {
+    int priority = node.model->lp.columns[candidates_.front().column].priority;
+    for (const Candidate& one : candidates_) {
+        priority = std::max(priority, node.model->lp.columns[one.column].priority);
+    }
+    std::erase_if(candidates_, [&](const Candidate& one) {
+        return node.model->lp.columns[one.column].priority < priority;
+    });
+    const auto isUnknown = [&](const Candidate& one, bool up) {
+        return history_.observations(one.origin, up) < strategy_->reliability;
+    };
+    if (static_cast<double>(probingWork_) >=
+        strategy_->probing * static_cast<double>(counts_->work)) {
+        return false;
+    }
+    unreliable_.clear();
+    for (Candidate& one : candidates_) {
+        if (isUnknown(one, false) || isUnknown(one, true)) {
+            unreliable_.push_back(&one);
+        }
+    }
+    if (unreliable_.empty() || candidates_.size() == 1) {
+        return false;
+    }
+    std::ranges::stable_sort(unreliable_, std::greater(), &Candidate::score);
+    unreliable_.resize(std::min(unreliable_.size(), mostProbes));
+    for (Candidate* one : unreliable_) {
+        for (const bool up : {true, false}) {
+            const Branch branch{.column = one->column, .up = up, .value = one->value};
+            const long long before = counts_->work;
+            trial_ = node;
+            counts_->work += copyWork(node);
+            const State state =
+                solveChild(trial_, branch, limit, static_cast<int>(strategy_->probeSteps), true);
+            probingWork_ += counts_->work - before;
+            if (state == State::closed) {
+                solver_.impose(node, branch.other());
+                return true;
+            }
+            one->gain[up ? 1 : 0] =
+                std::max(trial_.tableau.objective() - node.tableau.objective(), 0.0);
+        }
+    }
+    score_.rate(history_, candidates_);
+    return false;
+}
+
+Branch Expander::choose() const {
+    const Candidate& best = *std::ranges::max_element(candidates_, {}, &Candidate::score);
+    const auto [down, up] = best.gain;
+    const double lean = down + up > 0.0 ? (down - up) / (down + up) : (2 * best.distance[0]) - 1;
+    return {.column = best.column, .up = lean + strategy_->upFirst >= 0.0, .value = best.value};
+}
+
+} // namespace fastbranch::kernel

@@ -1,0 +1,59 @@
+// What branching on each column has brought so far.
+#pragma once
+
+#include <array>
+#include <vector>
+
+namespace fastbranch::kernel {
+
+class History {
+public:
+    struct Mean {
+        double value = 0.0;
+        double count = 0.0;
+
+        void add(double observed) { value += (observed - value) / ++count; }
+    };
+    struct Record {
+        Mean gain;     // for each unit of distance
+        Mean pureGain; // without what strong branching saw
+        Mean deductions;
+        Mean closings;
+    };
+    struct Observation {
+        double unitGain; // negative: unknown
+        double deductions;
+        bool closed;
+        bool probed;
+    };
+
+    explicit History(int columns) : records_(columns) {}
+
+    void learn(int column, bool up, const Observation& seen) {
+        for (Record* record : {&records_[column][up ? 1 : 0], &overall_[up ? 1 : 0]}) {
+            if (seen.unitGain >= 0.0) {
+                record->gain.add(seen.unitGain);
+                if (!seen.probed) {
+                    record->pureGain.add(seen.unitGain);
+                }
+            }
+            record->deductions.add(seen.deductions);
+            record->closings.add(seen.closed ? 1.0 : 0.0);
+        }
+    }
+
+    // A column without observations is taken to be average.
+    [[nodiscard]] double expected(Mean Record::* what, int column, bool up) const {
+        const Mean& own = records_[column][up ? 1 : 0].*what;
+        return own.count > 0.0 ? own.value : (overall_[up ? 1 : 0].*what).value;
+    }
+    [[nodiscard]] double observations(int column, bool up) const {
+        return records_[column][up ? 1 : 0].closings.count;
+    }
+
+private:
+    std::vector<std::array<Record, 2>> records_;
+    std::array<Record, 2> overall_{};
+};
+
+} // namespace fastbranch::kernel

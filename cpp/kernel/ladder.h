@@ -1,0 +1,29 @@
+// The limits of successive passes over one tree.
+//
+// Depth first is only as good as its cutoff. So each pass looks only for solutions below a limit,
+// and the limit rises. A pass that ends proves a bound, and all but the last are cheap.
+#pragma once
+
+#include "kernel/lp.h"
+
+namespace fastbranch::kernel {
+
+class Ladder {
+public:
+    Ladder(double bound, double growth, bool wholeObjective)
+        : bound_(bound), growth_(growth), whole_(wholeObjective) {}
+
+    // `goal` is the highest limit that is of any use.
+    double next(double goal);
+    void passed(double limit, double work, double nodes);
+
+private:
+    double bound_;
+    double growth_;
+    bool whole_;
+    double stride_ = 0.0;
+    double lastWork_ = 0.0;
+    bool levelledOff_ = false;
+};
+
+} // namespace fastbranch::kernel

@@ -1,0 +1,79 @@
+// What the kernel is given: a mixed-integer program to minimise, with a basis of its relaxation.
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace fastbranch::kernel {
+
+// Finite, so that zero times a missing bound is zero.
+inline constexpr double unbounded = 1e30;
+
+inline bool isFinite(double bound) { return std::abs(bound) < 1e20; }
+
+// A cutoff lies this far above the whole number that is still wanted.
+inline constexpr double wholeMargin = 1e-4;
+
+// The cutoff for other objectives, so that rounding errors cannot keep a tie open.
+inline double belowTie(double objective) {
+    return objective - (1e-10 * std::abs(objective)) - 1e-8;
+}
+
+struct Entry {
+    int index;
+    double value;
+};
+
+// Lists of entries, stored end to end.
+class Sparse {
+public:
+    void add(Entry entry) { entries_.push_back(entry); }
+    void endList() { starts_.push_back(static_cast<int>(entries_.size())); }
+
+    [[nodiscard]] int lists() const { return static_cast<int>(starts_.size()) - 1; }
+    [[nodiscard]] int entries() const { return static_cast<int>(entries_.size()); }
+    [[nodiscard]] std::span<const Entry> operator[](int list) const {
+        return {entries_.data() + starts_[list], entries_.data() + starts_[list + 1]};
+    }
+    [[nodiscard]] std::span<Entry> operator[](int list) {
+        return {entries_.data() + starts_[list], entries_.data() + starts_[list + 1]};
+    }
+    [[nodiscard]] Sparse transposed(int indices) const;
+
+private:
+    std::vector<int> starts_{0};
+    std::vector<Entry> entries_;
+};
+
+enum class Place : std::uint8_t { lower, basic, upper };
+
+struct Column {
+    double cost = 0.0;
+    double lower = 0.0;
+    double upper = 0.0;
+    bool integer = false;
+    Place place = Place::lower;
+    int priority = 0;
+};
+
+struct Row {
+    double lower = -unbounded;
+    double upper = unbounded;
+    Place place = Place::basic;
+    bool cut = false; // the other rows imply it for integer points
+};
+
+struct Lp {
+    std::vector<Column> columns;
+    std::vector<Row> rows;
+    Sparse matrix; // by row
+    double offset = 0.0;
+    bool wholeObjective = false; // better solutions are better by a whole number
+};
+
+// Scales rows and continuous columns by powers of two. Returns each column's unit.
+std::vector<double> scale(Lp& lp);
+
+} // namespace fastbranch::kernel

@@ -1,0 +1,69 @@
+// A scaled program that never changes, in the forms that the search reads.
+#pragma once
+
+#include "kernel/lanes.h"
+#include "kernel/lp.h"
+
+#include <memory>
+
+namespace fastbranch::kernel {
+
+// Bounds of a model's columns. These and the model's rows are the truth; a tableau only advises.
+struct Domain {
+    Numbers lower;
+    Numbers upper;
+    Numbers room; // of each side, over its least activity; says only when to look at the side
+};
+
+// One finite side of a sparse row: sign * activity <= limit.
+struct Side {
+    int row;
+    double sign;
+    double limit;
+    double swing; // with more room than this, it bounds no column
+};
+
+// Long rows are stored densely and stay in the tableau. Short ones are propagated, and enter the
+// tableau only when they are violated.
+class Model {
+public:
+    explicit Model(Lp scaled);
+
+    // What is left within `domain`, with the basis in `places` (columns, then rows).
+    Model(const Model& parent, const Domain& domain, std::span<const Place> places);
+
+    [[nodiscard]] int columnCount() const { return static_cast<int>(lp.columns.size()); }
+    [[nodiscard]] int rowCount() const { return static_cast<int>(lp.rows.size()); }
+    [[nodiscard]] bool isDense(int row) const { return denseStart_[row] >= 0; }
+    [[nodiscard]] const double* denseRow(int row) const { return &dense_[denseStart_[row]]; }
+    [[nodiscard]] bool isInteger(int variable) const { return integer_[variable] != 0; }
+    [[nodiscard]] Domain wholeDomain() const;
+    [[nodiscard]] std::vector<Place> places() const;
+
+    // Values of this model's columns, as values of the first model's.
+    [[nodiscard]] std::vector<double> expanded(const Numbers& values) const;
+
+    Lp lp;
+    std::vector<int> origin; // each column's number in the first model
+    Numbers costs;
+    std::vector<double> magnitudes; // of each row's terms, for bounding rounding errors
+    double costMagnitude = 0.0;
+    double costNoise = 0.0; // a reduced cost below this cannot be told from zero
+    bool hasFreeColumn = false;
+
+    Sparse byColumn; // of the sparse rows
+    std::vector<int> sparseRows;
+    std::vector<Side> sides;
+    Sparse watchers; // list 2j: sides that lose room as j's lower bound rises; 2j + 1: its upper
+
+private:
+    void prepare(const std::vector<bool>& dense);
+    void addSides(int row, Sparse& bySide);
+
+    std::vector<double> fixedValues_; // of the first model's columns
+    std::vector<char> integer_;       // of columns, then rows
+    std::vector<std::ptrdiff_t> denseStart_;
+    Numbers dense_;
+};
+
+} // namespace fastbranch::kernel

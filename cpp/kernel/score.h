@@ -1,0 +1,55 @@
+// A rule's weighted sum of features, over the fractional variables of a tableau.
+#pragma once
+
+#include "kernel/history.h"
+#include "kernel/lp.h"
+
+#include <map>
+#include <string>
+#include <string_view>
+
+namespace fastbranch::kernel {
+
+using Pair = std::array<double, 2>; // down, up
+
+struct Candidate {
+    int row;
+    int column;
+    int origin;
+    double value;
+    Pair distance;
+    Pair penalty; // what the first pivot gains
+    Pair gain;    // expected, or found by strong branching
+    double norm;
+    double score;
+};
+
+struct Feature {
+    std::string_view name;
+    std::string_view meaning; // empty if SCIP's nodes have the feature too
+    double (*value)(const History&, const Candidate&);
+};
+
+// Those that the kernel computes. Any other keeps its value from the hand-over.
+std::span<const Feature> ownFeatures();
+
+using FrozenFeatures = std::map<std::string, std::vector<double>>; // a value for each column
+
+class Score {
+public:
+    Score(const std::map<std::string, double>& weights, const FrozenFeatures& frozen);
+
+    void rate(const History& history, std::span<Candidate> candidates);
+    [[nodiscard]] int terms() const { return static_cast<int>(terms_.size()); }
+
+private:
+    struct Term {
+        double weight;
+        const Feature* feature; // null: frozen
+        std::vector<double> frozen;
+    };
+    std::vector<Term> terms_;
+    std::vector<double> values_;
+};
+
+} // namespace fastbranch::kernel

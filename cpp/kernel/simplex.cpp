@@ -1,0 +1,118 @@
+#include "kernel/simplex.h"
+
+#include <bit>
+
+namespace fastbranch::kernel {
+namespace {
+
+constexpr double feasibility = 1e-8;
+constexpr double forgivable = 5e-7; // where no pivot mends it
+constexpr int stepsInAStall = 50;
+constexpr std::size_t rowsAtOnce = 40;
+
+// Positive numbers order like their bits. With the row in the last of them, nothing has to branch.
+int leavingRow(const Tableau& tableau) {
+    constexpr std::int64_t indexMask = (1U << 24U) - 1;
+    std::int64_t top = 0;
+    std::int64_t index = 0;
+    for (const Slot& slot : tableau.basics()) {
+        const double excess = std::max(slot.lower - slot.value, slot.value - slot.upper);
+        const double merit = (excess - feasibility) * std::abs(excess) / slot.norm;
+        top = std::max(top, (std::bit_cast<std::int64_t>(merit) & ~indexMask) | index++);
+    }
+    return top > indexMask ? static_cast<int>(top & indexMask) : -1;
+}
+
+} // namespace
+
+Simplex::Outcome Simplex::solve(const Model& model, const Domain& domain, Tableau& tableau,
+                                double limit, int steps) {
+    int stalled = 0;
+    for (; steps > 0; --steps) {
+        const double gap = limit - tableau.objective();
+        if (gap < 0.0) {
+            return {.end = End::beyondLimit, .ray = {}};
+        }
+        const int row = leavingRow(tableau);
+        counts_->work += 10 + (2 * tableau.rowCount());
+        if (row < 0) {
+            if (tableau.mayViolateRows() && addViolatedRows(model, domain, tableau)) {
+                continue;
+            }
+            return {.end = End::optimal, .ray = {}};
+        }
+        Slot& leaving = tableau.basics()[row];
+        const bool tooHigh = leaving.value > leaving.upper;
+        const double distance = (tooHigh ? leaving.upper : leaving.lower) - leaving.value;
+        if (model.hasFreeColumn) {
+            tableau.aimFreeColumns(row, distance);
+        }
+        const auto [column, ray] =
+            ratioTest_.run(tableau, row, distance, gap, model.costNoise, *counts_);
+        if (column < 0) {
+            if (std::abs(distance) > forgivable) {
+                return {.end = End::beyondLimit, .ray = ray};
+            }
+            leaving.value += distance;
+            continue;
+        }
+        for (const int passed : ratioTest_.passed()) {
+            tableau.flip(passed, *counts_);
+        }
+        // A cost of the wrong sign would take the step backwards.
+        if (tableau.costs()[column] * tableau.directions()[column] < 0.0) {
+            tableau.costs()[column] = 0.0;
+        }
+        tableau.pivot(row, column, tooHigh, *counts_);
+        stalled = std::abs(ray.step) > model.costNoise ? 0 : stalled + 1;
+        if (stalled > stepsInAStall + tableau.rowCount()) {
+            perturb(model, tableau);
+            stalled = 0;
+        }
+    }
+    return {.end = End::unfinished, .ray = {}};
+}
+
+bool Simplex::addViolatedRows(const Model& model, const Domain& domain, Tableau& tableau) {
+    const int columns = model.columnCount();
+    tableau.values(model, domain, point_);
+    activities_.assign(model.rowCount(), 0.0);
+    long long work = 50 + (2L * columns) + (2L * model.rowCount());
+    for (int j = 0; j < columns; ++j) {
+        if (const double value = point_[j]; value != 0.0) {
+            for (const auto& [i, entry] : model.byColumn[j]) {
+                activities_[i] += entry * value;
+            }
+            work += 8 + std::ssize(model.byColumn[j]);
+        }
+    }
+    counts_->work += work;
+    violated_.clear();
+    for (const int i : model.sparseRows) {
+        const Row& row = model.lp.rows[i];
+        const double excess = std::max(row.lower - activities_[i], activities_[i] - row.upper);
+        if (excess > feasibility && !tableau.holds(columns + i)) {
+            violated_.push_back({.index = i, .value = excess});
+        }
+    }
+    if (violated_.size() > rowsAtOnce) {
+        std::ranges::partial_sort(violated_, violated_.begin() + rowsAtOnce, {},
+                                  [](Entry row) { return std::pair(-row.value, row.index); });
+        violated_.resize(rowsAtOnce);
+    } else {
+        tableau.confirmRows();
+    }
+    for (const Entry& row : violated_) {
+        tableau.addRow(model, row.index, activities_[row.index], *counts_);
+    }
+    return !violated_.empty();
+}
+
+void Simplex::perturb(const Model& model, Tableau& tableau) {
+    const double size = std::max(100 * model.costNoise, 1e-10) / std::minstd_rand::max();
+    for (int k = 0; k < tableau.columnCount(); ++k) {
+        tableau.costs()[k] += tableau.directions()[k] * size * static_cast<double>(random_());
+    }
+}
+
+} // namespace fastbranch::kernel

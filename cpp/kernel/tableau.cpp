@@ -1,0 +1,255 @@
+#include "kernel/tableau.h"
+
+namespace fastbranch::kernel {
+namespace {
+
+constexpr double smallestFactorPivot = 1e-9;
+
+Slot slotOf(int variable, double value, double lower, double upper) {
+    return {.value = value, .lower = lower, .upper = upper, .norm = 1.0F, .variable = variable};
+}
+
+} // namespace
+
+void Tableau::factorise(const Model& model, const Domain& domain, std::span<const Place> places,
+                        Counts& counts) {
+    const int columns = model.columnCount();
+    basics_.clear();
+    nonbasics_.clear();
+    seats_.assign(places.size(), absent);
+    for (int j = 0; j < columns; ++j) {
+        const double lower = domain.lower[j];
+        const double upper = domain.upper[j];
+        if (lower < upper || places[j] == Place::basic) {
+            seats_[j] = columnCount();
+            nonbasics_.push_back(slotOf(j, std::clamp(0.0, lower, upper), lower, upper));
+        }
+    }
+    stride_ = padded(std::max(columnCount(), 1));
+    cells_.assign(std::size_t{headerLines} * stride_, 0.0);
+    for (int k = 0; k < columnCount(); ++k) {
+        costs()[k] = model.costs[nonbasics_[k].variable];
+    }
+    Numbers point;
+    values(model, domain, point);
+    objective_ = model.lp.offset;
+    for (int j = 0; j < columns; ++j) {
+        objective_ += model.costs[j] * point[j];
+    }
+    absentRows_ = static_cast<int>(model.sparseRows.size());
+    for (int i = 0; i < model.rowCount(); ++i) {
+        if (places[columns + i] != Place::basic || (model.isDense(i) && !model.lp.rows[i].cut)) {
+            double activity = 0.0;
+            for (const auto& [j, value] : model.lp.matrix[i]) {
+                activity += value * point[j];
+            }
+            addRow(model, i, activity, counts);
+        }
+    }
+    for (int k = 0; k < columnCount(); ++k) {
+        if (places[nonbasics_[k].variable] != Place::basic) {
+            continue;
+        }
+        int best = -1;
+        double largest = smallestFactorPivot;
+        for (int i = 0; i < rowCount(); ++i) {
+            if (places[basics_[i].variable] != Place::basic && std::abs(row(i)[k]) > largest) {
+                largest = std::abs(row(i)[k]);
+                best = i;
+            }
+        }
+        if (best >= 0) {
+            const Slot& leaving = basics_[best];
+            pivot(best, k, !isFinite(leaving.lower), counts);
+        }
+    }
+    for (int k = 0; k < columnCount(); ++k) {
+        const bool indifferent = std::abs(costs()[k]) <= model.costNoise;
+        place(k, indifferent ? places[nonbasics_[k].variable] == Place::upper : costs()[k] < 0.0,
+              counts);
+    }
+}
+
+std::vector<Place> Tableau::places(const Model& model) const {
+    std::vector<Place> all(model.columnCount(), Place::lower);
+    all.resize(model.columnCount() + model.rowCount(), Place::basic);
+    for (const Slot& slot : basics_) {
+        all[slot.variable] = Place::basic;
+    }
+    for (int k = 0; k < columnCount(); ++k) {
+        all[nonbasics_[k].variable] = directions()[k] < 0.0 ? Place::upper : Place::lower;
+    }
+    return all;
+}
+
+void Tableau::place(int column, bool preferUpper, Counts& counts) {
+    Slot& slot = nonbasics_[column];
+    const bool atUpper = isFinite(slot.upper) && (preferUpper || !isFinite(slot.lower));
+    const double target = atUpper ? slot.upper : isFinite(slot.lower) ? slot.lower : slot.value;
+    line(1)[column] = slot.lower == slot.upper ? 0.0 : atUpper ? -1.0 : 1.0;
+    if (const double change = target - slot.value; change != 0.0) {
+        slot.value = target;
+        objective_ += costs()[column] * change;
+        const double* entry = row(0) + column;
+        for (Slot& basic : basics_) {
+            basic.value += *entry * change;
+            entry += stride_;
+        }
+        moved_ = true;
+        counts.work += 10 + rowCount();
+    }
+}
+
+void Tableau::flip(int column, Counts& counts) {
+    place(column, directions()[column] > 0.0, counts);
+}
+
+void Tableau::follow(const Domain& domain, std::span<const int> changed, Counts& counts) {
+    for (const int j : changed) {
+        const int seat = seats_[j];
+        Slot& slot = seat >= 0 ? nonbasics_[seat] : basics_[-1 - seat];
+        slot.lower = domain.lower[j];
+        slot.upper = domain.upper[j];
+        if (seat >= 0) {
+            place(seat, directions()[seat] < 0.0, counts);
+        }
+    }
+    counts.work += 10 + (8 * std::ssize(changed));
+}
+
+void Tableau::addRow(const Model& model, int index, double activity, Counts& counts) {
+    const Row& sides = model.lp.rows[index];
+    seats_[model.columnCount() + index] = -1 - rowCount();
+    basics_.push_back(slotOf(model.columnCount() + index, activity, sides.lower, sides.upper));
+    resizeCells();
+    absentRows_ -= model.isDense(index) ? 0 : 1;
+    vectorised([&] {
+        const int width = stride_;
+        double* added = row(rowCount() - 1);
+        std::fill_n(added, width, 0.0);
+        for (const auto [j, weight] : model.lp.matrix[index]) {
+            if (const int seat = seats_[j]; seat >= 0) {
+                added[seat] += weight;
+            } else if (seat != absent) {
+                const double* basic = row(-1 - seat);
+                for (int k = 0; k < width; k += laneCount) {
+                    lanesAt(added + k) += weight * lanesAt(basic + k);
+                }
+                counts.work += 10 + (width / 6);
+            }
+        }
+        basics_.back().norm = normOf(added, width);
+    });
+    counts.work += 40 + (stride_ / 3) + (2 * std::ssize(model.lp.matrix[index]));
+}
+
+void Tableau::compact(const Model& model, double nearness, Counts& counts) {
+    dropRows(model, nearness);
+    dropColumns(model, counts);
+    counts.work += 20 + rowCount() + columnCount();
+}
+
+void Tableau::dropRows(const Model& model, double nearness) {
+    for (int i = rowCount() - 1; i >= 0; --i) {
+        const Slot& slot = basics_[i];
+        const int index = slot.variable - model.columnCount();
+        if (index < 0 || (model.isDense(index) && !model.lp.rows[index].cut) ||
+            std::min(slot.value - slot.lower, slot.upper - slot.value) <= nearness) {
+            continue;
+        }
+        absentRows_ += model.isDense(index) ? 0 : 1;
+        seats_[slot.variable] = absent;
+        if (i + 1 < rowCount()) {
+            seats_[basics_.back().variable] = -1 - i;
+            std::copy_n(row(rowCount() - 1), stride_, row(i));
+            basics_[i] = basics_.back();
+        }
+        basics_.pop_back();
+    }
+    resizeCells();
+}
+
+// An equation's column stays, although it is fixed: its reduced cost is the row's multiplier.
+void Tableau::dropColumns(const Model& model, Counts& counts) {
+    thread_local std::vector<int> storage;
+    storage.resize(std::max(storage.size(), nonbasics_.size()));
+    int* const kept = storage.data();
+    int count = 0;
+    for (int k = 0; k < columnCount(); ++k) {
+        kept[count] = k;
+        count += static_cast<int>(directions()[k] != 0.0) |
+                 static_cast<int>(nonbasics_[k].variable >= model.columnCount());
+    }
+    const int width = padded(std::max(count, 1));
+    if (width > stride_ - std::max(stride_ / 8, 1)) {
+        return;
+    }
+    for (int i = 0; i < rowCount() + headerLines; ++i) {
+        const double* from = line(i);
+        double* to = &cells_[std::size_t{1} * i * width];
+        for (int k = 0; k < count; ++k) {
+            to[k] = from[kept[k]];
+        }
+        std::fill(to + count, to + width, 0.0);
+    }
+    for (const Slot& slot : nonbasics_) {
+        seats_[slot.variable] = absent;
+    }
+    for (int k = 0; k < count; ++k) {
+        nonbasics_[k] = nonbasics_[kept[k]];
+        seats_[nonbasics_[k].variable] = k;
+    }
+    nonbasics_.resize(count);
+    stride_ = width;
+    resizeCells();
+    vectorised([&] {
+        for (int i = 0; i < rowCount(); ++i) {
+            basics_[i].norm = normOf(row(i), width);
+        }
+    });
+    counts.work += std::ssize(cells_);
+}
+
+void Tableau::aimFreeColumns(int index, double sign) {
+    for (int k = 0; k < columnCount(); ++k) {
+        if (!isFinite(nonbasics_[k].lower) && !isFinite(nonbasics_[k].upper)) {
+            line(1)[k] = std::copysign(1.0, sign * row(index)[k]);
+        }
+    }
+}
+
+void Tableau::values(const Model& model, const Domain& domain, Numbers& all) const {
+    all.resize(domain.lower.size() + model.rowCount());
+    std::ranges::copy(domain.lower, all.begin());
+    std::fill(all.begin() + model.columnCount(), all.end(), 0.0);
+    for (const auto* slots : {&basics_, &nonbasics_}) {
+        for (const Slot& slot : *slots) {
+            all[slot.variable] = slot.value;
+        }
+    }
+}
+
+std::span<const Entry> Tableau::multipliers(const Model& model, const Ray& ray,
+                                            std::vector<Entry>& storage) const {
+    const int columns = model.columnCount();
+    const double share = ray.endless ? 0.0 : 1.0;
+    const double* own = costs();
+    const double* along = ray.row >= 0 ? row(ray.row) : own;
+    storage.resize(std::max<std::size_t>(storage.size(), model.rowCount() + 1));
+    Entry* const first = storage.data();
+    Entry* next = first;
+    for (int i = 0; i < model.rowCount(); ++i) {
+        next->index = i;
+        next += seats_[columns + i] >= 0 ? 1 : 0;
+    }
+    for (Entry& entry : std::span(first, next)) {
+        const int k = seats_[columns + entry.index];
+        entry.value = (share * own[k]) - (ray.step * along[k]);
+    }
+    if (ray.row >= 0 && basics_[ray.row].variable >= columns) {
+        *next++ = {.index = basics_[ray.row].variable - columns, .value = ray.step};
+    }
+    return {first, next};
+}
+
+} // namespace fastbranch::kernel
