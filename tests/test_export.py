@@ -115,7 +115,11 @@ assert solver.SetSolverSpecificParametersAsString(open("rule.set").read())
 assert solver.Solve() == solver.OPTIMAL
 print(solver.Objective().Value())
 """
-    return float(subprocess.check_output([python, "-c", code, instance], text=True))
+    done = subprocess.run(
+        [python, "-c", code, instance], capture_output=True, text=True, check=True
+    )
+    assert "ERROR" not in done.stderr
+    return float(done.stdout)
 
 
 @pytest.mark.parametrize("solve", [in_the_shell, in_or_tools])

@@ -202,7 +202,7 @@ def test_a_block_tells_what_happened_and_leaves_nothing_behind():
     assert Rule.guard_action(model) == "stood aside"
     model.freeTransform()
     model.optimize()
-    assert (Rule.guard_action(model), model.getParam("separating/gomory/freq")) == ("", 10)
+    assert (Rule.guard_action(model), model.getParam("separating/gomory/freq")) == ("not used", 10)
 
 
 @pytest.mark.parametrize("extra", [{}, {"lp/solvefreq": 0}])
@@ -301,7 +301,7 @@ def test_branch_and_price_never_falls_back():
 
     model = branch_and_price.solve(Forced())
     assert model.getNTotalNodes() > 2
-    assert (model.getStatus(), Rule.guard_action(model)) == ("optimal", "")
+    assert (model.getStatus(), Rule.guard_action(model)) == ("optimal", "held back")
 
 
 def test_settings_that_the_user_gives_outlast_the_guard():

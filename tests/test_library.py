@@ -86,9 +86,8 @@ def knapsack():
 def outcome(put_in):
     model = knapsack()
     put_in(model)
-    parameters = model.getParams()
     model.optimize()
-    return parameters, model.getObjVal(), model.getNTotalNodes(), model.getNLPIterations()
+    return model.getParams(), model.getObjVal(), model.getNTotalNodes(), model.getNLPIterations()
 
 
 def test_the_library_knows_every_field():
@@ -174,6 +173,7 @@ def parameters_or_refusal(put_in):
         put_in(model)
     except (InputError, Refusal):
         return "refused"
+    model.presolve()
     return model.getParams()
 
 
@@ -281,6 +281,7 @@ def test_a_pattern_spares_the_callers_plugins():
     model = pyscipopt.Model()
     model.includeHeur(pyscipopt.Heur(), "mine", "", "m", freq=5)
     include(model)
+    model.presolve()
     assert (model.getParam("heuristics/mine/freq"), model.getParam("heuristics/rins/freq")) == (
         5,
         -1,

@@ -127,6 +127,7 @@ def test_a_fixed_parameter_stays():
     Path("fixed.set").write_text("separating/maxrounds = 7 fix\n")
     model.readParams("fixed.set")
     Rule(weights={}, settings="lean").attach(model)
+    model.presolve()
     assert model.getParam("separating/maxrounds") == 7
     assert model.getParam("presolving/maxrestarts") == 0
 

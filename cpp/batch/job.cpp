@@ -58,13 +58,9 @@ void configure(SCIP* scip, const Job& job, Result& result) {
         setParameter(scip, "randomization/permutevars", 1LL);
     }
     if (job.rule) {
-        attachSettings(scip, job.rule->parameters, false,
-                       [&result](SCIP* /*scip*/, const std::string& text) {
-                           result.heldBack.push_back(text);
-                       });
-    }
-    if (job.rule) {
-        attachRule(scip, *job.rule);
+        attach(scip, *job.rule, [&result](SCIP* /*scip*/, const std::string& text) {
+            result.heldBack.push_back(text);
+        });
         if (job.keepSamples) {
             attachedBrancher(scip)->startSampling();
         }
@@ -99,8 +95,8 @@ void recordSearch(SCIP* scip, Result& result) {
     result.restarts = std::max(SCIPgetNRuns(scip) - 1, 0);
     result.dualBound = finite(scip, SCIPgetDualbound(scip));
     result.gap = finite(scip, SCIPgetGap(scip));
-    result.guard = nameOf(guardAction(scip));
     if (Brancher* brancher = attachedBrancher(scip)) {
+        result.guard = nameOf(guardAction(scip));
         result.scoringCalls = brancher->calls();
         result.scoringSeconds = brancher->scoringSeconds();
         result.spreads = brancher->scorer().spreads();

@@ -47,8 +47,6 @@ py::list kindsIn(const Problem& problem) {
 } // namespace
 
 void bindBranching(py::module_& module) {
-    module.def("attach_rule",
-               [](const py::capsule& scip, const Rule& rule) { attachRule(scipIn(scip), rule); });
     module.def("feature_meanings", &featureMeanings);
     module.def("all_kinds", &allKinds);
     module.def("kinds_of_variables", &kindsIn);

@@ -38,7 +38,6 @@ void bindGuard(py::module_& module) {
     module.def("work_of", &workOf);
     module.def("guard_action",
                [](const py::capsule& scip) { return nameOf(guardAction(scipIn(scip))); });
-    module.def("dismiss_guard", [](const py::capsule& scip) { dismissGuard(scipIn(scip)); });
 }
 
 } // namespace fastbranch

@@ -64,11 +64,13 @@ py::list ownPluginsIn(const py::capsule& capsule) {
 // Without those that an attached rule has set.
 py::list changedParameters(const py::capsule& capsule) {
     SCIP* scip = scipIn(capsule);
-    const RuleSettings* rules = attachedSettings(scip);
+    const RuleSettings* rules = settingsIn(scip);
+    const Parameters covered = rules != nullptr ? rules->covered() : Parameters();
     py::list names;
-    for (SCIP_PARAM* parameter : view(SCIPgetParams(scip), SCIPgetNParams(scip))) {
+    for (SCIP_PARAM* parameter : parametersOf(scip)) {
         const char* name = SCIPparamGetName(parameter);
-        if (SCIPparamIsDefault(parameter) == 0 && (rules == nullptr || !rules->changed(name))) {
+        if (SCIPparamIsDefault(parameter) == 0 &&
+            std::ranges::count(covered, name, &Parameters::value_type::first) == 0) {
             names.append(lenientText(name));
         }
     }
@@ -91,10 +93,30 @@ void bindSafety(py::module_& module) {
         .value("unknown", ParameterClass::unknown);
     module.def("classify", &classify);
     module.def("is_effort", &isEffort);
-    module.def("attach_settings",
-               [](const py::capsule& scip, const Parameters& parameters, bool keepUsers) {
-                   attachSettings(scipIn(scip), parameters, keepUsers, warnFromSolve);
-               });
+    module.def("attach", [](const py::capsule& scip, const Rule& rule) {
+        attach(scipIn(scip), rule, warnFromSolve);
+    });
+    module.def("is_attached", [](const py::capsule& scip) { return isAttached(scipIn(scip)); });
+    module.def(
+        "lend",
+        [](const py::capsule& scip, const Rule& rule) {
+            lend(scipIn(scip), rule);
+            return settingsIn(scipIn(scip));
+        },
+        py::return_value_policy::reference);
+    module.def("end_loan",
+               [](const py::capsule& scip) { return lenientText(endLoan(scipIn(scip))); });
+    py::class_<RuleSettings>(module, "RuleSettings")
+        .def("keep", &RuleSettings::keep)
+        .def("spare", &RuleSettings::spare)
+        .def("covered", &RuleSettings::covered)
+        .def("is_locked", &RuleSettings::isLocked)
+        .def("take_back", [](RuleSettings& settings, const py::capsule& scip) {
+            settings.takeBack(scipIn(scip));
+        });
+    module.def(
+        "settings_in", [](const py::capsule& scip) { return settingsIn(scipIn(scip)); },
+        py::return_value_policy::reference);
     module.def("own_plugins", &ownPluginsIn);
     module.def("changed_parameters", &changedParameters);
     py::class_<Hazards>(module, "Hazards")

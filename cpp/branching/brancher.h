@@ -22,7 +22,9 @@ public:
     void suspend();
     void resume() { suspended_ = prioritised_ = false; }
     [[nodiscard]] bool isSuspended() const { return suspended_; }
-    [[nodiscard]] bool hasASay() { return prioritised_ || scorer_.rule().branches; }
+    [[nodiscard]] bool hasASay() {
+        return !suspended_ && (scorer_.rule().branches || !scorer_.rule().priorities.empty());
+    }
 
     void startSampling() { sampler_.emplace(); }
     [[nodiscard]] Samples samples() const { return sampler_ ? sampler_->samples() : Samples{}; }

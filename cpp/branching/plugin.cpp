@@ -1,7 +1,6 @@
 #include "branching/plugin.h"
 
 #include "scip/error.h"
-#include "scip/solver.h"
 
 #include <memory>
 
@@ -20,25 +19,19 @@ SCIP_RETCODE onFree(SCIP* /*scip*/, SCIP_BRANCHRULE* plugin) {
     return SCIP_OKAY;
 }
 
-// For the user's copies and for concurrent solvers. The sub-SCIPs of heuristics, which are made in
-// other stages, keep SCIP's rules.
+// For concurrent solvers. The sub-SCIPs of heuristics, which are made in other stages, keep SCIP's
+// rules, and the check looks after the user's copies.
 SCIP_RETCODE onCopy(SCIP* target, SCIP_BRANCHRULE* plugin) {
     return guarded([&] {
         Brancher& source = *brancherOf(plugin);
-        const SCIP_STAGE stage = SCIPgetStage(source.scip());
-        if (stage <= SCIP_STAGE_PROBLEM ||
-            (stage == SCIP_STAGE_PRESOLVED && !source.isSuspended())) {
-            attachRule(target, source.scorer().rule());
+        if (SCIPgetStage(source.scip()) == SCIP_STAGE_PRESOLVED && !source.isSuspended()) {
+            includeBrancher(target, source.scorer().rule());
         }
     });
 }
 
-SCIP_RETCODE onTransformed(SCIP* scip, SCIP_BRANCHRULE* plugin) {
-    return guarded([&] {
-        if (!isSwitchedOff(scip)) {
-            brancherOf(plugin)->setPriorities();
-        }
-    });
+SCIP_RETCODE onTransformed(SCIP* /*scip*/, SCIP_BRANCHRULE* plugin) {
+    return guarded([&] { brancherOf(plugin)->setPriorities(); });
 }
 
 SCIP_RETCODE onRunStart(SCIP* /*scip*/, SCIP_BRANCHRULE* plugin) {
@@ -52,7 +45,7 @@ SCIP_RETCODE onFractionalLp(SCIP* /*scip*/, SCIP_BRANCHRULE* plugin, unsigned /*
 
 } // namespace
 
-void attachRule(SCIP* scip, const Rule& rule) {
+void includeBrancher(SCIP* scip, const Rule& rule) {
     if (SCIPgetStage(scip) != SCIP_STAGE_INIT && SCIPgetStage(scip) != SCIP_STAGE_PROBLEM) {
         throw ScipError(SCIP_ERROR, "a rule must be attached before the model is presolved or "
                                     "optimised; call model.freeTransform() first");
@@ -68,11 +61,6 @@ void attachRule(SCIP* scip, const Rule& rule) {
                                 onRunStart, nullptr, onFractionalLp, nullptr, nullptr,
                                 reinterpret_cast<SCIP_BRANCHRULEDATA*>(brancher.get())));
     [[maybe_unused]] const Brancher* ownedByScip = brancher.release();
-}
-
-bool isSwitchedOff(SCIP* scip) {
-    SCIP_PARAM* rank = SCIPgetParam(scip, "branching/fastbranch/priority");
-    return rank != nullptr && std::get<long long>(valueOf(rank)) < 0;
 }
 
 Brancher* attachedBrancher(SCIP* scip) {

@@ -5,11 +5,9 @@
 
 namespace fastbranch {
 
-// Includes the plugin, or gives it another rule. Only before the problem is transformed.
-void attachRule(SCIP* scip, const Rule& rule);
-
-// By a negative priority, since SCIP cannot remove a plugin.
-bool isSwitchedOff(SCIP* scip);
+// Includes the plugin, or gives it another rule. Only before the problem is transformed. It is one
+// part of `attach` in safety/check.h, which suspends it for the solves that it must stay out of.
+void includeBrancher(SCIP* scip, const Rule& rule);
 
 // Null if no rule is attached.
 Brancher* attachedBrancher(SCIP* scip);

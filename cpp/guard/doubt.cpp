@@ -36,7 +36,24 @@ double gapOf(const Bounds& bounds) {
     return bounds.dual >= bounds.primal ? 0.0 : bounds.primal - bounds.dual;
 }
 
-Root rootOfCopy(SCIP* scip, const Doubt::Unsettle& unsettle) {
+// SCIP itself passes only Ctrl-C on to a copy, and not a call of SCIPinterruptSolve.
+void stopWith(SCIP* source, SCIP* copy) {
+    constexpr auto onTransformed = [](SCIP* scip, SCIP_EVENTHDLR* handler) {
+        return SCIPcatchEvent(scip, SCIP_EVENTTYPE_PRESOLVEROUND | SCIP_EVENTTYPE_ROWADDEDSEPA,
+                              handler, nullptr, nullptr);
+    };
+    constexpr auto onProgress = [](SCIP* scip, SCIP_EVENTHDLR* handler, SCIP_EVENT* /*event*/,
+                                   SCIP_EVENTDATA* /*data*/) {
+        auto* watched = reinterpret_cast<SCIP*>(SCIPeventhdlrGetData(handler));
+        return SCIPisSolveInterrupted(watched) != 0 ? SCIPinterruptSolve(scip) : SCIP_OKAY;
+    };
+    check(SCIPincludeEventhdlr(copy, "fastbranch_copy", "stops with its source", nullptr, nullptr,
+                               onTransformed, nullptr, nullptr, nullptr, nullptr, onProgress,
+                               reinterpret_cast<SCIP_EVENTHDLRDATA*>(source)));
+}
+
+// None if it was interrupted: the next look tries again.
+std::optional<Root> rootOfCopy(SCIP* scip, const Doubt::Unsettle& unsettle) {
     SCIP* created = nullptr;
     check(SCIPcreate(&created));
     const OwnedScip copy(created);
@@ -51,7 +68,11 @@ Root rootOfCopy(SCIP* scip, const Doubt::Unsettle& unsettle) {
     check(SCIPcopyLimits(scip, copy.get()));
     setParameter(copy.get(), "limits/nodes", 1LL);
     setParameter(copy.get(), "misc/catchctrlc", 0LL);
+    stopWith(scip, copy.get());
     check(SCIPsolve(copy.get()));
+    if (SCIPgetStatus(copy.get()) == SCIP_STATUS_USERINTERRUPT) {
+        return std::nullopt;
+    }
     Root root{.bounds = boundsOf(copy.get()), .solution = {}};
     if (SCIP_SOL* best = SCIPgetBestSol(copy.get())) {
         for (SCIP_VAR* variable : view(SCIPgetOrigVars(copy.get()), SCIPgetNOrigVars(copy.get()))) {
@@ -62,7 +83,7 @@ Root rootOfCopy(SCIP* scip, const Doubt::Unsettle& unsettle) {
 }
 
 // A failure of the copy is no reason to end the user's solve.
-Root rootUnderDefaults(SCIP* scip, const Doubt::Unsettle& unsettle) {
+std::optional<Root> rootUnderDefaults(SCIP* scip, const Doubt::Unsettle& unsettle) {
     const ErrorCapture capture;
     try {
         return rootOfCopy(scip, unsettle);
@@ -111,7 +132,7 @@ bool Doubt::isFailing(SCIP* scip, const Unsettle& unsettle) {
     if (!defaults_) {
         defaults_ = rootUnderDefaults(scip, unsettle);
     }
-    return isAhead(defaults_->bounds, ours, gained);
+    return defaults_ && isAhead(defaults_->bounds, ours, gained);
 }
 
 // Through the heuristic that exists for this, since a node is being focused. As a solution of the

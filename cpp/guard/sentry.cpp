@@ -13,12 +13,6 @@ namespace {
 
 constexpr const char* pluginName = "fastbranch_guard";
 constexpr const char* restarts = "presolving/maxrestarts";
-// SoPlex outlives a restart, and crashes if another scaler is to undo the first one's work.
-constexpr const char* scaling = "lp/scaling";
-
-auto ofRule(const Guard& /*guard*/) {
-    return [](const std::string& /*name*/) { return true; };
-}
 
 // A SCIP that was built without a mode lacks its switch.
 long long numberIn(SCIP* scip, const char* name) {
@@ -46,33 +40,29 @@ bool canFallBack(SCIP* scip) {
            constraintsOf(scip, "xor").empty();
 }
 
+// SCIP counts these from each restart, which would grant the solve its nodes a second time.
+bool limitsNodesOfARun(SCIP* scip) {
+    return numberIn(scip, "limits/nodes") >= 0 || numberIn(scip, "limits/stallnodes") >= 0;
+}
+
 } // namespace
 
 const char* nameOf(GuardAction action) {
     switch (action) {
     case GuardAction::stoodAside: return "stood aside";
     case GuardAction::fellBack: return "fell back";
+    case GuardAction::heldBack: return "held back";
+    case GuardAction::notUsed: return "not used";
     default: return "";
     }
 }
 
 const Guard* Sentry::guard() const {
-    Brancher* brancher = attachedBrancher(scip_);
-    if (brancher == nullptr || dismissed_) {
-        return nullptr;
-    }
-    const std::optional<Guard>& found = brancher->scorer().rule().guard;
+    const std::optional<Guard>& found = attachedBrancher(scip_)->scorer().rule().guard;
     return found ? &*found : nullptr;
 }
 
-std::optional<std::string> Sentry::admit() {
-    action_ = GuardAction::none;
-    restarting_ = false;
-    doubt_.reset();
-    settings_->resume(scip_);
-    if (Brancher* brancher = attachedBrancher(scip_)) {
-        brancher->resume();
-    }
+std::optional<std::string> Sentry::refusal() {
     const Guard* guarding = guard();
     if (guarding == nullptr) {
         return std::nullopt;
@@ -92,16 +82,17 @@ std::optional<std::string> Sentry::admit() {
     if (!least) {
         return std::nullopt;
     }
-    action_ = GuardAction::stoodAside;
-    settings_->suspend(scip_, ofRule(*guarding));
-    attachedBrancher(scip_)->suspend();
     return "the model is unlike those that the rule is for (it has " + least->reason +
            "), so SCIP's defaults are in force; Rule.unguarded() gives a rule that applies anyway";
 }
 
-void Sentry::watch() {
+void Sentry::start(GuardAction action) {
+    action_ = action;
+    restarting_ = false;
+    doubt_.reset();
     const Guard* guarding = guard();
-    if (guarding == nullptr || guarding->patience <= 0 || action_ != GuardAction::none) {
+    if (guarding == nullptr || guarding->patience <= 0 || action == GuardAction::stoodAside ||
+        action == GuardAction::notUsed) {
         return;
     }
     const double growth = guarding->nonzeros > 0 ? static_cast<double>(nonzeros_) /
@@ -112,31 +103,22 @@ void Sentry::watch() {
                          nullptr, nullptr));
 }
 
-void Sentry::dismiss() {
-    dismissed_ = true;
-    settings_->forgetSuspended();
-}
-
 void Sentry::onNode() {
     if (doubt_ && !keepsGates_ && SCIPgetDepth(scip_) > 0) {
         keepGates(true);
     }
-    if (!doubt_ || !doubt_->isDue(scip_)) {
+    if (!doubt_ || !doubt_->isDue(scip_) || limitsNodesOfARun(scip_)) {
         return;
     }
     const Guard* guarding = guard();
     if (guarding == nullptr || !canFallBack(scip_) ||
-        !(settings_->changedAny(ofRule(*guarding)) || attachedBrancher(scip_)->hasASay())) {
+        (settings_->covered().empty() && !attachedBrancher(scip_)->hasASay())) {
         doubt_.reset();
         return;
     }
-    const auto unsettle = [&](SCIP* copy) {
-        RuleSettings(*settings_).putBack(copy, ofRule(*guarding));
-    };
+    const auto unsettle = [&](SCIP* copy) { RuleSettings(*settings_).takeBack(copy); };
     if (doubt_->isFailing(scip_, unsettle) || guarding->forced) {
-        settings_->suspend(scip_, [&](const std::string& name) {
-            return name == restarts && ofRule(*guarding)(name);
-        });
+        settings_->takeBack(scip_, restarts);
         doubt_->offerSolution(scip_);
         fallBack();
     }
@@ -169,12 +151,9 @@ void Sentry::keepGates(bool keep) {
 // Only now, so that no plugin is woken in a run that it did not prepare for.
 void Sentry::onRunEnd() {
     keepGates(false);
-    if (const Guard* guarding = guard(); guarding != nullptr && restarting_) {
-        settings_->suspend(scip_, [&](const std::string& name) {
-            return name != scaling && ofRule(*guarding)(name);
-        });
+    if (std::exchange(restarting_, false)) {
+        settings_->takeBack(scip_);
     }
-    restarting_ = false;
 }
 
 Sentry& Sentry::of(SCIP_EVENTHDLR* handler) {

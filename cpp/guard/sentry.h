@@ -1,4 +1,4 @@
-// Carries out a rule's guard in one SCIP. What it sets aside is back for the next solve.
+// Carries out a rule's guard in one SCIP.
 #pragma once
 
 #include "guard/doubt.h"
@@ -11,9 +11,9 @@
 
 namespace fastbranch {
 
-enum class GuardAction : std::uint8_t { none, stoodAside, fellBack };
+enum class GuardAction : std::uint8_t { applied, heldBack, stoodAside, fellBack, notUsed };
 
-// "", "stood aside" or "fell back".
+// "", "held back", "stood aside", "fell back" or "not used".
 const char* nameOf(GuardAction action);
 
 class Sentry {
@@ -21,17 +21,11 @@ public:
     // The settings must live as long as SCIP's solves.
     Sentry(SCIP* scip, RuleSettings& settings) : scip_(scip), settings_(&settings) {}
 
-    // Once the problem is transformed. If the model is of another kind, sets the rule aside and
-    // returns a sentence that says so.
-    std::optional<std::string> admit();
-    // After that, and after whatever else holds back some of the rule.
-    void watch();
+    // Once the problem is transformed. If the model is of another kind, a sentence that says so.
+    std::optional<std::string> refusal();
+    // After that, with what has become of the rule.
+    void start(GuardAction action);
 
-    // The rule is being taken off, and must not come back. The last action stays known.
-    void dismiss();
-    void appoint() { dismissed_ = false; }
-
-    [[nodiscard]] bool isDismissed() const { return dismissed_; }
     [[nodiscard]] GuardAction action() const { return action_; }
 
 private:
@@ -44,10 +38,9 @@ private:
 
     SCIP* scip_;
     RuleSettings* settings_;
-    GuardAction action_ = GuardAction::none;
+    GuardAction action_ = GuardAction::notUsed;
     long long nonzeros_ = 0;
     std::optional<Doubt> doubt_;
-    bool dismissed_ = false;
     bool restarting_ = false;
     bool keepsGates_ = false;
 

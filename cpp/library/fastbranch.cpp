@@ -1,4 +1,3 @@
-#include "branching/plugin.h"
 #include "library/loaded_scip.h"
 #include "library/rule_file.h"
 #include "safety/check.h"
@@ -55,8 +54,7 @@ void includeRule(SCIP* scip, const char* path, bool withGuard) {
     for (const std::string& text : rule.warnings) {
         warn(scip, text);
     }
-    attachRule(scip, rule);
-    attachSettings(scip, rule.parameters, false, warn);
+    attach(scip, rule, warn);
 }
 
 } // namespace
@@ -73,7 +71,7 @@ SCIP_RETCODE fastbranchIncludeUnguardedRule(SCIP* scip, const char* path) {
 }
 
 const char* fastbranchGuardAction(SCIP* scip) {
-    GuardAction action = GuardAction::none;
+    GuardAction action = GuardAction::notUsed;
     guarded([&] {
         bindTheOnlyScip();
         action = guardAction(required(scip, "scip"));

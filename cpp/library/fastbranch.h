@@ -12,15 +12,17 @@ extern "C" {
 #endif
 #pragma GCC visibility push(default)
 
-/* Makes `scip` branch by the rule in a file or run folder, and gives it the rule's settings. Call
- * it after SCIPincludeDefaultPlugins and before the problem is transformed. It replaces an earlier
- * rule. If it refuses the file, `scip` is as it was. */
+/* Makes `scip` solve with the rule in a file or run folder. The rule's settings are written as each
+ * solve starts, where you have left SCIP's defaults. Call it after SCIPincludeDefaultPlugins and
+ * before the problem is transformed. It replaces an earlier rule. If it refuses the file, `scip` is
+ * as it was. */
 SCIP_RETCODE fastbranchIncludeRule(SCIP* scip, const char* path);
 
 /* The same without the rule's guard: it applies to any model, and never falls back. */
 SCIP_RETCODE fastbranchIncludeUnguardedRule(SCIP* scip, const char* path);
 
-/* What the guard did in the latest solve: "stood aside", "fell back" or "". */
+/* What became of the rule in the latest solve: "" if it applied throughout, or "held back",
+ * "stood aside", "fell back" or "not used". */
 const char* fastbranchGuardAction(SCIP* scip);
 
 /* Names the loaded shared library that your SCIP objects come from. Needed only in a process that

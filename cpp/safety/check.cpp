@@ -1,6 +1,7 @@
 #include "safety/check.h"
 
 #include "branching/plugin.h"
+#include "safety/choices.h"
 #include "safety/hazards.h"
 #include "scip/error.h"
 #include "scip/own_plugins.h"
@@ -13,23 +14,38 @@ namespace fastbranch {
 namespace {
 
 // The check is a constraint handler without constraints, because SCIP initialises those first: no
-// other plugin prepares itself for a setting that is then taken back.
+// other plugin prepares itself before the rule's settings are written.
 constexpr const char* pluginName = "fastbranch";
 constexpr int firstOfAll = std::numeric_limits<int>::max() / 4;
 constexpr const char* ourPriority = "branching/fastbranch/priority";
 
+enum class Tenure : std::uint8_t { none, lent, attached };
+
 struct Check {
     explicit Check(SCIP* owner) : scip(owner), sentry(owner, settings) {}
 
+    // Not again in the next solve.
+    void tell(const std::string& text) {
+        if (std::exchange(told, text) != text && !text.empty() && tenure == Tenure::attached) {
+            notify(scip, text);
+        }
+    }
+
     SCIP* scip;
+    Tenure tenure = Tenure::none;
     RuleSettings settings;
-    Notify notify;
     Sentry sentry;
-    bool saidItStoodAside = false;
+    Notify notify;
+    std::string told;
 };
 
 Check* checkOf(SCIP_CONSHDLR* plugin) {
     return reinterpret_cast<Check*>(SCIPconshdlrGetData(plugin));
+}
+
+Check* checkIn(SCIP* scip) {
+    SCIP_CONSHDLR* plugin = SCIPfindConshdlr(scip, pluginName);
+    return plugin != nullptr ? checkOf(plugin) : nullptr;
 }
 
 long long priorityIn(SCIP_PARAM* parameter) {
@@ -59,87 +75,103 @@ struct Findings {
     }
 
     [[nodiscard]] std::string sentence() const {
+        if (reasons.empty()) {
+            return "";
+        }
         std::string text = "the model has " + listed(reasons) + ", so ";
         if (steppedBack) {
             text.append("its own branching goes before the rule's");
             text.append(held.empty() ? "" : ", and ");
         }
-        return held.empty()
-                   ? text
-                   : text + "to keep the answer and the model's behaviour, SCIP's " +
-                         "default (or your own value) stays in place of the rule's " + listed(held);
+        return held.empty() ? text
+                            : text + "to keep the answer and the model's behaviour, SCIP's " +
+                                  "default stays in place of the rule's " + listed(held);
     }
 };
 
-void holdBranching(SCIP* scip, const std::vector<Hazard>& hazards, Findings& findings) {
-    Brancher* brancher = attachedBrancher(scip);
-    if (brancher == nullptr || brancher->isSuspended() || isSwitchedOff(scip)) {
-        return;
-    }
-    Rule rule = brancher->scorer().rule();
-    for (const Hazard& hazard : hazards) {
-        if (hazard.restriction.holdsBranching && (rule.branches || !rule.priorities.empty())) {
-            findings.blame(hazard.what);
-            findings.held.emplace_back("branching");
-            rule.branches = false;
-            rule.priorities.clear();
-            *brancher = Brancher(scip, rule);
-        }
-    }
-}
-
 // A rule of the user's that plain SCIP would ask before relpscost is asked before ours too.
-void stepBehindOwnRules(SCIP* scip, Findings& findings) {
+void stepBehindOwnRules(SCIP* scip, Parameters& parameters, Findings& findings) {
     SCIP_PARAM* ours = SCIPgetParam(scip, ourPriority);
-    if (ours == nullptr || SCIPparamIsFixed(ours) != 0 || attachedBrancher(scip)->isSuspended() ||
-        !attachedBrancher(scip)->scorer().rule().branches) {
+    if (SCIPparamIsFixed(ours) != 0 || SCIPparamIsDefault(ours) == 0) {
         return;
     }
     const long long scips = priorityIn(SCIPgetParam(scip, "branching/relpscost/priority"));
+    long long rank = priorityIn(ours);
     for (const OwnPlugin& plugin : ownPlugins(scip)) {
         const long long theirs = priorityIn(plugin.priority);
-        if (plugin.section == "branching" && scips <= theirs && theirs <= priorityIn(ours)) {
-            setParameter(scip, ourPriority, theirs - 1);
+        if (plugin.section == "branching" && scips <= theirs && theirs <= rank) {
+            rank = theirs - 1;
             findings.blame("its own " + plugin.described());
             findings.steppedBack = true;
         }
     }
+    if (findings.steppedBack) {
+        parameters.emplace_back(ourPriority, rank);
+    }
 }
 
-void holdBack(Check& check) {
-    const std::vector<Hazard> hazards = hazardsOf(check.scip);
-    if (hazards.empty()) {
-        return;
-    }
+// Suspends the brancher, and takes parameters out, where the model makes them unsafe.
+Findings holdBack(SCIP* scip, Brancher& brancher, Parameters& parameters) {
     Findings findings;
-    holdBranching(check.scip, hazards, findings);
-    for (const Hazard& hazard : hazards) {
-        const auto holds = [&](const std::string& name) { return hazard.restriction.holds(name); };
-        for (std::string& name : check.settings.putBack(check.scip, holds)) {
+    for (const Hazard& hazard : hazardsOf(scip)) {
+        const std::size_t before = findings.held.size();
+        if (hazard.restriction.holdsBranching && brancher.hasASay()) {
+            brancher.suspend();
+            findings.held.insert(findings.held.begin(), "branching");
+        }
+        std::erase_if(parameters, [&](const auto& entry) {
+            const bool isHeld = hazard.restriction.holds(entry.first);
+            if (isHeld) {
+                findings.held.push_back(entry.first);
+            }
+            return isHeld;
+        });
+        if (findings.held.size() > before) {
             findings.blame(hazard.what);
-            findings.held.push_back(std::move(name));
         }
     }
-    stepBehindOwnRules(check.scip, findings);
-    if (!findings.reasons.empty() && check.notify) {
-        check.notify(check.scip, findings.sentence());
+    if (brancher.hasASay() && brancher.scorer().rule().branches) {
+        stepBehindOwnRules(scip, parameters, findings);
     }
+    return findings;
 }
 
-void run(Check& check) {
-    const std::optional<std::string> refusal = check.sentry.admit();
-    if (refusal && check.notify && !std::exchange(check.saidItStoodAside, true)) {
-        check.notify(check.scip, *refusal);
+GuardAction decideAndWrite(Check& check, Brancher& brancher) {
+    brancher.suspend();
+    if (check.tenure == Tenure::none) {
+        return GuardAction::notUsed;
     }
-    holdBack(check);
-    check.sentry.watch();
+    if (const std::optional<std::string> refusal = check.sentry.refusal()) {
+        check.tell(*refusal);
+        return GuardAction::stoodAside;
+    }
+    brancher.resume();
+    const bool yields =
+        check.tenure == Tenure::lent && brancher.hasASay() && hasChosenBranching(check.scip);
+    if (yields) {
+        brancher.suspend();
+    }
+    Parameters parameters = check.settings.open(check.scip, brancher.scorer().rule().parameters);
+    const Findings findings = holdBack(check.scip, brancher, parameters);
+    check.tell(findings.sentence());
+    check.settings.write(check.scip, parameters);
+    return yields || !findings.reasons.empty() ? GuardAction::heldBack : GuardAction::applied;
 }
 
-Check& include(SCIP* scip);
+Check& include(SCIP* scip, const Rule& rule);
 
 SCIP_RETCODE onTransformed(SCIP* /*scip*/, SCIP_CONSHDLR* plugin, SCIP_CONS** /*constraints*/,
                            int /*count*/) {
-    return guarded([&] { run(*checkOf(plugin)); });
+    return guarded([&] {
+        Check& check = *checkOf(plugin);
+        check.settings.takeBack(check.scip); // what came with a copy
+        check.sentry.start(decideAndWrite(check, *attachedBrancher(check.scip)));
+    });
+}
+
+SCIP_RETCODE onTransformFreed(SCIP* scip, SCIP_CONSHDLR* plugin, SCIP_CONS** /*constraints*/,
+                              int /*count*/) {
+    return guarded([&] { checkOf(plugin)->settings.takeBack(scip); });
 }
 
 SCIP_RETCODE onFree(SCIP* /*scip*/, SCIP_CONSHDLR* plugin) {
@@ -147,25 +179,26 @@ SCIP_RETCODE onFree(SCIP* /*scip*/, SCIP_CONSHDLR* plugin) {
     return SCIP_OKAY;
 }
 
-// A copy gets the parameters as they are, so it needs the check unless they have passed it.
+// A copy from before a solve has the rule. One from after it only knows which values are the
+// rule's. Those made in between are SCIP's own, and work under the same values as their source.
 SCIP_RETCODE onCopy(SCIP* target, SCIP_CONSHDLR* plugin, unsigned* valid) {
     *valid = 1;
     return guarded([&] {
         const Check& source = *checkOf(plugin);
-        if (SCIPgetStage(source.scip) <= SCIP_STAGE_PROBLEM) {
-            Check& copy = include(target);
+        const SCIP_STAGE stage = SCIPgetStage(source.scip);
+        if (stage <= SCIP_STAGE_PROBLEM || stage == SCIP_STAGE_SOLVED) {
+            Check& copy = include(target, attachedBrancher(source.scip)->scorer().rule());
             copy.settings = source.settings;
             copy.notify = source.notify;
-            if (source.sentry.isDismissed()) {
-                copy.sentry.dismiss();
-            }
+            copy.tenure = stage <= SCIP_STAGE_PROBLEM ? source.tenure : Tenure::none;
         }
     });
 }
 
-Check& include(SCIP* scip) {
-    if (SCIP_CONSHDLR* plugin = SCIPfindConshdlr(scip, pluginName)) {
-        return *checkOf(plugin);
+Check& include(SCIP* scip, const Rule& rule) {
+    includeBrancher(scip, rule);
+    if (Check* known = checkIn(scip)) {
+        return *known;
     }
     // SCIP demands these four callbacks, and calls them only for constraints.
     constexpr auto never = [](auto... /*arguments*/) { return SCIP_ERROR; };
@@ -177,6 +210,7 @@ Check& include(SCIP* scip) {
     check(SCIPsetConshdlrFree(scip, plugin, onFree));
     Check& ownedByScip = *data.release();
     check(SCIPsetConshdlrInit(scip, plugin, onTransformed));
+    check(SCIPsetConshdlrExit(scip, plugin, onTransformFreed));
     check(SCIPsetConshdlrCopy(scip, plugin, onCopy, nullptr));
     includeSentry(scip, ownedByScip.sentry);
     return ownedByScip;
@@ -184,28 +218,37 @@ Check& include(SCIP* scip) {
 
 } // namespace
 
-void attachSettings(SCIP* scip, const Parameters& parameters, bool keepUsers, Notify notify) {
-    Check& attached = include(scip);
-    attached.notify = std::move(notify);
-    attached.sentry.appoint();
-    attached.settings.putBackAll(scip);
-    attached.settings.apply(scip, parameters, keepUsers);
+void attach(SCIP* scip, const Rule& rule, Notify notify) {
+    Check& check = include(scip, rule);
+    check.tenure = Tenure::attached;
+    check.notify = std::move(notify);
+    check.told.clear();
 }
 
-RuleSettings* attachedSettings(SCIP* scip) {
-    SCIP_CONSHDLR* plugin = SCIPfindConshdlr(scip, pluginName);
-    return plugin != nullptr ? &checkOf(plugin)->settings : nullptr;
+bool isAttached(SCIP* scip) {
+    const Check* check = checkIn(scip);
+    return check != nullptr && check->tenure == Tenure::attached;
+}
+
+void lend(SCIP* scip, const Rule& rule) { include(scip, rule).tenure = Tenure::lent; }
+
+std::string endLoan(SCIP* scip) {
+    Check* check = checkIn(scip);
+    if (check == nullptr || check->tenure != Tenure::lent) {
+        return "";
+    }
+    check->tenure = Tenure::none;
+    return std::exchange(check->told, "");
+}
+
+RuleSettings* settingsIn(SCIP* scip) {
+    Check* check = checkIn(scip);
+    return check != nullptr ? &check->settings : nullptr;
 }
 
 GuardAction guardAction(SCIP* scip) {
-    SCIP_CONSHDLR* plugin = SCIPfindConshdlr(scip, pluginName);
-    return plugin != nullptr ? checkOf(plugin)->sentry.action() : GuardAction::none;
-}
-
-void dismissGuard(SCIP* scip) {
-    if (SCIP_CONSHDLR* plugin = SCIPfindConshdlr(scip, pluginName)) {
-        checkOf(plugin)->sentry.dismiss();
-    }
+    const Check* check = checkIn(scip);
+    return check != nullptr ? check->sentry.action() : GuardAction::notUsed;
 }
 
 } // namespace fastbranch

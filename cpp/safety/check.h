@@ -1,6 +1,8 @@
-// The check, as each solve starts, of a rule against the model.
+// Gives a rule to a SCIP. As each solve starts, the rule is checked against the model, and only
+// then is what applies of it written.
 #pragma once
 
+#include "branching/rule.h"
 #include "guard/sentry.h"
 #include "safety/rule_settings.h"
 
@@ -12,17 +14,19 @@ namespace fastbranch {
 // Is told, in one sentence, what was held back and why. A copy of the model keeps it.
 using Notify = std::function<void(SCIP*, const std::string&)>;
 
-// Gives SCIP a rule's settings in place of an earlier rule's, and has every later solve checked.
-// Only before the problem is transformed.
-void attachSettings(SCIP* scip, const Parameters& parameters, bool keepUsers, Notify notify);
+// For all later solves, in place of an earlier rule. Only before the problem is transformed.
+void attach(SCIP* scip, const Rule& rule, Notify notify);
+bool isAttached(SCIP* scip);
 
-// Null if none are attached.
-RuleSettings* attachedSettings(SCIP* scip);
+// Likewise, but only for a solve that starts before `endLoan`, and behind the user's choice among
+// SCIP's branching rules. That returns what `Notify` would have been told, or "".
+void lend(SCIP* scip, const Rule& rule);
+std::string endLoan(SCIP* scip);
 
-// What the attached rule's guard did in the latest solve.
+// Null if this SCIP never had a rule.
+RuleSettings* settingsIn(SCIP* scip);
+
+// What became of the rule in the latest solve.
 GuardAction guardAction(SCIP* scip);
-
-// For a caller that takes the rule off by itself. The next `attachSettings` undoes it.
-void dismissGuard(SCIP* scip);
 
 } // namespace fastbranch

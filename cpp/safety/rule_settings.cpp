@@ -1,80 +1,109 @@
 #include "safety/rule_settings.h"
 
+#include "safety/choices.h"
+#include "scip/error.h"
+
 #include <algorithm>
 #include <utility>
 
 namespace fastbranch {
 namespace {
 
-SCIP_PARAM* changeable(SCIP* scip, const std::string& name) {
-    SCIP_PARAM* parameter = SCIPgetParam(scip, name.c_str());
-    return parameter != nullptr && SCIPparamIsFixed(parameter) == 0 ? parameter : nullptr;
+// SoPlex outlives pauses and restarts, and crashes if another scaler is to undo the first's work.
+constexpr const char* scaling = "lp/scaling";
+// SCIP refuses to switch it on from presolving until the transformed problem is freed.
+constexpr const char* symmetry = "misc/usesymmetry";
+
+// SCIP's presets and resets pass over a fixed parameter, so they cannot harm the solve.
+bool needsLock(const std::string& name) { return name == scaling || name == symmetry; }
+
+bool canChange(SCIP* scip, const std::string& name) {
+    const SCIP_STAGE stage = SCIPgetStage(scip);
+    return !needsLock(name) || stage <= SCIP_STAGE_TRANSFORMED ||
+           (name == scaling && stage == SCIP_STAGE_SOLVED);
 }
 
 } // namespace
 
-void RuleSettings::apply(SCIP* scip, const Parameters& parameters, bool keepUsers) {
+Parameters RuleSettings::open(SCIP* scip, const Parameters& parameters) const {
+    const std::vector<const char*> chosen = chosenGroups(scip);
+    Parameters found;
     for (const auto& [name, value] : parameters) {
-        SCIP_PARAM* parameter = changeable(scip, name);
-        if (parameter == nullptr || (keepUsers && SCIPparamIsDefault(parameter) == 0)) {
-            continue;
+        SCIP_PARAM* parameter = SCIPgetParam(scip, name.c_str());
+        if (parameter != nullptr && SCIPparamIsDefault(parameter) != 0 &&
+            SCIPparamIsFixed(parameter) == 0 && valueOf(parameter) != value &&
+            !spared_.contains(name) && !matchesAny(chosen, name)) {
+            found.emplace_back(name, value);
         }
-        if (ParameterValue before = valueOf(parameter); before != value) {
-            setParameter(scip, name.c_str(), value);
-            changes_.push_back({.name = name, .before = std::move(before), .after = value});
+    }
+    return found;
+}
+
+void RuleSettings::write(SCIP* scip, const Parameters& parameters) {
+    for (const auto& [name, value] : parameters) {
+        ParameterValue users = valueOf(SCIPgetParam(scip, name.c_str()));
+        setParameter(scip, name.c_str(), value);
+        changes_.push_back({.name = name, .users = std::move(users), .ours = value});
+        // Sub-SCIPs inherit the lock, and some heuristics switch symmetry handling off in theirs.
+        if (name == scaling || (name == symmetry && value == ParameterValue(0LL))) {
+            check(SCIPfixParam(scip, name.c_str()));
         }
+    }
+    if (!changes_.empty()) {
+        presets_ = presetsInForce(scip);
     }
 }
 
-std::vector<std::string> RuleSettings::putBack(SCIP* scip, const Chosen& chosen) {
-    std::vector<std::string> names;
+void RuleSettings::takeBack(SCIP* scip, const std::string& only) {
+    if (changes_.empty()) {
+        return;
+    }
+    keepNewPresets(scip);
     std::erase_if(changes_, [&](const Change& change) {
-        if (!chosen(change.name)) {
+        if ((!only.empty() && change.name != only) || !canChange(scip, change.name)) {
             return false;
         }
-        SCIP_PARAM* parameter = changeable(scip, change.name);
-        if (parameter == nullptr || valueOf(parameter) != change.after) {
-            return true;
+        SCIP_PARAM* parameter = SCIPgetParam(scip, change.name.c_str()); // a copy may lack it
+        if (parameter != nullptr && needsLock(change.name)) {
+            check(SCIPunfixParam(scip, change.name.c_str()));
         }
-        // SCIP prints an error if this one changes once presolving has begun.
-        if (change.name == "misc/usesymmetry" && SCIPgetStage(scip) > SCIP_STAGE_TRANSFORMED) {
-            return false;
+        if (parameter != nullptr && SCIPparamIsFixed(parameter) == 0 &&
+            valueOf(parameter) == change.ours) {
+            setParameter(scip, change.name.c_str(), change.users);
         }
-        setParameter(scip, change.name.c_str(), change.before);
-        names.push_back(change.name);
         return true;
     });
-    return names;
 }
 
-std::vector<std::string> RuleSettings::putBackAll(SCIP* scip) {
-    forgetSuspended();
-    return putBack(scip, [](const std::string& /*name*/) { return true; });
-}
-
-void RuleSettings::suspend(SCIP* scip, const Chosen& chosen) {
-    const std::vector<Change> all = changes_;
-    for (const std::string& name : putBack(scip, chosen)) {
-        suspended_.push_back(*std::ranges::find(all, name, &Change::name));
-    }
-}
-
-void RuleSettings::resume(SCIP* scip) {
-    for (Change& change : std::exchange(suspended_, {})) {
-        SCIP_PARAM* parameter = changeable(scip, change.name);
-        if (parameter != nullptr && valueOf(parameter) == change.before) {
-            setParameter(scip, change.name.c_str(), change.after);
-            changes_.push_back(std::move(change));
+// The other values of a preset show that the user chose it, also where it agrees with the rule.
+void RuleSettings::keepNewPresets(SCIP* scip) {
+    const auto known = std::exchange(presets_, presetsInForce(scip));
+    for (const Parameters* preset : presets_) {
+        if (std::ranges::find(known, preset) == known.end()) {
+            for (const auto& [name, value] : *preset) {
+                keep(name, value);
+            }
         }
     }
 }
 
-bool RuleSettings::changedAny(const Chosen& chosen) const {
-    return std::ranges::any_of(changes_, chosen, &Change::name);
+void RuleSettings::keep(const std::string& name, const ParameterValue& value) {
+    if (const auto change = std::ranges::find(changes_, name, &Change::name);
+        change != changes_.end()) {
+        change->users = value;
+    }
 }
 
-bool RuleSettings::changed(const std::string& name) const {
-    return std::ranges::find(changes_, name, &Change::name) != changes_.end();
+Parameters RuleSettings::covered() const {
+    Parameters values;
+    for (const Change& change : changes_) {
+        values.emplace_back(change.name, change.users);
+    }
+    return values;
+}
+
+bool RuleSettings::isLocked(const std::string& name) const {
+    return needsLock(name) && std::ranges::find(changes_, name, &Change::name) != changes_.end();
 }
 
 } // namespace fastbranch

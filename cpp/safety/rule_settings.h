@@ -1,9 +1,10 @@
-// A rule's settings in one SCIP: what they replaced, and putting that back.
+// The values that a rule has written into one SCIP, for one solve. They replace only defaults, and
+// go when the transformed problem does.
 #pragma once
 
 #include "scip/solver.h"
 
-#include <functional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -11,32 +12,34 @@ namespace fastbranch {
 
 class RuleSettings {
 public:
-    using Chosen = std::function<bool(const std::string&)>;
+    // Those that would change something, and on which the user has made no choice.
+    [[nodiscard]] Parameters open(SCIP* scip, const Parameters& parameters) const;
+    void write(SCIP* scip, const Parameters& parameters);
 
-    // Skips what this SCIP lacks or the user has fixed; with `keepUsers`, also what they changed.
-    void apply(SCIP* scip, const Parameters& parameters, bool keepUsers);
+    // All that SCIP can change in its stage, or only the one that is named.
+    void takeBack(SCIP* scip, const std::string& only = "");
 
-    // Gives the chosen parameters their former values for good, and returns their names. Leaves
-    // those that the user has changed since, and those that SCIP will not change in this stage.
-    std::vector<std::string> putBack(SCIP* scip, const Chosen& chosen);
-    std::vector<std::string> putBackAll(SCIP* scip);
+    // SCIP cannot tell us when a parameter is set to the value that it has, so a caller that sees
+    // the user's calls does. `keep` says what a written parameter is to be once it is taken back.
+    void keep(const std::string& name, const ParameterValue& value);
+    void spare(const std::string& name) { spared_.insert(name); }
 
-    // Puts them back until `resume`, which leaves those that the user has changed meanwhile.
-    void suspend(SCIP* scip, const Chosen& chosen);
-    void resume(SCIP* scip);
-    void forgetSuspended() { suspended_.clear(); }
-
-    [[nodiscard]] bool changed(const std::string& name) const;
-    [[nodiscard]] bool changedAny(const Chosen& chosen) const;
+    // The written parameters, as they would be without the rule.
+    [[nodiscard]] Parameters covered() const;
+    // Whether it is written, and fixed since the solve could not bear a change.
+    [[nodiscard]] bool isLocked(const std::string& name) const;
 
 private:
     struct Change {
         std::string name;
-        ParameterValue before;
-        ParameterValue after;
+        ParameterValue users;
+        ParameterValue ours;
     };
+    void keepNewPresets(SCIP* scip);
+
     std::vector<Change> changes_;
-    std::vector<Change> suspended_;
+    std::set<std::string> spared_;
+    std::vector<const Parameters*> presets_; // that were in force once ours were written
 };
 
 } // namespace fastbranch

@@ -51,6 +51,13 @@
     X(SCIP_PARAMTYPE, SCIP_PARAMTYPE_REAL, 3) \
     X(SCIP_PARAMTYPE, SCIP_PARAMTYPE_CHAR, 4) \
     X(SCIP_PARAMTYPE, SCIP_PARAMTYPE_STRING, 5)
+#define FB_PARAMEMPHASES(X) \
+    X(SCIP_PARAMEMPHASIS, SCIP_PARAMEMPHASIS_CPSOLVER, 1) \
+    X(SCIP_PARAMEMPHASIS, SCIP_PARAMEMPHASIS_BENCHMARK, 11)
+#define FB_PARAMSETTINGS(X) \
+    X(SCIP_PARAMSETTING, SCIP_PARAMSETTING_AGGRESSIVE, 1) \
+    X(SCIP_PARAMSETTING, SCIP_PARAMSETTING_FAST, 2) \
+    X(SCIP_PARAMSETTING, SCIP_PARAMSETTING_OFF, 3)
 #define FB_VARTYPES(X) \
     X(SCIP_VARTYPE, SCIP_VARTYPE_BINARY, 0) \
     X(SCIP_VARTYPE, SCIP_VARTYPE_INTEGER, 1) \
@@ -78,6 +85,8 @@
     X(SCIP_STATUS, FB_STATUSES) \
     X(SCIP_STAGE, FB_STAGES) \
     X(SCIP_PARAMTYPE, FB_PARAMTYPES) \
+    X(SCIP_PARAMEMPHASIS, FB_PARAMEMPHASES) \
+    X(SCIP_PARAMSETTING, FB_PARAMSETTINGS) \
     X(SCIP_VARTYPE, FB_VARTYPES) \
     X(SCIP_IMPLINTTYPE, FB_IMPLINTTYPES) \
     X(SCIP_OBJSENSE, FB_OBJSENSES) \
@@ -93,6 +102,7 @@
     X(SCIP_EVENTTYPE_PRESOLVEROUND, 0x40000) \
     X(SCIP_EVENTTYPE_NODEFOCUSED, 0x80000) \
     X(SCIP_EVENTTYPE_NODEBRANCHED, 0x400000) \
+    X(SCIP_EVENTTYPE_ROWADDEDSEPA, 0x20000000) \
     X(SCIP_EVENTTYPE_BESTSOLFOUND, 0x10000000)
 
 #define FB_MESSAGE_CALLBACK void (*)(SCIP_MESSAGEHDLR*, FILE*, const char*)
@@ -151,6 +161,13 @@
     X(double, SCIPparamGetRealMin, (SCIP_PARAM*)) \
     X(double, SCIPparamGetRealMax, (SCIP_PARAM*)) \
     X(char*, SCIPparamGetCharAllowedValues, (SCIP_PARAM*)) \
+    X(SCIP_RETCODE, SCIPfixParam, (SCIP*, const char*)) \
+    X(SCIP_RETCODE, SCIPunfixParam, (SCIP*, const char*)) \
+    X(SCIP_RETCODE, SCIPresetParams, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPsetEmphasis, (SCIP*, SCIP_PARAMEMPHASIS, unsigned)) \
+    X(SCIP_RETCODE, SCIPsetHeuristics, (SCIP*, SCIP_PARAMSETTING, unsigned)) \
+    X(SCIP_RETCODE, SCIPsetSeparating, (SCIP*, SCIP_PARAMSETTING, unsigned)) \
+    X(SCIP_RETCODE, SCIPsetPresolving, (SCIP*, SCIP_PARAMSETTING, unsigned)) \
     /* Hints */ \
     X(double, SCIPvarGetBranchFactor, (SCIP_VAR*)) \
     X(SCIP_BRANCHDIR, SCIPvarGetBranchDirection, (SCIP_VAR*)) \
@@ -179,6 +196,7 @@
             unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned*))) \
     X(SCIP_RETCODE, SCIPsetConshdlrFree, (SCIP*, SCIP_CONSHDLR*, SCIP_RETCODE (*)(SCIP*, SCIP_CONSHDLR*))) \
     X(SCIP_RETCODE, SCIPsetConshdlrInit, (SCIP*, SCIP_CONSHDLR*, SCIP_RETCODE (*)(SCIP*, SCIP_CONSHDLR*, SCIP_CONS**, int))) \
+    X(SCIP_RETCODE, SCIPsetConshdlrExit, (SCIP*, SCIP_CONSHDLR*, SCIP_RETCODE (*)(SCIP*, SCIP_CONSHDLR*, SCIP_CONS**, int))) \
     X(SCIP_CONSHDLRDATA*, SCIPconshdlrGetData, (SCIP_CONSHDLR*)) \
     /* Building, reading and copying a problem */ \
     X(SCIP_RETCODE, SCIPcreateProbBasic, (SCIP*, const char*)) \
@@ -402,6 +420,7 @@
     X(SCIP_RETCODE, SCIPsolve, (SCIP*)) \
     X(SCIP_RETCODE, SCIPrestartSolve, (SCIP*)) \
     X(SCIP_RETCODE, SCIPinterruptSolve, (SCIP*)) \
+    X(unsigned, SCIPisSolveInterrupted, (SCIP*)) \
     X(SCIP_RETCODE, SCIPinterruptLP, (SCIP*, unsigned)) \
     X(SCIP_STATUS, SCIPgetStatus, (SCIP*)) \
     X(int, SCIPgetNRuns, (SCIP*)) \

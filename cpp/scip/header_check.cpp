@@ -3,8 +3,11 @@
 
 #include <scip/scip.h>
 #include <scip/scipdefplugins.h>
+#include <scip/struct_primal.h>
+#include <scip/struct_scip.h>
 
 #include "declarations.h"
+#include "primal_layout.h"
 
 #include <type_traits>
 
@@ -12,6 +15,9 @@
 #pragma GCC diagnostic ignored "-Wignored-attributes"
 
 static_assert(SCIP_VERSION_MAJOR == 10);
+static_assert(offsetof(Scip, origprimal) == fastbranch::layout::originalPrimal);
+static_assert(offsetof(SCIP_Primal, partialsols) == fastbranch::layout::partialSolutions);
+static_assert(offsetof(SCIP_Primal, npartialsols) == fastbranch::layout::partialCount);
 
 #define FB_CHECK_CONSTANT(type, name, value)                                                       \
     static_assert(std::is_same_v<decltype(name), type> && name == value, #name);

@@ -9,10 +9,12 @@
 
 namespace fastbranch {
 
-// Variables go by their position in the original problem.
+// SCIP reorders variables as a problem is copied, so they go by a hash of their names. A linear
+// program's may be renamed, but it keeps the order of their creation, which then serves instead.
 struct Hints {
-    using Branching = std::tuple<int, int, double, int>; // variable, priority, factor, direction
-    using Values = std::vector<std::pair<int, double>>;
+    using Key = std::pair<std::size_t, std::size_t>;     // the hash, and the rank in that order
+    using Branching = std::tuple<Key, int, double, int>; // variable, priority, factor, direction
+    using Values = std::vector<std::pair<Key, double>>;
 
     std::vector<Branching> branching;
     std::vector<Values> starts;
@@ -21,8 +23,5 @@ struct Hints {
     static Hints from(SCIP* scip);
     void loadInto(SCIP* scip) const;
 };
-
-// Throws std::invalid_argument if the original problem has no such position.
-SCIP_VAR* variableAt(SCIP* scip, int position);
 
 } // namespace fastbranch

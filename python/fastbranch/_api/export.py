@@ -6,7 +6,7 @@ from fastbranch._api.evaluate import evaluate
 from fastbranch._base.errors import InputError
 from fastbranch._base.files import StrPath, require_writable, write_atomically
 from fastbranch._instances.sources import SourceLike
-from fastbranch._layers.export import Gain, as_rule, file_parameters, note, stored_gain, unsolved
+from fastbranch._layers.export import Gain, as_rule, file_parameters, note, unsolved
 from fastbranch._rules.settings import as_set_file
 from fastbranch._solving.strategy import SCIP_RULES, RuleLike, resolve
 
@@ -35,7 +35,7 @@ def export(
     if strategy.rule is None:
         write_atomically(path, as_set_file(SCIP_RULES[strategy.scip_rule]))
         return "This file is the whole rule."
-    gain = stored_gain(strategy.rule)
+    gain = None
     if on is not None:
         evaluation = evaluate(
             [strategy.rule, as_rule(strategy.rule)],

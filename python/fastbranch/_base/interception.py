@@ -1,29 +1,27 @@
-"""Lets a `with` block see each PySCIPOpt model just before SCIP starts on it.
+"""Lets a `with` block see each PySCIPOpt model just before SCIP starts on it."""
 
-Replacing the class `Model` would miss subclasses, models that exist already, and modules that
-have imported the name. So its methods are replaced, for as long as any block is open.
-"""
-
-import ctypes
-import functools
-import gc
+import multiprocessing
+import os
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, ClassVar
-from weakref import WeakKeyDictionary
 
 from pyscipopt.scip import Model
 
-_SOLVING = ("optimize", "optimizeNogil", "solveConcurrent", "presolve")
-# `setParams` calls the first.
-_SETTING = [f"set{kind}Param" for kind in ("", "Bool", "Int", "Longint", "Real", "Char", "String")]
+from fastbranch._base.noticeboard import Noticeboard
+from fastbranch._base.patching import Method, Patch
 
+_SOLVING = ("optimize", "optimizeNogil", "solveConcurrent", "presolve")
+
+_A_SOLVE = "a solve"
 _NO_SOLVE = (
-    "no SCIP solve was seen in this process, so {}. Choose SCIP through PySCIPOpt: in PuLP "
-    "solve(pulp.SCIP_PY()), in Pyomo SolverFactory('scip_direct'), in CVXPY solve(solver='SCIP'), "
-    "in linopy solve(solver_name='scip')"
+    "no SCIP solve was seen in this process or a fork of it, so {}. Choose SCIP through PySCIPOpt: "
+    "in PuLP solve(pulp.SCIP_PY()), in Pyomo SolverFactory('scip_direct'), in CVXPY "
+    "solve(solver='SCIP'), in linopy solve(solver_name='scip'). A worker process that was spawned, "
+    "or started before the block, must open the block itself"
 )
 
 
@@ -36,13 +34,19 @@ class Observer:
 
     def __init__(self) -> None:
         self.thread = threading.current_thread()
-        self.saw_a_solve = False
         # Warnings wait for the end of the block: Pyomo swallows what is printed during a solve,
         # and a warning that is made an error would break it.
         self.notes: dict[str, None] = {}
+        self.from_forks: Noticeboard | None = None  # made as the process forks
+        self._process = os.getpid()
 
     def note(self, message: str) -> None:
         self.notes[message] = None
+        if self.from_forks is not None and os.getpid() != self._process:
+            self.from_forks.post(message)
+
+    def open(self) -> None:
+        """The block has begun."""
 
     def before_solve(self, model: Model) -> None:
         raise NotImplementedError
@@ -54,99 +58,79 @@ class Observer:
         """The block has ended."""
 
 
-_lock = threading.RLock()
+_lock = threading.Lock()
 _open: tuple[Observer, ...] = ()
-_originals: dict[str, Any] = {}
-_set_by_user: WeakKeyDictionary[Model, set[str]] = WeakKeyDictionary()
-_observer_at_work = threading.local()
+_entered: ContextVar[tuple[Observer, ...]] = ContextVar("entered", default=())
 
 
 @contextmanager
 def observing(observer: Observer) -> Iterator[None]:
     global _open
+    earlier_workers = set(multiprocessing.active_children())
+    _solves.hold()
+    observer.open()
     with _lock:
-        if not _open:
-            _set_by_user.clear()
-            _intercept()
         _open = (*_open, observer)
+    _entered.set((*_entered.get(), observer))
+    is_complete = False
     try:
         yield
-        if not observer.saw_a_solve:
-            observer.note(_NO_SOLVE.format(observer.if_unused))
+        # Forks that are still at work may yet solve.
+        workers = set(multiprocessing.active_children()) - earlier_workers
+        is_complete = observer.from_forks is None or not workers
     finally:
+        _entered.set(tuple(each for each in _entered.get() if each is not observer))
         with _lock:
             _open = tuple(each for each in _open if each is not observer)
-            if not _open:
-                _replace_methods(_originals)
-        with _at_work():
-            observer.close()
-        for message in list(observer.notes):
-            warnings.warn(message, stacklevel=3)
+        _solves.release()
+        observer.close()
+        _warn(observer, is_complete)
 
 
-def set_by_user(model: Model) -> set[str]:
-    """The parameters that were set by name while a block was open, even to their defaults."""
-    return _set_by_user.get(model, set())
+def _warn(observer: Observer, is_complete: bool) -> None:
+    posted = observer.from_forks.texts() if observer.from_forks else []
+    notes = list(observer.notes | dict.fromkeys(posted))
+    if _A_SOLVE in notes:
+        notes.remove(_A_SOLVE)
+    elif is_complete:
+        notes.append(_NO_SOLVE.format(observer.if_unused))
+    for message in notes:
+        warnings.warn(message, stacklevel=4)
 
 
-def _intercept() -> None:
-    _originals.update({name: vars(Model)[name] for name in (*_SOLVING, *_SETTING)})
-    _replace_methods({name: _observed_solve(_originals[name]) for name in _SOLVING})
-    _replace_methods({name: _observed_setter(_originals[name]) for name in _SETTING})
+def _before_fork() -> None:
+    for observer in _open:
+        observer.from_forks = observer.from_forks or Noticeboard()
 
 
-def _replace_methods(methods: dict[str, Any]) -> None:
-    """`setattr` refuses a compiled class, so this writes to the dict behind its `__dict__`."""
-    (namespace,) = gc.get_referents(vars(Model))
-    replaced = [namespace[name] for name in methods]  # Python's caches still point at these
-    namespace.update(methods)
-    ctypes.pythonapi.PyType_Modified(ctypes.py_object(Model))
-    del replaced
+os.register_at_fork(before=_before_fork)
 
 
-def _observed_solve(solve: Callable[..., Any]) -> Callable[..., Any]:
-    @functools.wraps(solve)
+def _observed(solve: Method) -> Method:
     def observed(model: Model, *arguments: Any, **keywords: Any) -> Any:
-        observers = _observers_of_this_thread()
+        observers = _observers_here()
         try:
-            with _at_work():
-                for observer in observers:
-                    observer.before_solve(model)
+            for observer in observers:
+                observer.before_solve(model)
             return solve(model, *arguments, **keywords)
         finally:
-            with _at_work():
-                for observer in observers:
-                    observer.after_solve(model)
+            for observer in observers:
+                observer.after_solve(model)
 
     return observed
 
 
-def _observed_setter(setter: Callable[..., Any]) -> Callable[..., Any]:
-    @functools.wraps(setter)
-    def observed(model: Model, name: str, value: Any) -> None:
-        setter(model, name, value)
-        if not getattr(_observer_at_work, "now", False):
-            _set_by_user.setdefault(model, set()).add(name)
-
-    return observed
+_solves = Patch((name, _observed) for name in _SOLVING)
 
 
-def _observers_of_this_thread() -> list[Observer]:
-    """Of each class: those that this thread opened, or all if it opened none."""
-    everyone, chosen = _open, []
+def _observers_here() -> list[Observer]:
+    """Of each class: those that this thread or task is inside, or else those of other threads."""
+    everyone, entered, chosen = _open, _entered.get(), []
     for kind in sorted({type(each) for each in everyone}, key=lambda kind: kind.rank):
         alike = [each for each in everyone if type(each) is kind]
-        alike = [each for each in alike if each.thread is threading.current_thread()] or alike
+        elsewhere = [each for each in alike if each.thread is not threading.current_thread()]
+        alike = [each for each in alike if each in entered] or elsewhere
         for observer in alike:
-            observer.saw_a_solve = True
+            observer.note(_A_SOLVE)
         chosen += alike[-1:] if kind.innermost_only else alike
     return chosen
-
-
-@contextmanager
-def _at_work() -> Iterator[None]:
-    _observer_at_work.now = True
-    try:
-        yield
-    finally:
-        _observer_at_work.now = False

@@ -7,11 +7,13 @@ from pydantic import BaseModel, ConfigDict, PositiveFloat, PositiveInt, Validati
 from fastbranch._base.text import counted
 from fastbranch._evaluation.outcome import Evaluation, Summary
 from fastbranch._rules.rule import PLAIN_BRANCHING, Rule
-from fastbranch._rules.settings import Settings
+from fastbranch._rules.settings import Settings, scips_branching
 
 # OR-Tools refuses a whole file for one name that it does not know. In 9.15 its SCIP is 10.0.0,
 # without Ipopt.
 _NOT_IN_EVERY_SCIP = ("nlpi/ipopt/", "propagating/symmetry/nautymaxlevel")
+# OR-Tools resets all parameters after a solve, and SCIP prints an error if that changes this one.
+_SYMMETRY = "misc/usesymmetry"
 
 
 class Gain(BaseModel):
@@ -53,7 +55,11 @@ def unsolved(columns: Iterable[Summary]) -> int:
 
 def file_parameters(rule: Rule) -> Settings:
     parameters = rule.parameters().items()
-    return {name: value for name, value in parameters if not name.startswith(_NOT_IN_EVERY_SCIP)}
+    return {
+        name: value
+        for name, value in parameters
+        if not name.startswith((*_NOT_IN_EVERY_SCIP, _SYMMETRY))
+    }
 
 
 def as_rule(rule: Rule) -> Rule:
@@ -61,47 +67,67 @@ def as_rule(rule: Rule) -> Rule:
     return Rule(weights={}, branching="scip", settings=file_parameters(rule))
 
 
-def note(rule: Rule, gain: Gain | None) -> str:
-    sentences = [_left_out(rule)]
-    if dropped := sorted(rule.parameters().keys() - file_parameters(rule).keys()):
-        sentences.append(f"Also left out, since some builds of SCIP lack it: {', '.join(dropped)}.")
-    sentences.append(
-        "The plugin's safety checks for special classes of constraints, such as cardinality, "
-        "cumulative and disjunction, do not travel with the file."
-    )
-    return " ".join([*sentences, _kept(gain)])
-
-
-def _left_out(rule: Rule) -> str:
-    has_weights = rule.branching == "weights"
-    by_pscost = has_weights and "branching/pscost/priority" in rule.parameters()
-    parts = {
-        "weights": has_weights,
-        "priorities": rule.priorities,
-        "depth limit on strong branching": not by_pscost
-        and rule.strong_branching.depth is not None,
-    }
-    missing = " and ".join(name for name, is_missing in parts.items() if is_missing)
-    if not missing:
-        return "This file is the whole rule."
-    instead = f"; SCIP branches by {'pscost' if by_pscost else 'relpscost'}" if has_weights else ""
-    return f"The rule's {missing} need the fastbranch plugin and are left out{instead}."
-
-
-def _kept(gain: Gain | None) -> str:
-    if gain is None:
-        return (
-            "To measure how much of the gain it keeps: "
+def note(rule: Rule, measured: Gain | None) -> str:
+    """Without a gain that was `measured` on the file itself, it quotes training's test."""
+    gaps = _gaps(rule)
+    sentences = [
+        *(gaps or ["This file is the whole rule, and keeps all of its gain."]),
+        f"The plugin's {'guard and its ' if rule.guard else ''}safety checks for special classes "
+        "of constraints, such as cardinality, cumulative and disjunction, do not travel with the "
+        "file.",
+    ]
+    if measured:
+        sentences.append(_figures(measured, is_whole=not gaps))
+    elif gaps:
+        if stored := stored_gain(rule):
+            had = f" had {_SYMMETRY} in the file, and" if _SYMMETRY in rule.parameters() else ""
+            sentences += [f"Training's test{had} gave these figures.", _figures(stored)]
+        sentences.append(
+            "To measure how much of the gain it keeps on your instances: "
             "fastbranch export RULE --out FILE.set --on SOURCE"
         )
-    if gain.rule_speedup <= 1:
-        share = "the rule had no gain to keep"
-    else:
-        saved = (1 - 1 / gain.speedup) / (1 - 1 / gain.rule_speedup)
-        share = f"the file keeps {min(max(saved, 0), 1):.0%} of the time that the rule saves"
-    caveat = f" {counted(gain.unsolved, 'solve')} did not finish, so these figures are rough."
-    return (
+    return " ".join(sentences)
+
+
+def _gaps(rule: Rule) -> list[str]:
+    """A sentence for each thing that the file lacks."""
+    parameters, sentences = rule.parameters(), []
+    brancher = scips_branching(parameters)
+    parts = {
+        "weights": rule.branching == "weights",
+        "priorities": rule.priorities,
+        "depth limit on strong branching": brancher == "relpscost"
+        and rule.strong_branching.depth is not None,
+    }
+    if missing := " and ".join(name for name, is_missing in parts.items() if is_missing):
+        instead = f"; SCIP branches by {brancher}" if parts["weights"] else ""
+        sentences.append(
+            f"The rule's {missing} need the fastbranch plugin and are left out{instead}."
+        )
+    if dropped := [name for name in parameters if name.startswith(_NOT_IN_EVERY_SCIP)]:
+        sentences.append(f"Left out, since some builds of SCIP lack it: {', '.join(dropped)}.")
+    if _SYMMETRY in parameters:
+        sentences.append(
+            f'The line "{_SYMMETRY} = {parameters[_SYMMETRY]}" is left out, since it makes '
+            "OR-Tools print an error; add it for any other program."
+        )
+    return sentences
+
+
+def _figures(gain: Gain, *, is_whole: bool = False) -> str:
+    text = (
         f"On {counted(gain.instances, 'instance')} the speed-up over SCIP's default was "
         f"{gain.speedup:.2f} with the file and {gain.rule_speedup:.2f} with the whole rule: "
-        f"{share}.{caveat if gain.unsolved else ''}"
     )
+    if is_whole:
+        text += "they differ only by the guard and the noise of the clock."
+    elif gain.rule_speedup <= 1:
+        text += "the rule had no gain to keep."
+    else:
+        saved = (1 - 1 / gain.speedup) / (1 - 1 / gain.rule_speedup)
+        text += (
+            f"solves take {gain.rule_speedup / gain.speedup:.2f} times as long with the file, "
+            f"which keeps {min(max(saved, 0), 1):.0%} of the time that the rule saves."
+        )
+    caveat = f" {counted(gain.unsolved, 'solve')} did not finish, so these figures are rough."
+    return text + (caveat if gain.unsolved else "")

@@ -4,7 +4,18 @@ from fastbranch._base.text import printable
 from fastbranch._rules import settings as _settings
 from fastbranch._rules.features import MEANINGS
 from fastbranch._rules.rule import Rule, native_rule, normalised_weights
+from fastbranch._rules.settings import scips_branching
 from fastbranch._solving.strategy import SCIP_RULES, RuleLike, resolve
+
+_FIRST_CHILD = {
+    "h": "SCIP's choice",
+    "u": "up",
+    "d": "down",
+    "l": "the one nearer to the LP's value",
+    "p": "the one with the lower pseudocost",
+    "i": "the one with more inferences",
+    "r": "the one towards which the value has moved since the root",
+}
 
 
 def show(rule: RuleLike) -> str:
@@ -30,7 +41,9 @@ def _priorities(rule: Rule) -> list[str]:
 
 def _weights(rule: Rule) -> list[str]:
     if rule.branching == "scip":
-        return ["SCIP's own rules choose the variable to branch on."]
+        return [
+            f"SCIP's own rule {scips_branching(rule.settings)} chooses the variable to branch on."
+        ]
     weights = {name: weight for name, weight in normalised_weights(rule).items() if weight}
     if not weights:
         return ["All weights are zero: it branches on the most fractional variable."]
@@ -41,17 +54,20 @@ def _weights(rule: Rule) -> list[str]:
 
 
 def _effort(rule: Rule) -> list[str]:
-    effort = rule.strong_branching
+    """By the parameters that a solve gets, whichever member of the rule sets them."""
+    effort, native = rule.strong_branching, native_rule(rule)
+    parameters = dict(native.parameters)
+    reliability = parameters.get("branching/relpscost/maxreliable")
     limits = [
         phrase.format(value)
         for phrase, value in (
             ("on its {} best candidates", effort.candidates),
             ("down to depth {}", effort.depth),
-            ("until a pseudocost's observations reach {:g}", effort.reliability),
+            ("until a pseudocost's observations reach {:g}", reliability),
         )
         if value is not None
     ]
-    how = (", ".join(limits) or "as in relpscost") if native_rule(rule).strong_branches else "none"
-    child = "SCIP's choice" if rule.first_child == "auto" else rule.first_child
+    how = (", ".join(limits) or "as in relpscost") if native.strong_branches else "none"
     strong = [f"Strong branching: {how}."] if rule.branching == "weights" else []
+    child = _FIRST_CHILD[str(parameters.get("nodeselection/childsel", "h"))]
     return [*strong, f"First child: {child}."]

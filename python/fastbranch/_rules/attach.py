@@ -1,22 +1,17 @@
-"""Puts a rule into a PySCIPOpt model."""
+"""Puts a rule into a PySCIPOpt model. What applies of it is decided in cpp/safety/check.cpp."""
 
 import pyscipopt
 
 from fastbranch._base.errors import InputError
 from fastbranch._base.native import core
+from fastbranch._rules.ownership import watch
 
 
-def attach(
-    model: pyscipopt.Model,
-    rule: core.Rule,
-    *,
-    keep_users: bool = False,
-) -> None:
-    """With `keep_users`, parameters that differ from SCIP's defaults stay as they are."""
+def attach(model: pyscipopt.Model, rule: core.Rule) -> None:
     if not isinstance(model, pyscipopt.Model):
         raise InputError(f"attach needs a pyscipopt.Model, not {type(model).__name__}")
     try:
-        core.attach_rule(model.to_ptr(False), rule)
-        core.attach_settings(model.to_ptr(False), rule.parameters, keep_users)
+        core.attach(model.to_ptr(False), rule)
     except (core.ScipError, ValueError) as error:
         raise InputError(str(error)) from None
+    watch(model)

@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field
 from fastbranch._base.documents import Document
 from fastbranch._base.native import core
 
-GuardAction = Literal["", "stood aside", "fell back"]
+GuardAction = Literal["", "held back", "stood aside", "fell back", "not used"]
 Ranges = dict[str, tuple[float, float]]
 
 

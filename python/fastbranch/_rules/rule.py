@@ -7,7 +7,6 @@ import json
 import os
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
-from functools import partial
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -20,7 +19,7 @@ from fastbranch._base.files import StrPath, require_writable, write_atomically
 from fastbranch._base.folders import RULE_FILE
 from fastbranch._base.native import core
 from fastbranch._rules import settings as _settings
-from fastbranch._rules.applied import applied, hand_over
+from fastbranch._rules.applied import applied
 from fastbranch._rules.attach import attach
 from fastbranch._rules.guard import Guard, GuardAction
 from fastbranch._rules.settings import Settings
@@ -89,20 +88,18 @@ class Rule(Document):
         write_atomically(Path(path), json.dumps(fields, indent=2) + "\n")
 
     def attach(self, model: pyscipopt.Model) -> None:
-        """Makes the model branch by this rule, and gives it the rule's settings.
+        """Makes the model solve with this rule. Your own parameters win.
 
         Call it before `model.optimize()`. It replaces a rule that was attached before.
         """
         attach(model, native_rule(self))
-        hand_over(model)
 
     def applied(self) -> AbstractContextManager[None]:
         """A `with` block in which each SCIP solve uses this rule. Your own parameters win.
 
         It sees PySCIPOpt, and PuLP, Pyomo, CVXPY and linopy where they solve through it.
         """
-        native = native_rule(self)
-        return applied(partial(attach, rule=native, keep_users=True), dict(native.parameters))
+        return applied(native_rule(self))
 
     def unguarded(self) -> "Rule":
         """The same rule, which applies to any model and never falls back to SCIP's defaults."""
@@ -110,7 +107,7 @@ class Rule(Document):
 
     @staticmethod
     def guard_action(model: pyscipopt.Model) -> GuardAction:
-        """What the guard did in the model's latest solve: "stood aside", "fell back" or ""."""
+        """What became of the rule in the model's latest solve. "" if it applied throughout."""
         if not isinstance(model, pyscipopt.Model):
             raise InputError(f"guard_action needs a pyscipopt.Model, not {type(model).__name__}")
         return core.guard_action(model.to_ptr(False))

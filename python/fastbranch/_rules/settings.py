@@ -46,6 +46,12 @@ def changes(settings: Mapping[str, Value]) -> Settings:
     return {name: value for name, value in expand(settings).items() if value != defaults()[name]}
 
 
+def scips_branching(settings: Mapping[str, Value]) -> str:
+    """The name of SCIP's branching rule that comes first under these settings."""
+    values = defaults() | expand(settings)
+    return max(_matching("branching/*/priority"), key=lambda name: int(values[name])).split("/")[1]
+
+
 def describe(settings: Mapping[str, Value]) -> str:
     changed = changes(settings)
     for name, named in NAMED.items():
