@@ -66,7 +66,7 @@ bool readSettings(Field& field, Rule& rule) {
             std::ranges::transform(named.children, std::back_inserter(names), &Field::key);
             field.refuse(unknown("settings", *name, names));
         }
-        field.children = found->children;
+        field.children = std::move(found->children);
         field.content = Field::Object();
     }
     const auto isOther = [](const auto& name) { return classify(name) != ParameterClass::effort; };

@@ -61,6 +61,7 @@ std::vector<Parameters> allPresets() {
         }
     };
     for (int k = SCIP_PARAMEMPHASIS_CPSOLVER; k <= SCIP_PARAMEMPHASIS_BENCHMARK; ++k) {
+        // NOLINTNEXTLINE(clang-analyzer-optin.core.EnumCastOutOfRange): we declare only the ends
         add(SCIPsetEmphasis, static_cast<SCIP_PARAMEMPHASIS>(k));
     }
     for (const auto choose : {SCIPsetHeuristics, SCIPsetSeparating, SCIPsetPresolving}) {
