@@ -18,7 +18,8 @@ import common
 from fastbranch import Rule
 from fastbranch._base.files import write_atomically
 from fastbranch._evaluation import statistics
-from fastbranch._rules.rule import shipped_names, with_guard
+from fastbranch._instances.families import FAMILIES
+from fastbranch._rules.rule import with_guard
 from fastbranch._solving import strategy
 from fastbranch._solving.answers import disagreement
 from fastbranch._solving.jobs import Cap, Case, Job, Result, as_record, finished
@@ -110,7 +111,7 @@ def main():
     parser.add_argument("out", type=Path)
     parser.add_argument("data", type=Path)
     parser.add_argument("--families", nargs="*")
-    parser.add_argument("--rules", nargs="+", default=shipped_names())
+    parser.add_argument("--rules", nargs="+", default=list(FAMILIES))
     parser.add_argument("--split", default="test")
     parser.add_argument("--count", type=int, default=8, help="of each family")
     parser.add_argument("--time-limit", type=float, default=5.0)

@@ -1,5 +1,6 @@
 """Small models and helpers that several test files share."""
 
+import csv
 import os
 import subprocess
 import sys
@@ -40,6 +41,14 @@ EARLY_RESTART = {
     "estimation/restarts/minnodes": 20,
     "estimation/restarts/hitcounterlim": 1,
 }
+
+
+def table(name):
+    """Of the public data, and empty without it."""
+    if not DATA.is_dir():
+        return []
+    with (DATA / name).open() as file:
+        return list(csv.DictReader(file, delimiter="\t"))
 
 
 def instances(source, count=None, seed=0):

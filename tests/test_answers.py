@@ -1,6 +1,5 @@
 """A rule may change how fast SCIP gets the answer, never the answer."""
 
-import csv
 import itertools
 
 import numpy as np
@@ -16,18 +15,11 @@ from fastbranch._rules import features as _features
 from fastbranch._solving.answers import disagreement
 from fastbranch._solving.solver import Solver
 from fastbranch._training.settings.space import Space
-from support import BARE, DATA, SMALL, arrays, counts, instances, job, random_rule, result
+from support import BARE, SMALL, arrays, counts, instances, job, random_rule, result, table
 
 FEATURE_SETS = list(_features.SETS)
 QUICK_FILES = ("egout", "flugpl", "lseu", "p0033", "other-writers/", "special/s", "special/g")
 QUICK_FILES += ("special/afiro", "special/findRoot", "special/ex1224")
-
-
-def table(name):
-    if not DATA.is_dir():
-        return []
-    with (DATA / name).open() as file:
-        return list(csv.DictReader(file, delimiter="\t"))
 
 
 def solve_with_random_rules(instance, seed, settings, time_limit):

@@ -23,9 +23,10 @@ from fastbranch._evaluation.analysis import analyse
 from fastbranch._evaluation.measurements import Measurements
 from fastbranch._evaluation.plan import InstanceEntry, Plan
 from fastbranch._evaluation.run import measure
+from fastbranch._instances.families import FAMILIES
 from fastbranch._instances.instance import from_model
 from fastbranch._rules.guard import Guard, native_family
-from fastbranch._rules.rule import shipped_names, with_guard
+from fastbranch._rules.rule import with_guard
 from fastbranch._rules.settings import NAMED, changes
 from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import resolve
@@ -89,7 +90,7 @@ def shape(model):
     return found.variables, found.rows
 
 
-@pytest.mark.parametrize("name", shipped_names())
+@pytest.mark.parametrize("name", FAMILIES)
 def test_shipped_rules_admit_their_family_at_any_size_and_no_other(name):
     larger = ["mkp:set3", "mkp:set5"] if name == "mkp" else [name, f"{name}:hard"]
     (family,) = map(native_family, Rule.load(name).guard.families)
@@ -107,7 +108,7 @@ def test_each_public_family_is_one_group_that_its_smallest_instance_stands_for(d
 
 
 def test_no_shipped_rule_admits_a_public_family(data):
-    families = [native_family(Rule.load(name).guard.families[0]) for name in shipped_names()]
+    families = [native_family(Rule.load(name).guard.families[0]) for name in FAMILIES]
     folders = sorted(data.glob("families/*/train"))
     assert folders
     for train in folders:

@@ -34,7 +34,8 @@ KNAPSACKS = {
 }
 FLOWS = KNAPSACKS | {"variables": {"continuous": [0.9, 1]}}
 EVERY_FIELD = {
-    "format": 2,
+    "format": 3,
+    "kernel": {"share": 0.5, "weights": {"row_norm": -1.0, "rel_score": 2.0}},
     "weights": {"rel_score": 1.0, "fractionality": -0.5},
     "branching": "weights",
     "priorities": {"x1*": 2, "binary, with cost, locked up": 1},
@@ -197,7 +198,7 @@ def test_both_take_and_refuse_the_same_settings(name, starred, value):
 @pytest.mark.parametrize(
     ("fields", "cause"),
     [
-        ({"format": 3, "new": 1}, "format 3 is newer"),
+        ({"format": 4, "new": 1}, "format 4 is newer"),
         ({"wieghts": {}}, "unknown option 'wieghts'"),
         ({"weights": []}, "weights: must be a JSON object"),
         ({"weights": {"luck": 1}}, "unknown feature 'luck'"),

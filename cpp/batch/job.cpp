@@ -39,7 +39,19 @@ bool isFinished(SCIP_STATUS status) {
            status == SCIP_STATUS_GAPLIMIT;
 }
 
-void configure(SCIP* scip, const Job& job, Result& result) {
+Rule ruleFor(const Job& job, Watchdog& watchdog, Result& result) {
+    Rule rule = *job.rule;
+    if (rule.kernel) {
+        rule.kernel->threads = job.threads;
+        rule.kernel->interrupts = [&watchdog] { return watchdog.mustStop(); };
+        if (job.keepRoot) {
+            rule.kernel->keep = [&result](kernel::Root root) { result.root = std::move(root); };
+        }
+    }
+    return rule;
+}
+
+void configure(SCIP* scip, const Job& job, Watchdog& watchdog, Result& result) {
     const ErrorCapture capture; // SCIP complains of some settings, and takes them all the same
     setParameter(scip, "timing/statistictiming", job.keepProfile ? 1LL : 0LL); // it costs time
     for (const auto& [name, value] : *job.parameters) {
@@ -58,9 +70,10 @@ void configure(SCIP* scip, const Job& job, Result& result) {
         setParameter(scip, "randomization/permutevars", 1LL);
     }
     if (job.rule) {
-        attach(scip, *job.rule, [&result](SCIP* /*scip*/, const std::string& text) {
-            result.heldBack.push_back(text);
-        });
+        attach(scip, ruleFor(job, watchdog, result),
+               [&result](SCIP* /*scip*/, const std::string& text) {
+                   result.heldBack.push_back(text);
+               });
         if (job.keepSamples) {
             attachedBrancher(scip)->startSampling();
         }
@@ -89,8 +102,8 @@ void recordSolution(SCIP* scip, const Job& job, Result& result) {
 }
 
 void recordSearch(SCIP* scip, Result& result) {
-    result.nodes = SCIPgetNTotalNodes(scip);
-    result.iterations = SCIPgetNLPIterations(scip);
+    result.nodes = effortOf(scip).nodes;
+    result.iterations = effortOf(scip).iterations;
     result.strongIterations = SCIPgetNStrongbranchLPIterations(scip);
     result.restarts = std::max(SCIPgetNRuns(scip) - 1, 0);
     result.dualBound = finite(scip, SCIPgetDualbound(scip));
@@ -101,6 +114,9 @@ void recordSearch(SCIP* scip, Result& result) {
         result.scoringSeconds = brancher->scoringSeconds();
         result.spreads = brancher->scorer().spreads();
         result.samples = brancher->samples();
+        if (const Handover* handover = brancher->handover()) {
+            result.seconds += handover->helperSeconds();
+        }
     }
 }
 
@@ -110,7 +126,7 @@ void run(const Job& job, Watchdog& watchdog, Result& result) {
     // A new SCIP for each job: a used one may keep state that would make trees depend on job order.
     const OwnedScip owned = createScip();
     SCIP* scip = owned.get();
-    configure(scip, job, result);
+    configure(scip, job, watchdog, result);
     job.problem->loadInto(scip);
     trace.follow(scip);
 

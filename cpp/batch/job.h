@@ -26,6 +26,8 @@ struct Job {
     bool keepSolution = false;
     bool keepSamples = false; // of a rule that does not strong branch
     bool keepProfile = false;
+    bool keepRoot = false; // ends the solve where the kernel would take over
+    int threads = 1;       // of the kernel
 };
 
 struct Result {
@@ -40,7 +42,7 @@ struct Result {
     long long iterations = 0;
     long long strongIterations = 0;
     int restarts = 0;
-    double seconds = 0.0; // this thread's CPU time in SCIPsolve
+    double seconds = 0.0; // its threads' CPU time in SCIPsolve
     double wallSeconds = 0.0;
     long long scoringCalls = 0;
     double scoringSeconds = 0.0;
@@ -51,6 +53,7 @@ struct Result {
     std::optional<double> rootBound;
     double rootSeconds = 0.0;
     Profile profile;
+    std::optional<kernel::Root> root;
 };
 
 // Never throws: a failure becomes the status "error".

@@ -1,5 +1,6 @@
 #include "batch/profile.h"
 
+#include "branching/plugin.h"
 #include "scip/error.h"
 
 #include <memory>
@@ -63,6 +64,12 @@ Profile profileOf(SCIP* scip) {
     }
     for (SCIP_BRANCHRULE* each : view(SCIPgetBranchrules(scip), SCIPgetNBranchrules(scip))) {
         add(profile, "branching", "", SCIPbranchruleGetTime(each), 0);
+    }
+    const Brancher* brancher = attachedBrancher(scip);
+    if (const Handover* handover = brancher != nullptr ? brancher->handover() : nullptr) {
+        add(profile, "kernel", "", handover->seconds(), handover->counts().nodes);
+        double& branching = profile["branching"].first;
+        branching = std::max(branching - handover->seconds(), 0.0);
     }
     add(profile, "conflicts", "", conflictSeconds(scip), 0);
     return profile;

@@ -1,17 +1,11 @@
 #include "batch/watchdog.h"
 
+#include "branching/plugin.h"
+#include "kernel/clock.h"
 #include "scip/error.h"
-
-#include <ctime>
 
 namespace fastbranch {
 namespace {
-
-double threadSeconds() {
-    timespec now{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return static_cast<double>(now.tv_sec) + (1e-9 * static_cast<double>(now.tv_nsec));
-}
 
 Watchdog& watchdogOf(SCIP_EVENTHDLR* handler) {
     return *reinterpret_cast<Watchdog*>(SCIPeventhdlrGetData(handler));
@@ -23,7 +17,7 @@ void Watchdog::watch(SCIP* scip, const Cap* cap) {
     main_ = scip;
     cap_ = cap;
     check(includeIn(scip));
-    startSeconds_ = threadSeconds();
+    startSeconds_ = kernel::threadSeconds();
 }
 
 void Watchdog::stopWatching() {
@@ -41,10 +35,15 @@ void Watchdog::cancel() {
 
 double Watchdog::spent(Cost cost) const {
     switch (cost) {
-    case Cost::nodes: return static_cast<double>(SCIPgetNTotalNodes(main_));
-    case Cost::iterations: return static_cast<double>(SCIPgetNLPIterations(main_));
-    default: return threadSeconds() - startSeconds_;
+    case Cost::nodes: return static_cast<double>(effortOf(main_).nodes);
+    case Cost::iterations: return static_cast<double>(effortOf(main_).iterations);
+    default: return kernel::threadSeconds() - startSeconds_;
     }
+}
+
+bool Watchdog::mustStop() {
+    capped_ = capped_ || (cap_ != nullptr && spent(cap_->cost()) > cap_->limit());
+    return capped_ || cancelled_;
 }
 
 SCIP_RETCODE Watchdog::includeIn(SCIP* scip) {
@@ -77,11 +76,7 @@ SCIP_RETCODE Watchdog::onLeaving(SCIP* scip, SCIP_EVENTHDLR* handler) {
 
 SCIP_RETCODE Watchdog::onProgress(SCIP* scip, SCIP_EVENTHDLR* handler, SCIP_EVENT* /*event*/,
                                   SCIP_EVENTDATA* /*data*/) {
-    Watchdog& self = watchdogOf(handler);
-    if (self.cap_ != nullptr && self.spent(self.cap_->cost()) > self.cap_->limit()) {
-        self.capped_ = true;
-    }
-    return self.capped_ || self.cancelled_ ? SCIPinterruptSolve(scip) : SCIP_OKAY;
+    return watchdogOf(handler).mustStop() ? SCIPinterruptSolve(scip) : SCIP_OKAY;
 }
 
 } // namespace fastbranch

@@ -19,6 +19,7 @@ public:
     // From any thread. SCIP clears its flag in places, so call it until the solve ends.
     void cancel();
 
+    bool mustStop();
     [[nodiscard]] double spent(Cost cost) const;
     [[nodiscard]] bool capped() const { return capped_; }
 

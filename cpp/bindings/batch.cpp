@@ -1,8 +1,6 @@
 #include "batch/pool.h"
 #include "bindings/bindings.h"
 
-#include <unistd.h>
-
 #include <set>
 
 namespace fastbranch {
@@ -33,29 +31,9 @@ py::dict toDict(const Result& result) {
         "guard"_a = result.guard, "solution"_a = solution, "_spreads"_a = result.spreads,
         "_samples"_a = result.samples, "_incumbents"_a = result.incumbents,
         "_root_bound"_a = result.rootBound, "_root_seconds"_a = result.rootSeconds,
-        "_profile"_a = result.profile);
+        "_profile"_a = result.profile,
+        "_root"_a = result.root ? py::object(arraysOf(*result.root)) : py::none());
 }
-
-// Like py::gil_scoped_release, but safe in a daemon thread. When the interpreter has shut down,
-// Python ends such a thread by unwinding its stack, which would abort the process from here.
-class WithoutGil {
-public:
-    WithoutGil() : thread_(PyEval_SaveThread()) {}
-    ~WithoutGil() {
-        try {
-            PyEval_RestoreThread(thread_);
-        } catch (...) {
-            while (true) {
-                pause();
-            }
-        }
-    }
-    WithoutGil(const WithoutGil&) = delete;
-    WithoutGil& operator=(const WithoutGil&) = delete;
-
-private:
-    PyThreadState* thread_;
-};
 
 // A running batch. The GIL, held here, keeps callers of Pool::instance() from racing.
 class BatchHandle {
@@ -107,7 +85,8 @@ private:
 
 Job makeJob(std::shared_ptr<Problem> problem, std::shared_ptr<Rule> rule,
             const SharedParameters& parameters, int seed, std::optional<double> timeLimit,
-            std::shared_ptr<Cap> cap, bool keepSolution, bool keepSamples, bool keepProfile) {
+            std::shared_ptr<Cap> cap, bool keepSolution, bool keepSamples, bool keepProfile,
+            bool keepRoot, int threads) {
     return {.problem = std::move(problem),
             .rule = std::move(rule),
             .parameters = parameters.values,
@@ -116,7 +95,9 @@ Job makeJob(std::shared_ptr<Problem> problem, std::shared_ptr<Rule> rule,
             .cap = std::move(cap),
             .keepSolution = keepSolution,
             .keepSamples = keepSamples,
-            .keepProfile = keepProfile};
+            .keepProfile = keepProfile,
+            .keepRoot = keepRoot,
+            .threads = threads};
 }
 
 } // namespace
@@ -131,7 +112,8 @@ void bindBatch(py::module_& module) {
         .def(py::init<Cost, double, double, double>());
     py::class_<Job>(module, "Job")
         .def(py::init(&makeJob), "problem"_a.none(false), "rule"_a, "parameters"_a, "seed"_a,
-             "time_limit"_a, "cap"_a, "keep_solution"_a, "keep_samples"_a, "keep_profile"_a);
+             "time_limit"_a, "cap"_a, "keep_solution"_a, "keep_samples"_a, "keep_profile"_a,
+             "keep_root"_a, "threads"_a);
     py::class_<BatchHandle>(module, "Batch")
         .def(py::init<std::vector<Job>, std::size_t>())
         .def("extend", &BatchHandle::extend)

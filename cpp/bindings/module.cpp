@@ -38,4 +38,5 @@ PYBIND11_MODULE(_core, module) {
     bindBranching(module);
     bindSafety(module);
     bindBatch(module);
+    bindKernel(module);
 }

@@ -94,6 +94,12 @@ void bindRules(py::module_& module) {
         .def(py::init([](const py::dict& content) { return reading(content, parseRule); }))
         .def_property_readonly("strong_branches", &Rule::strongBranches)
         .def_readonly("parameters", &Rule::parameters)
+        .def("use_threads", &Rule::useThreads)
+        .def("stress_kernel",
+             [](Rule& rule, long long turn, bool skipsRoot, unsigned damage) {
+                 rule.kernel.value().stress = {
+                     .turn = turn, .skipsRoot = skipsRoot, .damage = damage};
+             })
         .def("force_fall_back", [](Rule& rule, long long patience) {
             rule.guard = {.families = {}, .patience = patience, .forced = true};
         });

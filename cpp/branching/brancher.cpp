@@ -11,8 +11,17 @@ template <typename Step> void Brancher::timed(Step step) {
     scoringTime_ += std::chrono::steady_clock::now() - start;
 }
 
-void Brancher::setPriorities() {
+void Brancher::startSolve() {
+    if (const auto& options = scorer_.rule().kernel) {
+        handover_ = std::make_unique<Handover>(scip_, *options);
+    }
     prioritised_ = !suspended_ && prioritise(scip_, scorer_.rule().priorities);
+}
+
+void Brancher::endRun() {
+    if (handover_) {
+        handover_->endRun();
+    }
 }
 
 void Brancher::suspend() {
@@ -24,8 +33,15 @@ void Brancher::suspend() {
 }
 
 SCIP_RESULT Brancher::branch() {
-    if (suspended_ || !scorer_.rule().branches ||
-        SCIPgetLPSolstat(scip_) != SCIP_LPSOLSTAT_OPTIMAL) {
+    if (SCIPgetLPSolstat(scip_) != SCIP_LPSOLSTAT_OPTIMAL) {
+        return SCIP_DIDNOTRUN;
+    }
+    if (handover_ && (usesKernel() || handover_->isForced())) {
+        if (const SCIP_RESULT result = handover_->offer(); result != SCIP_DIDNOTRUN) {
+            return result;
+        }
+    }
+    if (suspended_ || !scorer_.rule().branches) {
         return SCIP_DIDNOTRUN;
     }
     ++calls_;

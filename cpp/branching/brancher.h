@@ -1,8 +1,10 @@
-// Branches at a node: strong branching by SCIP's reliability engine, the choice by our scores.
+// Branches at a node, after the kernel has had its turn: strong branching by SCIP's reliability
+// engine, the choice by our scores.
 #pragma once
 
 #include "branching/sampler.h"
 #include "branching/scorer.h"
+#include "handover/handover.h"
 
 #include <chrono>
 #include <optional>
@@ -15,19 +17,28 @@ public:
     Brancher(SCIP* scip, Rule rule) : scip_(scip), scorer_(scip, std::move(rule)) {}
 
     // Once the problem is transformed.
-    void setPriorities();
+    void startSolve();
+    void endRun();
     SCIP_RESULT branch();
 
     // Leaves branching to SCIP, without the rule's priorities. It resumes only between solves.
     void suspend();
-    void resume() { suspended_ = prioritised_ = false; }
+    void resume() { suspended_ = prioritised_ = kernelHeld_ = false; }
+    void holdKernel() { kernelHeld_ = true; }
+    [[nodiscard]] bool usesKernel() const {
+        return !suspended_ && !kernelHeld_ && scorer_.rule().kernel;
+    }
     [[nodiscard]] bool isSuspended() const { return suspended_; }
     [[nodiscard]] bool hasASay() {
-        return !suspended_ && (scorer_.rule().branches || !scorer_.rule().priorities.empty());
+        return !suspended_ &&
+               (scorer_.rule().branches || !scorer_.rule().priorities.empty() || usesKernel());
     }
 
     void startSampling() { sampler_.emplace(); }
     [[nodiscard]] Samples samples() const { return sampler_ ? sampler_->samples() : Samples{}; }
+
+    // Null unless the latest solve's rule has the kernel.
+    [[nodiscard]] const Handover* handover() const { return handover_.get(); }
 
     Scorer& scorer() { return scorer_; }
     [[nodiscard]] long long calls() const { return calls_; }
@@ -45,12 +56,14 @@ private:
 
     SCIP* scip_;
     Scorer scorer_;
+    std::unique_ptr<Handover> handover_;
     std::optional<Sampler> sampler_;
     std::vector<SCIP_VAR*> variables_; // the engine takes its candidates as three arrays
     std::vector<double> values_;
     std::vector<double> fractions_;
     bool suspended_ = false;
     bool prioritised_ = false;
+    bool kernelHeld_ = false;
     long long calls_ = 0;
     std::chrono::steady_clock::duration scoringTime_{};
 };

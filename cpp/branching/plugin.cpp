@@ -31,11 +31,15 @@ SCIP_RETCODE onCopy(SCIP* target, SCIP_BRANCHRULE* plugin) {
 }
 
 SCIP_RETCODE onTransformed(SCIP* /*scip*/, SCIP_BRANCHRULE* plugin) {
-    return guarded([&] { brancherOf(plugin)->setPriorities(); });
+    return guarded([&] { brancherOf(plugin)->startSolve(); });
 }
 
 SCIP_RETCODE onRunStart(SCIP* /*scip*/, SCIP_BRANCHRULE* plugin) {
     return guarded([&] { brancherOf(plugin)->scorer().startRun(); });
+}
+
+SCIP_RETCODE onRunEnd(SCIP* /*scip*/, SCIP_BRANCHRULE* plugin) {
+    return guarded([&] { brancherOf(plugin)->endRun(); });
 }
 
 SCIP_RETCODE onFractionalLp(SCIP* /*scip*/, SCIP_BRANCHRULE* plugin, unsigned /*mayAddCons*/,
@@ -58,7 +62,7 @@ void includeBrancher(SCIP* scip, const Rule& rule) {
     // External and pseudo candidates are left to SCIP's rules.
     check(SCIPincludeBranchrule(scip, pluginName, "evolved weighted sum of branching features",
                                 priority, -1, 1.0, onCopy, onFree, onTransformed, nullptr,
-                                onRunStart, nullptr, onFractionalLp, nullptr, nullptr,
+                                onRunStart, onRunEnd, onFractionalLp, nullptr, nullptr,
                                 reinterpret_cast<SCIP_BRANCHRULEDATA*>(brancher.get())));
     [[maybe_unused]] const Brancher* ownedByScip = brancher.release();
 }
@@ -66,6 +70,16 @@ void includeBrancher(SCIP* scip, const Rule& rule) {
 Brancher* attachedBrancher(SCIP* scip) {
     SCIP_BRANCHRULE* plugin = SCIPfindBranchrule(scip, pluginName);
     return plugin != nullptr ? brancherOf(plugin) : nullptr;
+}
+
+Effort effortOf(SCIP* scip) {
+    Effort effort{.nodes = SCIPgetNTotalNodes(scip), .iterations = SCIPgetNLPIterations(scip)};
+    const Brancher* brancher = attachedBrancher(scip);
+    if (const Handover* handover = brancher != nullptr ? brancher->handover() : nullptr) {
+        effort.nodes += handover->untoldNodes();
+        effort.iterations += handover->counts().pivots;
+    }
+    return effort;
 }
 
 } // namespace fastbranch

@@ -12,4 +12,11 @@ void includeBrancher(SCIP* scip, const Rule& rule);
 // Null if no rule is attached.
 Brancher* attachedBrancher(SCIP* scip);
 
+// Of a solve so far: SCIP's and the kernel's together.
+struct Effort {
+    long long nodes;
+    long long iterations;
+};
+Effort effortOf(SCIP* scip);
+
 } // namespace fastbranch

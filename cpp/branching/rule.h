@@ -4,10 +4,12 @@
 #include "branching/classes.h"
 #include "branching/features.h"
 #include "guard/guard.h"
+#include "handover/options.h"
 #include "scip/solver.h"
 
 #include <limits>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -24,6 +26,20 @@ struct Rule {
         return uses(needs::reliableGains) && strongCandidates > 1 && strongDepth >= 0;
     }
 
+    void useThreads(long long threads) {
+        if (threads < 1 || threads > mostThreads) {
+            throw std::invalid_argument("threads must be from 1 to " + std::to_string(mostThreads) +
+                                        ", not " + std::to_string(threads));
+        }
+        if (kernel) {
+            kernel->threads = static_cast<int>(threads);
+        } else if (threads > 1) {
+            throw std::invalid_argument(
+                "only the kernel uses several threads in one solve, and this "
+                "rule has none; the shipped rule 'general' has");
+        }
+    }
+
     std::vector<Term> terms; // nonzero weights only, the largest scaled to 1
     unsigned needs = needs::nothing;
     int strongCandidates = std::numeric_limits<int>::max(); // only the best are strong branched on
@@ -31,6 +47,7 @@ struct Rule {
     bool branches = true; // false: SCIP's own rules choose the variable
     Priorities priorities;
     Parameters parameters; // its settings, and what else SCIP's parameters carry out
+    std::optional<KernelOptions> kernel;
     std::optional<Guard> guard;
     std::vector<std::string> warnings; // of what the parser left out
 };

@@ -1,5 +1,6 @@
 #include "guard/doubt.h"
 
+#include "branching/plugin.h"
 #include "scip/error.h"
 #include "scip/solver.h"
 
@@ -109,7 +110,8 @@ double workOf(long long iterations, long long nodes) {
 }
 
 bool Doubt::isDue(SCIP* scip) {
-    const double work = workOf(SCIPgetNLPIterations(scip), SCIPgetNTotalNodes(scip));
+    const auto [nodes, iterations] = effortOf(scip);
+    const double work = workOf(iterations, nodes);
     if (work < nextLook_) {
         return false;
     }

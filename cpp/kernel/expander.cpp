@@ -9,11 +9,8 @@ using Yield = NodeSolver::Yield;
 
 constexpr double integrality = 1e-7;
 constexpr std::size_t mostProbes = 4;
-constexpr int mostRounds = 200; // general integers can be narrowed by one unit for ever
-
-int stepsFor(const Node& node) {
-    return 1000 + (10 * (node.tableau.rowCount() + node.tableau.columnCount()));
-}
+// General integers can be narrowed by one unit for ever, and no limit is looked at meanwhile.
+constexpr int mostRounds = 200;
 
 } // namespace
 
@@ -31,6 +28,7 @@ Expander::Fate Expander::expand(Node& node, double limit) {
     fixedAt_ = -1;
     State state = branch.column >= 0 ? solveChild(node, branch, limit, stepsFor(node), false)
                                      : solver_.solve(node, limit, stepsFor(node));
+    const long long mostWork = counts_->work + longestNode;
     bool fresh = false;
     for (int round = 0; state != State::closed; ++round) {
         const auto fate = state == State::solved ? decide(node, limit) : Fate::givenUp;
@@ -42,7 +40,8 @@ Expander::Fate Expander::expand(Node& node, double limit) {
             return *fate;
         }
         state = solver_.solve(node, limit, stepsFor(node));
-        if (round > mostRounds + node.model->columnCount() && state != State::closed) {
+        if ((round > mostRounds + node.model->columnCount() || counts_->work > mostWork) &&
+            state != State::closed) {
             return Fate::givenUp;
         }
     }

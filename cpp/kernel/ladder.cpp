@@ -8,6 +8,7 @@ namespace {
 constexpr double firstSteps = 8.0;     // to the goal
 constexpr double blindStride = 2e-3;   // of the bound, without a goal
 constexpr double tellingNodes = 100.0; // smaller passes say nothing of the growth
+constexpr double overrun = 8.0;        // times the nodes that a pass was meant to take
 constexpr double flat = 1.25;          // the work hardly depends on the limit any more
 
 } // namespace
@@ -17,13 +18,25 @@ double Ladder::next(double goal) {
     if (stride_ == 0.0) {
         stride_ = isFinite(goal) ? (goal - bound_) / firstSteps : blindStride * size;
     }
-    double limit = bound_ + stride_;
-    if (whole_) {
-        limit = std::max(std::round(limit), std::ceil(bound_ - wholeMargin / 2)) + wholeMargin;
-    }
+    const double limit = limitAfter(stride_);
     const bool last = levelledOff_ || growth_ >= 1e3 || limit + (stride_ / 2) > goal ||
                       !(limit > bound_) || !isFinite(limit) || stride_ > 1e3 * size;
+    allowedNodes_ = last ? unbounded : (3 * tellingNodes) + (overrun * growth_ * lastNodes_);
     return last ? goal : limit;
+}
+
+double Ladder::revised(double limit, double nodes) {
+    if (nodes <= allowedNodes_) {
+        return limit;
+    }
+    allowedNodes_ = limit - bound_ > stride_ / 100 ? 1.5 * allowedNodes_ : unbounded;
+    return std::min(limit, limitAfter((limit - bound_) / 2));
+}
+
+double Ladder::limitAfter(double step) const {
+    const double limit = bound_ + step;
+    return whole_ ? std::max(std::round(limit), std::ceil(bound_ - (wholeMargin / 2))) + wholeMargin
+                  : limit;
 }
 
 void Ladder::passed(double limit, double work, double nodes) {
@@ -37,6 +50,7 @@ void Ladder::passed(double limit, double work, double nodes) {
     }
     bound_ = limit + (whole_ ? wholeMargin : 0.0);
     lastWork_ = work;
+    lastNodes_ = nodes;
 }
 
 } // namespace fastbranch::kernel

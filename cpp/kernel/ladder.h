@@ -15,13 +15,19 @@ public:
 
     // `goal` is the highest limit that is of any use.
     double next(double goal);
+    // The limit of a pass that has taken so many nodes: lower, if the step was far too long.
+    double revised(double limit, double nodes);
     void passed(double limit, double work, double nodes);
 
 private:
+    [[nodiscard]] double limitAfter(double step) const;
+
     double bound_;
     double growth_;
     bool whole_;
     double stride_ = 0.0;
+    double allowedNodes_ = unbounded;
+    double lastNodes_ = 0.0;
     double lastWork_ = 0.0;
     bool levelledOff_ = false;
 };

@@ -85,6 +85,7 @@ std::vector<double> scale(Lp& lp) {
         for (auto& [column, value] : lp.matrix[i]) {
             value *= units[column] * factor;
         }
+        lp.rows[i].tolerance = std::max(lp.rows[i].tolerance * factor, 1e-8);
         lp.rows[i].lower = scaled(lp.rows[i].lower, factor);
         lp.rows[i].upper = scaled(lp.rows[i].upper, factor);
     }

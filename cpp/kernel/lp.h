@@ -62,7 +62,8 @@ struct Row {
     double lower = -unbounded;
     double upper = unbounded;
     Place place = Place::basic;
-    bool cut = false; // the other rows imply it for integer points
+    double tolerance = 1e-6; // by which a solution may miss a side
+    bool cut = false;        // the other rows imply it for integer points
 };
 
 struct Lp {

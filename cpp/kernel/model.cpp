@@ -28,7 +28,7 @@ Model::Model(Lp scaled)
     std::vector<bool> dense;
     dense.reserve(lp.rows.size());
     for (int i = 0; i < rowCount(); ++i) {
-        dense.push_back(std::ssize(lp.matrix[i]) > std::max(columnCount() / 3, 6));
+        dense.push_back(kernel::isDense(std::ssize(lp.matrix[i]), columnCount()));
     }
     prepare(dense);
 }
@@ -93,6 +93,7 @@ void Model::prepare(const std::vector<bool>& dense) {
         integer_[j] = column.integer ? 1 : 0;
         costMagnitude += std::abs(column.cost) * finiteReach(column.lower, column.upper);
         costNoise = std::max(costNoise, std::min(1e-11 * std::abs(column.cost), 1e-7));
+        lacksBounds = lacksBounds || !isFinite(column.upper - column.lower);
         hasFreeColumn = hasFreeColumn || !(isFinite(column.lower) || isFinite(column.upper));
     }
     Sparse sparse;

@@ -23,6 +23,8 @@ struct Side {
     double swing; // with more room than this, it bounds no column
 };
 
+inline bool isDense(long long entries, int columns) { return entries > std::max(columns / 3, 6); }
+
 // Long rows are stored densely and stay in the tableau. Short ones are propagated, and enter the
 // tableau only when they are violated.
 class Model {
@@ -48,8 +50,9 @@ public:
     Numbers costs;
     std::vector<double> magnitudes; // of each row's terms, for bounding rounding errors
     double costMagnitude = 0.0;
-    double costNoise = 0.0; // a reduced cost below this cannot be told from zero
+    double costNoise = 0.0; // a tableau's cost below this cannot be told from zero
     bool hasFreeColumn = false;
+    bool lacksBounds = false;
 
     Sparse byColumn; // of the sparse rows
     std::vector<int> sparseRows;

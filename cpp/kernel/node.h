@@ -63,6 +63,16 @@ private:
     Proof proof_;
 };
 
+inline constexpr long long longestNode = 300'000'000; // in work
+
+// After so many, the simplex method is taken to be lost.
+inline int stepsFor(const Node& node) {
+    const long long rows = node.tableau.rowCount() + 1;
+    const long long columns = node.tableau.stride();
+    return static_cast<int>(
+        std::min(1000 + (10 * (rows + columns)), 100 + (6 * longestNode / (rows * columns))));
+}
+
 inline long long copyWork(const Node& node) {
     return 60 + ((std::ssize(node.domain.lower) + std::ssize(node.domain.room)) / 4) +
            ((node.tableau.rowCount() + 6L) * node.tableau.stride() / 5);

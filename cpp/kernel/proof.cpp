@@ -6,10 +6,20 @@
 namespace fastbranch::kernel {
 namespace {
 
-constexpr double rounding = 2e-15;    // of the magnitude of all terms
-constexpr double rowTolerance = 1e-8; // a row that is missed by less may be met
-constexpr double rayNoise = 1e-11;    // of the largest multiplier
+constexpr double rounding = 2e-15; // of the magnitude of all terms
+constexpr double noise = 1e-10;    // of the terms of a reduced cost
 constexpr double missing = 1e19;
+
+// Alone in a column that lacks a bound, such a multiplier would spoil the proof.
+void dropTiny(std::span<Entry> multipliers) {
+    double largest = 0.0;
+    for (const Entry& entry : multipliers) {
+        largest = std::max(largest, std::abs(entry.value));
+    }
+    for (Entry& entry : multipliers) {
+        entry.value = std::abs(entry.value) > 1e-12 * largest ? entry.value : 0.0;
+    }
+}
 
 // Four at a time, which saves most loads and stores of the sum.
 void subtractRows(const Model& model, std::span<const Entry> rows, double* sum, int width) {
@@ -58,10 +68,12 @@ double Proof::boundOfCosts(const Model& model, const Domain& domain) {
     return bound_ = evaluate(model, domain, {});
 }
 
-double Proof::evaluate(const Model& model, const Domain& domain,
-                       std::span<const Entry> multipliers) {
+double Proof::evaluate(const Model& model, const Domain& domain, std::span<Entry> multipliers) {
     const auto width = static_cast<int>(model.costs.size());
     reduced_.resize(width);
+    if (model.lacksBounds) {
+        dropTiny(multipliers);
+    }
     dense_.resize(std::max(dense_.size(), multipliers.size()));
     const double bound = vectorised([&] {
         double* const reduced = reduced_.data();
@@ -71,7 +83,6 @@ double Proof::evaluate(const Model& model, const Domain& domain,
         }
         double sum = share * model.lp.offset;
         double error = share * rounding * model.costMagnitude;
-        double largest = 0.0;
         long long work = 40 + (width / 2);
         Entry* dense = dense_.data();
         for (const auto [i, multiplier] : multipliers) {
@@ -80,9 +91,8 @@ double Proof::evaluate(const Model& model, const Domain& domain,
                 continue;
             }
             sum += multiplier * side;
-            error += std::abs(multiplier) *
-                     ((rounding * model.magnitudes[i]) + ((1.0 - share) * rowTolerance));
-            largest = std::max(largest, std::abs(multiplier));
+            error += std::abs(multiplier) * ((rounding * model.magnitudes[i]) +
+                                             ((1.0 - share) * model.lp.rows[i].tolerance));
             if (model.isDense(i)) {
                 *dense++ = {.index = i, .value = multiplier};
                 work += 6 + (width / 12);
@@ -94,14 +104,15 @@ double Proof::evaluate(const Model& model, const Domain& domain,
             work += 8 + std::ssize(model.lp.matrix[i]);
         }
         subtractRows(model, {dense_.data(), dense}, reduced, width);
-        // No rounded sum is exactly zero, so beside a missing bound noise has to count as zero.
-        const double noise = endless_ ? rayNoise * largest : model.costNoise;
+        if (model.lacksBounds) {
+            clearNoise(model, domain, multipliers);
+        }
         Lanes terms{};
         Lanes sizes{};
         for (int j = 0; j < width; j += laneCount) {
             const Lanes cost = lanesAt(reduced + j);
             const Lanes at = cost > 0.0 ? lanesAt(&domain.lower[j]) : lanesAt(&domain.upper[j]);
-            const Lanes ofOpen = magnitude(cost) <= noise ? Lanes{} : spread(-unbounded);
+            const Lanes ofOpen = cost == 0.0 ? Lanes{} : spread(-unbounded);
             const Lanes term = magnitude(at) > missing ? ofOpen : cost * at;
             terms += term;
             sizes += magnitude(term);
@@ -110,6 +121,28 @@ double Proof::evaluate(const Model& model, const Domain& domain,
         return sum + sumOf(terms) - error - (rounding * sumOf(sizes));
     });
     return isFinite(bound) ? bound : -unbounded;
+}
+
+// No rounded sum is exactly zero, so beside a missing bound its error has to count as zero.
+void Proof::clearNoise(const Model& model, const Domain& domain,
+                       std::span<const Entry> multipliers) {
+    gross_.clear();
+    for (int j = 0; j < model.columnCount(); ++j) {
+        if (reduced_[j] == 0.0 || isFinite(reduced_[j] > 0.0 ? domain.lower[j] : domain.upper[j])) {
+            continue;
+        }
+        if (gross_.empty()) {
+            gross_.resize(model.columnCount(), 0.0);
+            for (const auto& [i, multiplier] : multipliers) {
+                for (const auto& [column, value] : model.lp.matrix[i]) {
+                    gross_[column] += std::abs(multiplier * value);
+                }
+                counts_->work += 8 + std::ssize(model.lp.matrix[i]);
+            }
+        }
+        reduced_[j] = std::abs(reduced_[j]) <= noise * gross_[j] ? 0.0 : reduced_[j];
+    }
+    counts_->work += 2L * model.columnCount();
 }
 
 bool Proof::narrow(const Model& model, Domain& domain, double limit, Propagator& propagator) {

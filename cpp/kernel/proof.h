@@ -24,11 +24,13 @@ public:
     bool narrow(const Model& model, Domain& domain, double limit, Propagator& propagator);
 
 private:
-    double evaluate(const Model& model, const Domain& domain, std::span<const Entry> multipliers);
+    double evaluate(const Model& model, const Domain& domain, std::span<Entry> multipliers);
+    void clearNoise(const Model& model, const Domain& domain, std::span<const Entry> multipliers);
 
     Counts* counts_;
     std::vector<Entry> multipliers_;
     Numbers reduced_;
+    std::vector<double> gross_;
     std::vector<Entry> dense_;
     bool endless_ = false; // the costs count as zero
     double bound_ = 0.0;

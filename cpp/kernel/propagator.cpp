@@ -77,6 +77,7 @@ bool Propagator::examine(const Model& model, Domain& domain, int side) {
     const auto& [row, sign, limit, swing] = model.sides[side];
     const auto entries = model.lp.matrix[row];
     counts_->work += 20 + (3 * std::ssize(entries));
+    const double tolerance = std::max(model.lp.rows[row].tolerance, feasibility);
     double room = limit;
     double size = model.magnitudes[row];
     double widest = 0.0;
@@ -98,7 +99,7 @@ bool Propagator::examine(const Model& model, Domain& domain, int side) {
     domain.room[side] = missing == 0 ? room : -unbounded;
     room += rounding * size;
     if (missing == 1 && std::abs(open.value) >= smallestEntry) {
-        double bound = (room + feasibility) / std::abs(open.value);
+        double bound = (room + tolerance) / std::abs(open.value);
         bound = model.isInteger(open.index) ? std::floor(bound + feasibility) : bound;
         const bool upper = sign * open.value > 0.0;
         const double old = upper ? domain.upper[open.index] : -domain.lower[open.index];
@@ -110,11 +111,11 @@ bool Propagator::examine(const Model& model, Domain& domain, int side) {
     if (missing > 0 || widest <= room) {
         return true;
     }
-    if (room < -feasibility) {
+    if (room < -tolerance) {
         return false;
     }
     // A continuous column is fixed only by a row that is exactly full.
-    const double forIntegers = std::max(room, 0.0) + feasibility;
+    const double forIntegers = std::max(room, 0.0) + tolerance;
     const double forOthers = std::abs(room) < 1e-12 ? 0.0 : forIntegers;
     for (const auto& [j, value] : entries) {
         const double weight = std::abs(value);

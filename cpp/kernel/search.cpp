@@ -1,5 +1,7 @@
 #include "kernel/search.h"
 
+#include "kernel/clock.h"
+
 #include <thread>
 #include <utility>
 
@@ -68,7 +70,7 @@ void Search::setBest(std::span<const double> solution) {
     std::ranges::transform(solution, units_, best_.begin(), std::divides());
 }
 
-void Search::advance(Host& host, long long work, long long nodes) {
+double Search::advance(Host& host, long long work, long long nodes) {
     const long long untilWork = leadersWork() + work;
     const long long untilNodes = nodes_ + nodes;
     cutoff_ = host.cutoff();
@@ -81,7 +83,7 @@ void Search::advance(Host& host, long long work, long long nodes) {
             workers_[k]->expander.history() = workers_.front()->expander.history();
         }
         if (leadersWork() < workForHelpers) {
-            return;
+            return 0.0;
         }
     }
     {
@@ -98,6 +100,7 @@ void Search::advance(Host& host, long long work, long long nodes) {
         status_ = Status::givenUp;
         std::rethrow_exception(std::exchange(failure_, nullptr));
     }
+    return std::exchange(helperSeconds_, 0.0);
 }
 
 void Search::solveRoot(Host& host) {
@@ -109,7 +112,7 @@ void Search::solveRoot(Host& host) {
     root_.tableau.factorise(model, root_.domain, model.places(), leader.counts);
     NodeSolver& solver = leader.expander.solver();
     // Without a limit nothing is narrowed by cost, so that the root serves every pass.
-    solver.solve(root_, unbounded, 10 * (model.rowCount() + model.columnCount()));
+    solver.solve(root_, unbounded, stepsFor(root_));
     solver.deduce(root_, {}, unbounded);
     bound_ = std::max(bound_, std::min(root_.bound, cutoff_.load()));
     ladder_.emplace(bound_, resources_.onePass ? unbounded : strategy_.growth,
@@ -122,10 +125,8 @@ void Search::lead(Host& host, long long untilWork, long long untilNodes) {
         takeTurn(*workers_.front(), untilNodes);
         const bool passed = tasks_ == 0; // read first: a task reports before it ends
         hearFinds(host);
-        if (const double sufficient = host.sufficientBound();
-            sufficient > bound_ && sufficient < passLimit_) {
-            passLimit_ = sufficient;
-        }
+        const auto nodes = static_cast<double>(passNodes_);
+        passLimit_ = std::min(ladder_->revised(passLimit_, nodes), sufficientBound(host));
         if (bound_ >= cutoff_) {
             open_.clear();
             status_ = Status::finished;
@@ -150,6 +151,8 @@ void Search::help(Worker& worker, const std::stop_token& stop, long long untilNo
         const std::scoped_lock lock(mutex_);
         failure_ = std::current_exception();
     }
+    const std::scoped_lock lock(mutex_);
+    helperSeconds_ += threadSeconds();
 }
 
 void Search::takeTurn(Worker& worker, long long untilNodes) {
@@ -187,7 +190,10 @@ void Search::prove(Worker& worker, Counts until) {
         damage(prover.nextTableau(), worker.errors);
         until.nodes = worker.counts.nodes + 1;
     }
+    const Counts before = worker.counts;
     report(prover.walk(std::min<double>(passLimit_, cutoff_), until, memoryOfAWalker()), true);
+    passNodes_ += worker.counts.nodes - before.nodes;
+    passWork_ += worker.counts.work - before.work;
     if (!prover.isBusy()) {
         ++hunger_;
         --tasks_;
@@ -247,12 +253,15 @@ void Search::hearFinds(Host& host) {
     }
 }
 
-void Search::beginPass(Host& host) {
+double Search::sufficientBound(Host& host) const {
     const double sufficient = host.sufficientBound();
-    passLimit_ =
-        ladder_->next(std::min(sufficient > bound_ ? sufficient : unbounded, cutoff_.load()));
+    return sufficient > bound_ && !leftRegions_ ? sufficient : unbounded;
+}
+
+void Search::beginPass(Host& host) {
+    passLimit_ = ladder_->next(std::min<double>(sufficientBound(host), cutoff_));
     open_.clear();
-    atPassStart_ = counts();
+    passNodes_ = passWork_ = 0;
     const std::scoped_lock lock(mutex_);
     waiting_.push_back(root_);
     ++tasks_;
@@ -272,8 +281,8 @@ void Search::endPass() {
     if (passLimit_ >= cutoff_ || bound_ >= cutoff_) {
         status_ = Status::finished;
     }
-    ladder_->passed(limit, static_cast<double>(work_ - atPassStart_.work),
-                    static_cast<double>(nodes_ - atPassStart_.nodes));
+    leftRegions_ = leftRegions_ || proven < limit;
+    ladder_->passed(limit, static_cast<double>(passWork_), static_cast<double>(passNodes_));
 }
 
 } // namespace fastbranch::kernel

@@ -43,8 +43,9 @@ public:
     // The host calls it for each best solution, also for those that the kernel offered.
     void setBest(std::span<const double> solution);
 
-    // Until this thread has done so much more work, or all threads so many more nodes.
-    void advance(Host& host, long long work, long long nodes);
+    // Until this thread has done so much more work, or all threads so many more nodes. Returns the
+    // CPU seconds of the other threads.
+    double advance(Host& host, long long work, long long nodes);
 
     enum class Status : std::uint8_t { open, finished, givenUp };
     [[nodiscard]] Status status() const { return status_; }
@@ -71,6 +72,7 @@ private:
     void improve(Worker& worker, Counts until);
     void report(std::optional<Region> region, bool inPass);
     void hearFinds(Host& host);
+    [[nodiscard]] double sufficientBound(Host& host) const;
     void beginPass(Host& host);
     void endPass();
     [[nodiscard]] std::size_t memoryOfAWalker() const;
@@ -84,7 +86,7 @@ private:
     Status status_ = Status::open;
     double bound_;
     std::vector<Region> open_;
-    Counts atPassStart_;
+    bool leftRegions_ = false; // so no pass can prove a bound beyond theirs
 
     // What the threads share.
     std::atomic<double> cutoff_ = unbounded;
@@ -93,6 +95,8 @@ private:
     std::atomic<int> hunger_ = 0; // workers without a subtree, less the subtrees that wait
     std::atomic<bool> hasFinds_ = false;
     std::atomic<long long> nodes_ = 0;
+    std::atomic<long long> passNodes_ = 0;
+    std::atomic<long long> passWork_ = 0;
     std::atomic<long long> pivots_ = 0;
     std::atomic<long long> work_ = 0;
     std::atomic<long long> troubles_ = 0;
@@ -101,6 +105,7 @@ private:
     std::vector<Find> finds_;
     std::vector<double> best_;
     std::exception_ptr failure_;
+    double helperSeconds_ = 0.0;
 };
 
 } // namespace fastbranch::kernel

@@ -6,7 +6,7 @@ namespace fastbranch::kernel {
 namespace {
 
 constexpr double feasibility = 1e-8;
-constexpr double forgivable = 5e-7; // where no pivot mends it
+constexpr int rowsBetweenPurges = 500;
 constexpr int stepsInAStall = 50;
 constexpr std::size_t rowsAtOnce = 40;
 
@@ -28,6 +28,7 @@ int leavingRow(const Tableau& tableau) {
 Simplex::Outcome Simplex::solve(const Model& model, const Domain& domain, Tableau& tableau,
                                 double limit, int steps) {
     int stalled = 0;
+    const int mostRows = tableau.rowCount() + rowsBetweenPurges;
     for (; steps > 0; --steps) {
         const double gap = limit - tableau.objective();
         if (gap < 0.0) {
@@ -36,6 +37,9 @@ Simplex::Outcome Simplex::solve(const Model& model, const Domain& domain, Tablea
         const int row = leavingRow(tableau);
         counts_->work += 10 + (2 * tableau.rowCount());
         if (row < 0) {
+            if (tableau.rowCount() > mostRows) {
+                tableau.compact(model, -1.0, *counts_);
+            }
             if (tableau.mayViolateRows() && addViolatedRows(model, domain, tableau)) {
                 continue;
             }
@@ -50,7 +54,7 @@ Simplex::Outcome Simplex::solve(const Model& model, const Domain& domain, Tablea
         const auto [column, ray] =
             ratioTest_.run(tableau, row, distance, gap, model.costNoise, *counts_);
         if (column < 0) {
-            if (std::abs(distance) > forgivable) {
+            if (!isWithinTolerance(model, tableau, ray, std::abs(distance))) {
                 return {.end = End::beyondLimit, .ray = ray};
             }
             leaving.value += distance;
@@ -71,6 +75,21 @@ Simplex::Outcome Simplex::solve(const Model& model, const Domain& domain, Tablea
         }
     }
     return {.end = End::unfinished, .ray = {}};
+}
+
+// Such a miss could not be proven, and the host may well accept it.
+bool Simplex::isWithinTolerance(const Model& model, const Tableau& tableau, const Ray& ray,
+                                double miss) {
+    if (miss > 1e-2) {
+        return false;
+    }
+    double allowed = 1e-7;
+    if (ray.endless) {
+        for (const auto& [i, multiplier] : tableau.multipliers(model, ray, violated_)) {
+            allowed += 1.01 * std::abs(multiplier) * model.lp.rows[i].tolerance;
+        }
+    }
+    return miss <= allowed;
 }
 
 bool Simplex::addViolatedRows(const Model& model, const Domain& domain, Tableau& tableau) {

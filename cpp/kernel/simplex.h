@@ -22,6 +22,7 @@ public:
                   int steps);
 
 private:
+    bool isWithinTolerance(const Model& model, const Tableau& tableau, const Ray& ray, double miss);
     bool addViolatedRows(const Model& model, const Domain& domain, Tableau& tableau);
     void perturb(const Model& model, Tableau& tableau);
 

@@ -229,8 +229,8 @@ void Tableau::values(const Model& model, const Domain& domain, Numbers& all) con
     }
 }
 
-std::span<const Entry> Tableau::multipliers(const Model& model, const Ray& ray,
-                                            std::vector<Entry>& storage) const {
+std::span<Entry> Tableau::multipliers(const Model& model, const Ray& ray,
+                                      std::vector<Entry>& storage) const {
     const int columns = model.columnCount();
     const double share = ray.endless ? 0.0 : 1.0;
     const double* own = costs();

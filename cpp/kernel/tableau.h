@@ -53,8 +53,8 @@ public:
 
     void values(const Model& model, const Domain& domain, Numbers& all) const;
     // Writes into `storage`, and returns the part that it used.
-    std::span<const Entry> multipliers(const Model& model, const Ray& ray,
-                                       std::vector<Entry>& storage) const;
+    std::span<Entry> multipliers(const Model& model, const Ray& ray,
+                                 std::vector<Entry>& storage) const;
 
     [[nodiscard]] int rowCount() const { return static_cast<int>(basics_.size()); }
     [[nodiscard]] int columnCount() const { return static_cast<int>(nonbasics_.size()); }
@@ -80,9 +80,11 @@ private:
     static constexpr int headerLines = 2;
     static constexpr int absent = std::numeric_limits<int>::min();
 
-    [[nodiscard]] double* line(int index) { return &cells_[std::size_t{1} * index * stride_]; }
+    [[nodiscard]] double* line(int index) {
+        return cells_.data() + (std::size_t{1} * index * stride_);
+    }
     [[nodiscard]] const double* line(int index) const {
-        return &cells_[std::size_t{1} * index * stride_];
+        return cells_.data() + (std::size_t{1} * index * stride_);
     }
     void resizeCells() { cells_.resize(std::size_t{1} * (rowCount() + headerLines) * stride_); }
     void place(int column, bool preferUpper, Counts& counts);

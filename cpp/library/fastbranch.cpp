@@ -1,3 +1,4 @@
+#include "branching/plugin.h"
 #include "library/loaded_scip.h"
 #include "library/rule_file.h"
 #include "safety/check.h"
@@ -68,6 +69,20 @@ SCIP_RETCODE fastbranchIncludeRule(SCIP* scip, const char* path) {
 
 SCIP_RETCODE fastbranchIncludeUnguardedRule(SCIP* scip, const char* path) {
     return keepingTheError([&] { includeRule(scip, path, false); });
+}
+
+SCIP_RETCODE fastbranchSetThreads(SCIP* scip, int threads) {
+    return keepingTheError([&] {
+        required(scip, "scip");
+        bindTheOnlyScip();
+        if (!isAttached(scip) || SCIPgetStage(scip) > SCIP_STAGE_PROBLEM) {
+            throw std::logic_error("threads are set after a rule is included, and before the "
+                                   "problem is presolved or solved");
+        }
+        Rule rule = attachedBrancher(scip)->scorer().rule();
+        rule.useThreads(threads);
+        attach(scip, rule, warn);
+    });
 }
 
 const char* fastbranchGuardAction(SCIP* scip) {

@@ -21,6 +21,10 @@ SCIP_RETCODE fastbranchIncludeRule(SCIP* scip, const char* path);
 /* The same without the rule's guard: it applies to any model, and never falls back. */
 SCIP_RETCODE fastbranchIncludeUnguardedRule(SCIP* scip, const char* path);
 
+/* Lets the included rule's kernel use so many threads in each later solve. Only the thread that
+ * calls SCIPsolve touches `scip`. Call it before the problem is transformed. */
+SCIP_RETCODE fastbranchSetThreads(SCIP* scip, int threads);
+
 /* What became of the rule in the latest solve: "" if it applied throughout, or "held back",
  * "stood aside", "fell back" or "not used". */
 const char* fastbranchGuardAction(SCIP* scip);

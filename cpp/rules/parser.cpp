@@ -1,5 +1,6 @@
 #include "rules/parser.h"
 
+#include "kernel/score.h"
 #include "rules/settings.h"
 #include "safety/effort.h"
 
@@ -15,19 +16,31 @@ constexpr int largestPriority = (1U << 29U) - 1;
 constexpr long long largestCount = (1ULL << 53U) - 1;
 constexpr double largestReliability = 1e6;
 
-// Each reader returns whether its member says anything, beyond what its absence would.
-
-bool readWeights(Field& field, Rule& rule) {
+Field::Words featureNames() {
     Field::Words names;
     for (const Feature& feature : allFeatures()) {
         names.emplace_back(feature.name);
     }
-    field.allowOnly(names, "feature");
-    std::map<std::string, double> weights; // by name, so that a file's order cannot change a sum
-    double largest = 0.0;
+    return names;
+}
+
+// By name, so that a file's order cannot change a sum.
+std::map<std::string, double> weightsIn(Field& field, const Field::Words& features) {
+    field.allowOnly(features, "feature");
+    std::map<std::string, double> weights;
     for (Field& weight : field.members()) {
         weights[weight.key] = weight.number();
-        largest = std::max(largest, std::abs(weights[weight.key]));
+    }
+    return weights;
+}
+
+// Each reader returns whether its member says anything, beyond what its absence would.
+
+bool readWeights(Field& field, Rule& rule) {
+    const std::map<std::string, double> weights = weightsIn(field, featureNames());
+    double largest = 0.0;
+    for (const auto& [name, weight] : weights) {
+        largest = std::max(largest, std::abs(weight));
     }
     for (const auto& [name, weight] : weights) {
         if (weight != 0.0) {
@@ -152,6 +165,36 @@ bool readGuard(Field& field, Rule& rule) {
     return true;
 }
 
+// Without weights of its own, the kernel takes the rule's.
+bool readKernel(Field& field, Rule& rule) {
+    if (field.is<std::monostate>()) {
+        return false;
+    }
+    kernel::Strategy& strategy = rule.kernel.emplace().strategy;
+    Field::Words names{"weights"};
+    for (const kernel::Knob& knob : kernel::allKnobs()) {
+        names.emplace_back(knob.name);
+        if (Field* given = field.find(names.back())) {
+            strategy.*knob.value = given->number(knob.least, knob.most);
+        }
+    }
+    field.allowOnly(names);
+    if (Field* weights = field.find("weights")) {
+        Field::Words features = featureNames();
+        for (const kernel::Feature& feature : kernel::ownFeatures()) {
+            if (!feature.meaning.empty()) {
+                features.emplace_back(feature.name);
+            }
+        }
+        strategy.weights = weightsIn(*weights, features);
+    } else {
+        for (const Term& term : rule.terms) {
+            strategy.weights.emplace(term.feature->name, term.weight);
+        }
+    }
+    return true;
+}
+
 bool readTraining(Field& field, Rule& /*rule*/) { return !field.members().empty(); }
 
 struct Member {
@@ -169,6 +212,7 @@ constexpr auto members = std::to_array<Member>({
     {.name = "settings", .format = 1, .read = readSettings},
     {.name = "strong_branching", .format = 1, .read = readStrongBranching, .needsWeights = true},
     {.name = "first_child", .format = 1, .read = readFirstChild},
+    {.name = "kernel", .format = 3, .read = readKernel},
     {.name = "guard", .format = 2, .read = readGuard},
     {.name = "training", .format = 1, .read = readTraining},
 });

@@ -119,6 +119,10 @@ Findings holdBack(SCIP* scip, Brancher& brancher, Parameters& parameters) {
             brancher.suspend();
             findings.held.insert(findings.held.begin(), "branching");
         }
+        if (hazard.restriction.holdsKernel && brancher.usesKernel()) {
+            brancher.holdKernel();
+            findings.held.insert(findings.held.begin(), "kernel");
+        }
         std::erase_if(parameters, [&](const auto& entry) {
             const bool isHeld = hazard.restriction.holds(entry.first);
             if (isHeld) {

@@ -46,7 +46,8 @@ constexpr auto propagationLimits = list("propagating/maxrounds*");
 // A handler or pricer may rely on any reduction being off, and on any of its callbacks being run.
 constexpr auto besideOwnConstraints =
     list("heuristics/*", "branching/relpscost/*", "nodeselection/*", "lp/pricing");
-constexpr Restriction ownConstraints{.held = everything, .except = besideOwnConstraints};
+constexpr Restriction ownConstraints{
+    .held = everything, .except = besideOwnConstraints, .holdsKernel = true};
 
 constexpr Restriction only(Patterns held) { return {.held = held, .except = {}}; }
 
@@ -82,7 +83,10 @@ Restriction beside(const OwnPlugin& plugin) {
          {"propagating", propagationLimits}}};
     const auto found =
         std::ranges::find_if(needs, [&](const auto& need) { return section == need.first; });
-    return only(found != needs.end() ? found->second : Patterns());
+    Restriction restriction = only(found != needs.end() ? found->second : Patterns());
+    // It would not be called in the kernel's nodes.
+    restriction.holdsKernel = found != needs.end() && section != "presolving";
+    return restriction;
 }
 
 bool hasPartialStart(SCIP* scip) {

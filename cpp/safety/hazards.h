@@ -13,7 +13,8 @@ namespace fastbranch {
 struct Restriction {
     Patterns held;
     Patterns except;
-    bool holdsBranching = false; // the weights and priorities
+    bool holdsBranching = false; // the weights, the priorities and the kernel
+    bool holdsKernel = false;
 
     [[nodiscard]] bool holds(const std::string& parameter) const;
 };

@@ -73,8 +73,12 @@
     X(SCIP_IMPLINTTYPE, SCIP_IMPLINTTYPE_WEAK, 1) \
     X(SCIP_IMPLINTTYPE, SCIP_IMPLINTTYPE_STRONG, 2)
 #define FB_BOUNDTYPES(X) X(SCIP_BOUNDTYPE, SCIP_BOUNDTYPE_UPPER, 1)
-#define FB_LPSOLSTATS(X) X(SCIP_LPSOLSTAT, SCIP_LPSOLSTAT_OPTIMAL, 1)
-#define FB_BASESTATS(X) X(SCIP_BASESTAT, SCIP_BASESTAT_BASIC, 1)
+#define FB_LPSOLSTATS(X) \
+    X(SCIP_LPSOLSTAT, SCIP_LPSOLSTAT_OPTIMAL, 1) \
+    X(SCIP_LPSOLSTAT, SCIP_LPSOLSTAT_OBJLIMIT, 4)
+#define FB_BASESTATS(X) \
+    X(SCIP_BASESTAT, SCIP_BASESTAT_BASIC, 1) \
+    X(SCIP_BASESTAT, SCIP_BASESTAT_UPPER, 2)
 #define FB_LOCKTYPES(X) X(SCIP_LOCKTYPE, SCIP_LOCKTYPE_MODEL, 0)
 #define FB_VERBLEVELS(X) X(SCIP_VERBLEVEL, SCIP_VERBLEVEL_NORMAL, 3)
 
@@ -367,6 +371,31 @@
     X(double, SCIPnodeGetLowerbound, (SCIP_NODE*)) \
     X(double, SCIPgetCutoffbound, (SCIP*)) \
     X(SCIP_ROW**, SCIPgetLPRows, (SCIP*)) \
+    /* Handing over to the kernel */ \
+    X(unsigned, SCIPvarIsInLP, (SCIP_VAR*)) \
+    X(SCIP_BASESTAT, SCIPcolGetBasisStatus, (SCIP_COL*)) \
+    X(SCIP_CONS*, SCIProwGetOriginCons, (SCIP_ROW*)) \
+    X(unsigned, SCIProwIsModifiable, (SCIP_ROW*)) \
+    X(unsigned, SCIProwIsRemovable, (SCIP_ROW*)) \
+    X(unsigned, SCIPisObjIntegral, (SCIP*)) \
+    X(double, SCIPtransformObj, (SCIP*, double)) \
+    X(double, SCIPgetLowerbound, (SCIP*)) \
+    X(double, SCIPgetLocalLowerbound, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPupdateLocalLowerbound, (SCIP*, double)) \
+    X(SCIP_RETCODE, SCIPtightenVarLb, (SCIP*, SCIP_VAR*, double, unsigned, unsigned*, unsigned*)) \
+    X(SCIP_RETCODE, SCIPtightenVarUb, (SCIP*, SCIP_VAR*, double, unsigned, unsigned*, unsigned*)) \
+    X(SCIP_NODE*, SCIPgetCurrentNode, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPgetOpenNodesData, (SCIP*, SCIP_NODE***, SCIP_NODE***, SCIP_NODE***, int*, int*, int*)) \
+    X(SCIP_RETCODE, SCIPpruneTree, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPtrySolFree, (SCIP*, SCIP_SOL**, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned*)) \
+    X(long long, SCIPgetNLimSolsFound, (SCIP*)) \
+    X(long long, SCIPgetNBestSolsFound, (SCIP*)) \
+    X(long long, SCIPsolGetNodenum, (SCIP_SOL*)) \
+    X(void, SCIPaddNNodes, (SCIP*, long long)) \
+    X(long long, SCIPgetMemTotal, (SCIP*)) \
+    X(long long, SCIPgetMemExternEstim, (SCIP*)) \
+    X(double, SCIPfeastol, (SCIP*)) \
+    X(unsigned, SCIPisStopped, (SCIP*)) \
     /* Events */ \
     X(SCIP_RETCODE, SCIPincludeEventhdlr, (SCIP*, const char*, const char*, \
         FB_EVENTHDLR_CALLBACK, FB_EVENTHDLR_CALLBACK, FB_EVENTHDLR_CALLBACK, \

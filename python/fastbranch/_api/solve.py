@@ -5,12 +5,15 @@ import os
 import re
 from pathlib import Path
 
+import joblib
+
 from fastbranch._base.errors import InputError
 from fastbranch._base.files import StrPath, make_folder, require_writable, write_atomically
 from fastbranch._base.progress import progress_display
 from fastbranch._instances import sources
 from fastbranch._instances.instance import Instance
 from fastbranch._instances.variable_names import told_apart, with_distinct_names
+from fastbranch._rules.rule import Rule, native_rule
 from fastbranch._rules.settings import SettingsLike
 from fastbranch._solving import strategy
 from fastbranch._solving.answers import admits
@@ -30,6 +33,7 @@ def solve(
     settings: SettingsLike | None = None,
     seed: int = 0,
     threads: int | None = None,
+    solve_threads: int = 1,
     time_limit: float | None = None,
     gap: float | str | None = None,
     layout: str | None = None,
@@ -39,24 +43,39 @@ def solve(
 ) -> list[Result]:
     """Solves each instance, in parallel. A failure is a result with the status "error".
 
-    `solution` is a .sol file for a single instance, or a folder for one file each.
+    `solution` is a .sol file for a single instance, or a folder for one file each. The kernel
+    spreads each solve over `solve_threads`, so that fewer solves run at once.
     """
     options = Options(
-        count=count, settings=settings, seed=seed, threads=threads, time_limit=time_limit, gap=gap
+        count=count,
+        settings=settings,
+        seed=seed,
+        threads=threads,
+        solve_threads=solve_threads,
+        time_limit=time_limit,
+        gap=gap,
     )
     chosen = strategy.to_gap(strategy.resolve(rule, options.settings), options.gap)
+    native_rule(chosen.rule or Rule(weights={}), threads=options.solve_threads)  # or it refuses
+    at_once = max((options.threads or joblib.cpu_count()) // options.solve_threads, 1)
     resolved = sources.resolve(source, layout=layout, seed=options.seed)
     instances = with_distinct_names(resolved.take(options.count, otherwise=10))
     if options.time_limit:  # it replaces a captured one
         instances = sources.without_limits(instances, ["limits/time"])
     paths = None if solution is None else _solution_paths(Path(os.fspath(solution)), instances)
     jobs = [
-        Job(Case(instance, options.seed), chosen, options.time_limit, keep_solution=True)
+        Job(
+            Case(instance, options.seed),
+            chosen,
+            options.time_limit,
+            keep_solution=True,
+            threads=options.solve_threads,
+        )
         for instance in instances
     ]
     results: dict[int, Result] = {}
     with (
-        connected(cluster, options.threads) as solver,
+        connected(cluster, options.threads if cluster else at_once) as solver,
         progress_display(progress) as show,
         solver.stream(jobs, timed=False) as arrivals,
     ):

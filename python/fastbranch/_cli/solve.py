@@ -22,6 +22,9 @@ def solve(
     settings: options.Settings = None,
     seed: options.Seed = 0,
     threads: options.Threads = None,
+    solve_threads: Annotated[
+        int, Option(help="Threads in each solve, for a rule with the kernel.")
+    ] = 1,
     cluster: options.Cluster = None,
     time_limit: options.TimeLimit = None,
     gap: options.Gap = None,
@@ -42,6 +45,7 @@ def solve(
         settings=settings,
         seed=seed,
         threads=threads,
+        solve_threads=solve_threads,
         cluster=cluster,
         time_limit=time_limit,
         gap=gap,
@@ -64,7 +68,7 @@ def solve(
                 "-" if result.gap is None or result.objective is None else f"{result.gap:.2%}",
                 f"{result.nodes:,}",
                 f"{result.iterations:,}",
-                f"{result.seconds:.2f}",
+                f"{result.wall_seconds if solve_threads > 1 else result.seconds:.2f}",
             ]
             for result in results
         ]

@@ -46,6 +46,7 @@ _CLAIMS = {
 }
 _GUARDED = {
     "stood aside": "stood aside for SCIP's defaults, being meant for other models,",
+    "held back": "was held back in whole or in part",
     "fell back": "fell back to SCIP's defaults",
 }
 

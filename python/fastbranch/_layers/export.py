@@ -37,7 +37,7 @@ def stored_gain(rule: Rule) -> Gain | None:
 def with_gain(rule: Rule, test: Evaluation) -> Rule:
     """Training's test has also run the file, if all that the file lacks is the weights."""
     whole = test.rules[0]
-    is_the_file = PLAIN_BRANCHING in rule.training and not rule.priorities
+    is_the_file = PLAIN_BRANCHING in rule.training and not rule.priorities and rule.kernel is None
     if whole.split is None or not is_the_file or test.baseline.settings != "default":
         return rule
     gain = Gain(
@@ -96,13 +96,15 @@ def _gaps(rule: Rule) -> list[str]:
     parts = {
         "weights": rule.branching == "weights",
         "priorities": rule.priorities,
+        "kernel": rule.kernel is not None,
         "depth limit on strong branching": brancher == "relpscost"
         and rule.strong_branching.depth is not None,
     }
     if missing := " and ".join(name for name, is_missing in parts.items() if is_missing):
         instead = f"; SCIP branches by {brancher}" if parts["weights"] else ""
+        need, are = ("needs", "is") if missing == "kernel" else ("need", "are")
         sentences.append(
-            f"The rule's {missing} need the fastbranch plugin and are left out{instead}."
+            f"The rule's {missing} {need} the fastbranch plugin and {are} left out{instead}."
         )
     if dropped := [name for name in parameters if name.startswith(_NOT_IN_EVERY_SCIP)]:
         sentences.append(f"Left out, since some builds of SCIP lack it: {', '.join(dropped)}.")

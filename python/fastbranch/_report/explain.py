@@ -1,5 +1,6 @@
 """A rule in words."""
 
+from fastbranch._base.native import core
 from fastbranch._base.text import printable
 from fastbranch._rules import settings as _settings
 from fastbranch._rules.features import MEANINGS
@@ -25,6 +26,7 @@ def show(rule: RuleLike) -> str:
         changes = _settings.as_set_file(SCIP_RULES[strategy.scip_rule])
         return f"{strategy.name} is one of SCIP's own rules.\n{changes}".rstrip()
     lines = [*_weights(strategy.rule), *_priorities(strategy.rule), "", *_effort(strategy.rule)]
+    lines += _kernel(strategy.rule)
     lines.append(f"SCIP settings: {_settings.describe(strategy.settings)}.")
     lines += [f"  {key} = {value}" for key, value in strategy.settings.items()]
     for key, label in (("command", "Made by: "), ("verdict", "")):
@@ -50,6 +52,23 @@ def _weights(rule: Rule) -> list[str]:
     width = max(map(len, weights))
     return ["It branches on the variable with the highest weighted sum of:"] + [
         f"  {weight:+6.2f}  {name:{width}}  {MEANINGS[name]}" for name, weight in weights.items()
+    ]
+
+
+def _kernel(rule: Rule) -> list[str]:
+    if rule.kernel is None:
+        return []
+    knobs, meanings = core.kernel_knobs(), core.kernel_features() | MEANINGS
+    weights = rule.kernel.get("weights", rule.weights) or core.kernel_weights()
+    return [
+        "The kernel searches the tree beside SCIP, where the LP is small enough.",
+        *(
+            f"  {name} = {value:g}: {knobs[name][3]}"
+            for name, value in rule.kernel.items()
+            if name in knobs
+        ),
+        "It branches by:",
+        *(f"  {weight:+6.2f}  {name}: {meanings[name]}" for name, weight in weights.items()),
     ]
 
 

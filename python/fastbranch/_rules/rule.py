@@ -53,6 +53,7 @@ class Rule(Document):
     strong_branching: StrongBranching = StrongBranching()
     first_child: Literal["auto", "up", "down"] = "auto"
     settings: Settings = Field(default_factory=dict)
+    kernel: dict[str, Any] | None = None  # its knobs and weights; empty: its defaults
     guard: Guard | None = Field(default=None, repr=False)
     training: dict[str, Any] = Field(default_factory=dict, repr=False)
 
@@ -87,19 +88,20 @@ class Rule(Document):
         fields = {"format": self.format} | self.model_dump(exclude_defaults=True)
         write_atomically(Path(path), json.dumps(fields, indent=2) + "\n")
 
-    def attach(self, model: pyscipopt.Model) -> None:
+    def attach(self, model: pyscipopt.Model, *, threads: int = 1) -> None:
         """Makes the model solve with this rule. Your own parameters win.
 
-        Call it before `model.optimize()`. It replaces a rule that was attached before.
+        Call it before `model.optimize()`. It replaces a rule that was attached before. The
+        kernel spreads each solve over `threads`.
         """
-        attach(model, native_rule(self))
+        attach(model, native_rule(self, threads=threads))
 
-    def applied(self) -> AbstractContextManager[None]:
+    def applied(self, *, threads: int = 1) -> AbstractContextManager[None]:
         """A `with` block in which each SCIP solve uses this rule. Your own parameters win.
 
         It sees PySCIPOpt, and PuLP, Pyomo, CVXPY and linopy where they solve through it.
         """
-        return applied(native_rule(self))
+        return applied(native_rule(self, threads=threads))
 
     def unguarded(self) -> "Rule":
         """The same rule, which applies to any model and never falls back to SCIP's defaults."""
@@ -133,10 +135,17 @@ def with_guard(rule: Rule, guard: Guard | None) -> Rule:
     return rule if guard == rule.guard else Rule(**dict(rule) | {"guard": guard})
 
 
-def native_rule(rule: Rule, settings: Settings | None = None) -> core.Rule:
+def native_rule(rule: Rule, settings: Settings | None = None, threads: int = 1) -> core.Rule:
     """With these settings in place of its own, if any are given."""
     used = rule.settings if settings is None else settings
-    return core.Rule(dict(rule) | {"settings": used, "training": {}})
+    native = core.Rule(dict(rule) | {"settings": used, "training": {}})
+    try:
+        native.use_threads(threads)
+    except TypeError:
+        raise InputError(f"threads must be a whole number, not {threads!r:.60}") from None
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    return native
 
 
 def branching_parameters(rule: Rule) -> Settings:

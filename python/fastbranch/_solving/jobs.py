@@ -47,6 +47,8 @@ class Job:
     keep_solution: bool = False
     keep_samples: bool = False
     keep_profile: bool = False
+    keep_root: bool = False  # ends the solve where the kernel would take over
+    threads: int = 1  # of the kernel
 
     def __post_init__(self) -> None:
         """A captured instance brings its limits, wherever the settings name none."""
@@ -66,7 +68,7 @@ def under_limits(strategy: Strategy, limits: Settings) -> Strategy:
 
 @dataclass(frozen=True)
 class Result:
-    """The outcome of one solve. `seconds` is the CPU time of its thread."""
+    """The outcome of one solve. `seconds` is the CPU time of its threads."""
 
     name: str
     status: str
@@ -88,6 +90,7 @@ class Result:
     _root_bound: float | None = field(default=None, repr=False)
     _root_seconds: float = field(default=0.0, repr=False)
     _profile: Mapping[str, tuple[float, float]] = field(default_factory=dict, repr=False)
+    _root: Mapping[str, Any] | None = field(default=None, repr=False)  # for `core.Root`
 
 
 def as_record(result: Result) -> dict[str, Any]:

@@ -58,6 +58,7 @@ class Options(Document):
     seed: Seed = 0
     seeds: Count = 1
     threads: Threads | None = None
+    solve_threads: Threads = 1
     time_limit: Seconds | None = None
     gap: Gap | None = None
     metric: Metric = "time"

@@ -75,6 +75,8 @@ def native_jobs(jobs: Sequence[Job]) -> list[core.Job]:
             job.keep_solution,
             job.keep_samples,
             job.keep_profile,
+            job.keep_root,
+            job.threads,
         )
         for job in jobs
     ]

@@ -1,0 +1,166 @@
+#include "bindings/bindings.h"
+#include "branching/plugin.h"
+
+#include <pybind11/numpy.h>
+
+namespace fastbranch {
+namespace {
+
+using namespace kernel;
+using Table = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+constexpr py::ssize_t columnFields = 6;
+constexpr py::ssize_t rowFields = 4;
+constexpr py::ssize_t entryFields = 3;
+
+Table tableOf(const std::vector<double>& cells, py::ssize_t fields) {
+    return Table({std::ssize(cells) / fields, fields}, cells.data());
+}
+
+void require(bool holds) {
+    if (!holds) {
+        throw std::invalid_argument("the arrays of this root do not fit together");
+    }
+}
+
+std::vector<std::span<const double>> linesOf(const Table& table, py::ssize_t fields) {
+    require(table.ndim() == 2 && table.shape(1) == fields);
+    std::vector<std::span<const double>> lines;
+    lines.reserve(table.shape(0));
+    for (py::ssize_t i = 0; i < table.shape(0); ++i) {
+        lines.emplace_back(table.data(i), fields);
+    }
+    return lines;
+}
+
+Root rootFrom(const py::dict& arrays) {
+    const auto bound = [](double value) { return std::clamp(value, -unbounded, unbounded); };
+    const auto place = [](double value) { return static_cast<Place>(static_cast<int>(value)); };
+    Root root{.lp = {},
+              .frozen = arrays["frozen"].cast<FrozenFeatures>(),
+              .best = arrays["best"].cast<std::vector<double>>(),
+              .cutoff = bound(arrays["cutoff"].cast<double>())};
+    Lp& lp = root.lp;
+    lp.wholeObjective = arrays["whole_objective"].cast<bool>();
+    const auto columns = arrays["columns"].cast<Table>();
+    for (const auto line : linesOf(columns, columnFields)) {
+        require(line[1] <= line[2]);
+        lp.columns.push_back({.cost = line[0],
+                              .lower = bound(line[1]),
+                              .upper = bound(line[2]),
+                              .integer = line[3] != 0.0,
+                              .place = place(line[4]),
+                              .priority = static_cast<int>(line[5])});
+    }
+    const auto rows = arrays["rows"].cast<Table>();
+    const auto table = arrays["entries"].cast<Table>();
+    const auto entries = linesOf(table, entryFields);
+    auto next = entries.begin();
+    for (const auto line : linesOf(rows, rowFields)) {
+        for (; next != entries.end() && (*next)[0] == lp.matrix.lists(); ++next) {
+            require((*next)[1] >= 0 && (*next)[1] < static_cast<double>(lp.columns.size()));
+            lp.matrix.add({.index = static_cast<int>((*next)[1]), .value = (*next)[2]});
+        }
+        lp.matrix.endList();
+        lp.rows.push_back({.lower = bound(line[0]),
+                           .upper = bound(line[1]),
+                           .place = place(line[2]),
+                           .cut = line[3] != 0.0});
+    }
+    require(next == entries.end() && (root.best.empty() || root.best.size() == lp.columns.size()));
+    for (const auto& [name, values] : root.frozen) {
+        require(values.size() == lp.columns.size());
+    }
+    return root;
+}
+
+py::dict toDict(const Counts& counts) {
+    using namespace py::literals;
+    return py::dict("nodes"_a = counts.nodes, "pivots"_a = counts.pivots, "work"_a = counts.work,
+                    "troubles"_a = counts.troubles);
+}
+
+py::dict solveRoot(const Root& root, const Rule& rule, long long work, double cutoff,
+                   bool onePass) {
+    if (!rule.kernel) {
+        throw std::invalid_argument("the rule has no kernel");
+    }
+    const Outcome outcome = [&] {
+        const WithoutGil released;
+        const Resources resources{.threads = rule.kernel->threads,
+                                  .onePass = onePass,
+                                  .damage = rule.kernel->stress.damage};
+        return solveAlone(root, cutoff, rule.kernel->strategy, resources, work);
+    }();
+    py::dict all = toDict(outcome.counts);
+    all["solved"] = outcome.solved;
+    all["bound"] = outcome.bound;
+    all["solution"] = outcome.solution;
+    return all;
+}
+
+// Of the model's latest solve.
+py::dict countsIn(const py::capsule& scip) {
+    const Brancher* brancher = attachedBrancher(scipIn(scip));
+    const Handover* handover = brancher != nullptr ? brancher->handover() : nullptr;
+    py::dict all = toDict(handover != nullptr ? handover->counts() : Counts());
+    all["seconds"] = handover != nullptr ? handover->seconds() : 0.0;
+    return all;
+}
+
+py::dict knobs() {
+    py::dict all;
+    for (const Knob& knob : allKnobs()) {
+        all[py::str(knob.name)] =
+            py::make_tuple(Strategy().*knob.value, knob.least, knob.most, knob.meaning);
+    }
+    return all;
+}
+
+py::dict features() {
+    py::dict all;
+    for (const kernel::Feature& feature : ownFeatures()) {
+        all[py::str(feature.name)] = feature.meaning;
+    }
+    return all;
+}
+
+} // namespace
+
+py::dict arraysOf(const Root& root) {
+    const auto number = [](auto value) { return static_cast<double>(value); };
+    std::vector<double> columns;
+    std::vector<double> rows;
+    std::vector<double> entries;
+    for (const Column& one : root.lp.columns) {
+        columns.insert(columns.end(), {one.cost, one.lower, one.upper, number(one.integer),
+                                       number(one.place), number(one.priority)});
+    }
+    for (int i = 0; i < root.lp.matrix.lists(); ++i) {
+        const Row& one = root.lp.rows[i];
+        rows.insert(rows.end(), {one.lower, one.upper, number(one.place), number(one.cut)});
+        for (const auto& [j, value] : root.lp.matrix[i]) {
+            entries.insert(entries.end(), {number(i), number(j), value});
+        }
+    }
+    using namespace py::literals;
+    return py::dict(
+        "columns"_a = tableOf(columns, columnFields), "rows"_a = tableOf(rows, rowFields),
+        "entries"_a = tableOf(entries, entryFields), "whole_objective"_a = root.lp.wholeObjective,
+        "frozen"_a = root.frozen, "best"_a = root.best, "cutoff"_a = root.cutoff);
+}
+
+void bindKernel(py::module_& module) {
+    py::class_<Root>(module, "Root")
+        .def(py::init(&rootFrom))
+        .def("solve", &solveRoot, py::arg("rule"), py::arg("work"), py::arg("cutoff") = unbounded,
+             py::arg("one_pass") = false);
+    module.def("kernel_knobs", &knobs);
+    module.def("kernel_features", &features);
+    module.def("kernel_weights", &defaultWeights);
+    module.def("kernel_counts", &countsIn);
+    module.def("uses_avx2", [] { return usesAvx2; });
+    module.def("allow_avx2", [](bool allowed) { usesAvx2 = allowed && hasAvx2(); });
+}
+
+} // namespace fastbranch

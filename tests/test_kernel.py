@@ -1,0 +1,171 @@
+"""The kernel alone, against enumeration and against HiGHS."""
+
+import itertools
+import random
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from fastbranch import Rule
+from fastbranch._base.native import core
+from fastbranch._rules.rule import native_rule
+from kernel_differential import random_kernel
+
+AMPLE = 10**11
+BASIC = 1
+
+
+class Program:
+    """Boxed columns, so that the basis of all slacks is dual feasible."""
+
+    def __init__(self, seed, columns, rows, *, continuous=0.0, density=None):
+        rng = np.random.default_rng(seed)
+        self.whole = rng.random(columns) >= continuous
+        self.lower = rng.choice([0, 0, 0, -1], columns).astype(float)
+        self.upper = self.lower + rng.choice([1, 1, 1, 2], columns)
+        present = rng.random((rows, columns)) < (density or rng.choice([0.3, 1.0], (rows, 1)))
+        self.matrix = rng.integers(-5, 20, (rows, columns)) * present
+        self.costs = -rng.integers(-3, 20, columns) - (seed % 2) * rng.random(columns)
+        self.whole_objective = seed % 2 == 0 and self.whole.all()
+        activity = self.matrix @ rng.integers(self.lower, self.upper, endpoint=True)
+        self.rhs = activity + rng.choice([0, 0, 3, -2], rows)
+        self.lhs = self.rhs - rng.choice([np.inf, np.inf, np.inf, 9, 0], rows)
+
+    def root(self, priorities=0):
+        nothing = np.zeros(len(self.costs))
+        columns = [self.costs, self.lower, self.upper, self.whole, nothing, nothing + priorities]
+        rows = [self.lhs, self.rhs, np.full(len(self.rhs), BASIC), np.zeros(len(self.rhs))]
+        return core.Root(
+            {
+                "columns": np.column_stack(columns),
+                "rows": np.column_stack(rows),
+                "entries": np.column_stack([*self.matrix.nonzero(), self.matrix[self.matrix != 0]]),
+                "whole_objective": self.whole_objective,
+                "frozen": {"objective": np.abs(self.costs).tolist()},
+                "best": [],
+                "cutoff": np.inf,
+            }
+        )
+
+    def enumerated(self):
+        ranges = map(range, self.lower.astype(int), self.upper.astype(int) + 1)
+        points = np.array(list(itertools.product(*ranges)))
+        activities = points @ self.matrix.T
+        feasible = ((self.lhs <= activities) & (activities <= self.rhs)).all(axis=1)
+        return (points[feasible] @ self.costs).min(initial=np.inf)
+
+    def by_highs(self):
+        found = milp(
+            self.costs,
+            constraints=LinearConstraint(self.matrix, self.lhs, self.rhs),
+            integrality=self.whole,
+            bounds=Bounds(self.lower, self.upper),
+            options={"mip_rel_gap": 0},
+        )
+        return found.fun if found.success else np.inf
+
+    def objective(self, outcome):
+        return self.costs @ outcome["solution"] if outcome["solution"] else np.inf
+
+
+def kernel(threads=1, damage=0, **knobs):
+    native = native_rule(Rule(weights={}, branching="scip", kernel=knobs), threads=threads)
+    native.stress_kernel(0, False, damage)
+    return native
+
+
+def knapsack(seed=1):
+    """A tree of some thousand nodes."""
+    program, rng = Program(seed, 45, 6), np.random.default_rng(seed)
+    program.lower[:], program.upper[:], program.lhs[:] = 0, 1, -np.inf
+    program.matrix = rng.integers(1, 1000, (6, 45))
+    program.rhs = program.matrix.sum(axis=1) // 2
+    program.costs = -program.matrix.mean(axis=0) - 200 * rng.random(45)
+    return program
+
+
+seeds = st.integers(0, 2**30)
+seeded = settings(max_examples=150, deadline=None, derandomize=True)
+
+
+@seeded
+@given(seeds, st.integers(1, 10), st.integers(0, 5))
+def test_any_strategy_finds_what_enumeration_finds(seed, columns, rows):
+    program = Program(seed, columns, rows)
+    outcome = program.root().solve(kernel(**random_kernel(random.Random(seed))), AMPLE)
+    assert outcome["solved"]
+    assert program.objective(outcome) == pytest.approx(program.enumerated())
+
+
+@pytest.mark.parametrize("continuous", [0.3, 1.0], ids=["mixed", "the simplex method alone"])
+def test_continuous_columns_and_sparse_rows_give_the_optimum_of_highs(continuous):
+    for seed in range(20):
+        program = Program(seed, 30, 14, continuous=continuous, density=0.2)
+        outcome = program.root().solve(kernel(), AMPLE)
+        assert outcome["solved"]
+        assert program.objective(outcome) == pytest.approx(program.by_highs(), abs=1e-4)
+
+
+def test_a_damaged_tableau_is_caught_and_the_answer_stays():
+    troubles = solved = 0
+    for seed in range(300):
+        program = Program(seed, 9, 4)
+        outcome = program.root().solve(kernel(damage=seed + 1), AMPLE)
+        optimum = program.enumerated()
+        assert min(outcome["bound"], program.objective(outcome)) <= optimum + 1e-6
+        assert not outcome["solved"] or program.objective(outcome) == pytest.approx(optimum)
+        troubles += outcome["troubles"]
+        solved += outcome["solved"]
+    assert troubles > 30
+    assert solved > 270
+
+
+def test_the_bound_is_valid_wherever_the_work_ends_and_rises_with_it():
+    program = knapsack()
+    root, optimum = program.root(), program.objective(program.root().solve(kernel(), AMPLE))
+    bounds = [root.solve(kernel(), 2**power)["bound"] for power in range(10, 24)]
+    assert bounds == sorted(bounds)
+    assert bounds[0] < bounds[-1] <= optimum
+
+
+def test_a_cutoff_at_the_optimum_leaves_nothing():
+    program = knapsack()
+    optimum = program.objective(program.root().solve(kernel(), AMPLE))
+    above, below = (program.root().solve(kernel(), AMPLE, optimum + by) for by in (1e-4, -1e-4))
+    assert program.objective(above) == optimum
+    assert below["solved"]
+    assert not below["solution"]
+
+
+def test_portable_code_and_vector_instructions_give_the_same_search():
+    root = knapsack().root()
+    usual = root.solve(kernel(), AMPLE)
+    core.allow_avx2(False)
+    try:
+        assert not core.uses_avx2()
+        assert root.solve(kernel(), AMPLE) == usual
+    finally:
+        core.allow_avx2(True)
+
+
+def test_weights_and_priorities_steer_the_search():
+    program = knapsack()
+
+    def nodes(priorities=0, **weights):
+        return program.root(priorities).solve(kernel(weights=weights), AMPLE)["nodes"]
+
+    assert 1.5 * nodes(rel_score=1) < nodes(rel_score=-1)
+    assert nodes(objective=1) != nodes(objective=-1)
+    assert nodes(np.arange(45)) != nodes(-np.arange(45))
+
+
+@pytest.mark.parametrize("threads", [2, 8])
+def test_threads_find_the_same_optimum(threads):
+    for seed in range(1, 12, 2):
+        program = knapsack(seed)
+        alone, shared = (program.root().solve(kernel(n), AMPLE) for n in (1, threads))
+        assert shared["solved"]
+        assert program.objective(shared) == pytest.approx(program.objective(alone), abs=1e-7)
