@@ -41,13 +41,19 @@ constexpr int padded(int count) { return (count + blockSize - 1) / blockSize * b
     return larger(halves, __builtin_shufflevector(halves, halves, 1, 0, 3, 2))[0];
 }
 
+[[gnu::always_inline]] inline double dot(const double* a, const double* b, int width) {
+    Lanes low{};
+    Lanes high{};
+    for (int k = 0; k < width; k += blockSize) {
+        low += lanesAt(a + k) * lanesAt(b + k);
+        high += lanesAt(a + k + laneCount) * lanesAt(b + k + laneCount);
+    }
+    return sumOf(low + high);
+}
+
 // Of a tableau's row, squared, with the 1 of its basic variable.
 [[gnu::always_inline]] inline float normOf(const double* row, int width) {
-    Lanes squares{};
-    for (int k = 0; k < width; k += laneCount) {
-        squares += lanesAt(row + k) * lanesAt(row + k);
-    }
-    return static_cast<float>(1.0 + sumOf(squares));
+    return static_cast<float>(1.0 + dot(row, row, width));
 }
 
 // Starts on a cache line, and leaves new elements unwritten.

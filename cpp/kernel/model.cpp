@@ -118,6 +118,8 @@ void Model::prepare(const std::vector<bool>& dense) {
         if (!dense[i]) {
             sparseRows.push_back(i);
             addSides(i, bySide);
+        } else if (!lp.rows[i].cut) {
+            denseRows.push_back(i);
         }
     }
     byColumn = sparse.transposed(columnCount());

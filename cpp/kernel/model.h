@@ -25,8 +25,7 @@ struct Side {
 
 inline bool isDense(long long entries, int columns) { return entries > std::max(columns / 3, 6); }
 
-// Long rows are stored densely and stay in the tableau. Short ones are propagated, and enter the
-// tableau only when they are violated.
+// Long rows are stored densely. Short ones are propagated.
 class Model {
 public:
     explicit Model(Lp scaled);
@@ -56,6 +55,7 @@ public:
 
     Sparse byColumn; // of the sparse rows
     std::vector<int> sparseRows;
+    std::vector<int> denseRows; // but for cuts, which never come back once they have left a tableau
     std::vector<Side> sides;
     Sparse watchers; // list 2j: sides that lose room as j's lower bound rises; 2j + 1: its upper
 

@@ -97,7 +97,7 @@ bool Simplex::addViolatedRows(const Model& model, const Domain& domain, Tableau&
     tableau.values(model, domain, point_);
     activities_.assign(model.rowCount(), 0.0);
     long long work = 50 + (2L * columns) + (2L * model.rowCount());
-    for (int j = 0; j < columns; ++j) {
+    for (int j = 0; j < columns && model.byColumn.entries() > 0; ++j) {
         if (const double value = point_[j]; value != 0.0) {
             for (const auto& [i, entry] : model.byColumn[j]) {
                 activities_[i] += entry * value;
@@ -107,11 +107,20 @@ bool Simplex::addViolatedRows(const Model& model, const Domain& domain, Tableau&
     }
     counts_->work += work;
     violated_.clear();
-    for (const int i : model.sparseRows) {
+    const auto look = [&](int i) {
         const Row& row = model.lp.rows[i];
         const double excess = std::max(row.lower - activities_[i], activities_[i] - row.upper);
         if (excess > feasibility && !tableau.holds(columns + i)) {
             violated_.push_back({.index = i, .value = excess});
+        }
+    };
+    std::ranges::for_each(model.sparseRows, look);
+    for (const int i : model.denseRows) {
+        if (!tableau.holds(columns + i)) {
+            activities_[i] =
+                vectorised([&] { return dot(model.denseRow(i), point_.data(), padded(columns)); });
+            counts_->work += 10 + (columns / 8);
+            look(i);
         }
     }
     if (violated_.size() > rowsAtOnce) {

@@ -5,6 +5,11 @@ namespace {
 
 constexpr double smallestFactorPivot = 1e-9;
 
+// A dense row is dear to look at and to bring back. It leaves only a tall tableau, and only if its
+// squared slack is this share of its norm.
+constexpr int fewRows = 16;
+constexpr double farSlack = 0.02;
+
 Slot slotOf(int variable, double value, double lower, double upper) {
     return {.value = value, .lower = lower, .upper = upper, .norm = 1.0F, .variable = variable};
 }
@@ -36,7 +41,7 @@ void Tableau::factorise(const Model& model, const Domain& domain, std::span<cons
     for (int j = 0; j < columns; ++j) {
         objective_ += model.costs[j] * point[j];
     }
-    absentRows_ = static_cast<int>(model.sparseRows.size());
+    absentRows_ = static_cast<int>(model.sparseRows.size() + model.denseRows.size());
     for (int i = 0; i < model.rowCount(); ++i) {
         if (places[columns + i] != Place::basic || (model.isDense(i) && !model.lp.rows[i].cut)) {
             double activity = 0.0;
@@ -122,7 +127,7 @@ void Tableau::addRow(const Model& model, int index, double activity, Counts& cou
     seats_[model.columnCount() + index] = -1 - rowCount();
     basics_.push_back(slotOf(model.columnCount() + index, activity, sides.lower, sides.upper));
     resizeCells();
-    absentRows_ -= model.isDense(index) ? 0 : 1;
+    absentRows_ -= model.isDense(index) && sides.cut ? 0 : 1;
     vectorised([&] {
         const int width = stride_;
         double* added = row(rowCount() - 1);
@@ -153,11 +158,16 @@ void Tableau::dropRows(const Model& model, double nearness) {
     for (int i = rowCount() - 1; i >= 0; --i) {
         const Slot& slot = basics_[i];
         const int index = slot.variable - model.columnCount();
-        if (index < 0 || (model.isDense(index) && !model.lp.rows[index].cut) ||
-            std::min(slot.value - slot.lower, slot.upper - slot.value) <= nearness) {
+        if (index < 0) {
             continue;
         }
-        absentRows_ += model.isDense(index) ? 0 : 1;
+        const double slack = std::min(slot.value - slot.lower, slot.upper - slot.value);
+        const bool needed = model.isDense(index) && !model.lp.rows[index].cut;
+        if (slack <= nearness ||
+            (needed && (rowCount() < fewRows || slack * slack < farSlack * slot.norm))) {
+            continue;
+        }
+        absentRows_ += model.isDense(index) && !needed ? 0 : 1;
         seats_[slot.variable] = absent;
         if (i + 1 < rowCount()) {
             seats_[basics_.back().variable] = -1 - i;

@@ -1,7 +1,7 @@
 // A dense simplex tableau: how each basic variable moves with each nonbasic one.
 //
 // Variables are the model's columns and then its rows' activities. Fixed columns drop out, and so
-// do sparse rows that are far from tight, so a tableau shrinks on the way down a tree.
+// do rows that are far from tight, so a tableau shrinks on the way down a tree.
 #pragma once
 
 #include "kernel/counts.h"
