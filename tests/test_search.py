@@ -19,6 +19,7 @@ from fastbranch._training.settings.beliefs import Rows
 from fastbranch._training.settings.classes import classes_of
 from fastbranch._training.settings.costs import costs_of
 from fastbranch._training.settings.encoding import Encoding
+from fastbranch._training.settings.kernel import own_kernel
 from fastbranch._training.settings.ledger import Entry
 from fastbranch._training.settings.memory import Memory
 from fastbranch._training.settings.schedule import Allowance
@@ -49,6 +50,7 @@ def simulate(effects, solves, seed=0, plugins=PLUGINS, space=None):
                 choice=trial.choice,
                 outcome="finished" if seconds < trial.cap else "stopped",
                 seconds=min(seconds, trial.cap),
+                nodes=100,
                 tree_share=0.8,
                 profile={name: (time / total, 5) for name, time in running.items()},
             )
@@ -234,7 +236,7 @@ def test_any_rule_is_a_point_of_the_space_that_starts_from_it(name):
         changes(rule.settings),
         rule.first_child,
     )
-    assert again.priorities == rule.priorities
+    assert (again.priorities, again.kernel) == (rule.priorities, own_kernel(rule))
     assert list(again.weights) == [name for name, weight in rule.weights.items() if weight]
 
 

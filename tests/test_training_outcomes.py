@@ -95,7 +95,7 @@ def test_the_verdict_gives_the_weights_their_due(has_weights):
     trained = with_the_test_of(rule, "mkp:n=20,m=3", solves=200)
     assert ("No weights beat SCIP's own" in trained.verdict) != has_weights
     assert ("the weights give a speed-up" in trained.verdict) == has_weights
-    assert ("the file keeps" in fastbranch.export("run", "rule.set")) == has_weights
+    assert ("with the file, which keeps" in fastbranch.export("run", "rule.set")) == has_weights
 
 
 def test_instances_on_which_scip_fails_are_named():

@@ -68,15 +68,23 @@ class Plan(Document):
     def settings_alone(self, rule: Strategy) -> Strategy | None:
         """This rule's settings without its weights, if that is not the baseline.
 
-        It branches as SCIP did best in the rule's training, or else as the baseline does.
+        It branches as SCIP did best in the rule's training, or else as the baseline does. The
+        kernel stays, since the settings may be of no use without it.
         """
         if not self.split or (rule.rule and rule.rule.branching == "scip"):
             return None
-        if rule.rule and (plain := with_plain_branching(rule.rule, rule.settings)) is not None:
+        plain = with_plain_branching(rule.rule, rule.settings) if rule.rule else None
+        if rule.rule and plain is not None:
             return Strategy(
                 name=f"SCIP's best branching with the settings of {rule.name}",
                 rule=rule.rule.model_copy(update=_WITHOUT_WEIGHTS),
                 settings=plain,
+            )
+        if rule.rule and rule.rule.kernel is not None:
+            return Strategy(
+                name=f"SCIP's branching with the settings and the kernel of {rule.name}",
+                rule=rule.rule.model_copy(update=_WITHOUT_WEIGHTS),
+                settings=rule.settings,
             )
         changes = _settings.changes(rule.settings)
         if changes == _settings.changes(self.baseline.settings):

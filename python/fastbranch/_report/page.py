@@ -51,9 +51,14 @@ def write_evaluation_report(folder: Path, measured: Measurements, evaluation: Ev
 
 
 def weight_plots(rules: dict[str, Rule]) -> list[Plot]:
+    kernels = {
+        f"the kernel in {name}": rule.model_copy(update={"weights": rule.kernel.get("weights", {})})
+        for name, rule in rules.items()
+        if rule.kernel
+    }
     return [
         Plot(f"Weights of {name}, scaled to a mean magnitude of 1", plots.weights(rule))
-        for name, rule in rules.items()
+        for name, rule in (rules | kernels).items()
         if rule.weights
     ]
 

@@ -14,6 +14,7 @@ _KINDS = {
     "propagating": "propagation",
     "branching": "branching",
     "conflicts": "conflict analysis",
+    "kernel": "the kernel",
 }
 _ON_ITS_OWN = 0.1  # the share of the time at which a plugin is named
 _NOTABLE = 1.03

@@ -16,6 +16,7 @@ from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.groups import group_of, grouped, guard_for, shapes_of
 from fastbranch._training.settings.adviser import FIRST_INSTANCES
+from fastbranch._training.settings.kernel import KERNEL
 
 _OF_EACH_GENERATOR = 10
 _AT_THE_START = 20  # given instances
@@ -27,8 +28,10 @@ def note_work(state: Checkpoint) -> None:
     """The best choice itself is seldom tried, but late ones are near it.
 
     An instance counts by its median, or the worst of all trials would set the guard's patience.
+    The kernel goes through far more nodes than SCIP, so only solves like the best's count.
     """
     real = [entry for entry in state.ledger if entry.instance >= 0]
+    real = [e for e in real if (KERNEL in e.choice) == (state.best.kernel is not None)] or real
     works: defaultdict[int, list[float]] = defaultdict(list)
     for entry in real[len(real) // 2 :][-_LATE:]:
         works[entry.instance].append(core.work_of(entry.iterations, entry.nodes))

@@ -1,7 +1,8 @@
 """What the test will cost, which goes by how long SCIP's default usually takes.
 
 A test that stopped the default short of that would compare gaps, which say little of times. So
-where the budget cannot pay for whole solves there is no test, and the user hears that early.
+where the budget cannot pay for whole solves there is no test, and the user hears that early. Only
+a rule that finishes well within the limit is tested even so: its gain is then a lower bound.
 """
 
 import math
@@ -26,6 +27,8 @@ _HEADROOM = 3  # times the usual solve, as the least time limit
 _LONGEST_SOLVE = 1 / 15  # of the budget, as the time limit where that is more
 _HANDOVER = 0.5  # seconds, for the search's last fit and the guard
 _PROBES = 2
+_BOUNDING_CASES = 9  # since one that neither side finishes says nothing
+_BOUNDING_LIMITS = (2, 20)  # times the rule's usual solve
 _FIRST_MINUTE = 55.0
 
 
@@ -69,7 +72,7 @@ class Pricing:
     @property
     def needed_budget(self) -> float | None:
         """None if the run's own will do. Nobody knows when a cut solve ends: twice is a guess."""
-        if not self._seconds:
+        if not self._seconds or self._bounding_limit:
             return None
         timings = self._timings.values()
         probes = sum(timing.is_probe for timing in timings)
@@ -98,8 +101,8 @@ class Pricing:
 
     @property
     def time_limit(self) -> float | None:
-        """Of the test's solves. Only the user's may stop the default short of its usual time."""
-        if limit := self._state.users_limit:
+        """Of the test's solves."""
+        if limit := self._state.users_limit or self._bounding_limit:
             return limit
         if not self._seconds or not self._objective.cost:
             return self._training_limit
@@ -113,19 +116,25 @@ class Pricing:
         if not self._objective.cost and (self._mostly_cut or not self._objective.needs_proof):
             # The search's solves may end with a good solution, the test's only with its proof.
             return [(self.time_limit or 0.0,) * 2]
+        if limit := self._bounding_limit:
+            return [(limit, memory.finishes_in or 0.0)]
         if not self._objective.in_seconds:
             return [(max(3 * each, self._usual), each)]
         # The model's are CPU seconds. On a busy machine the budget pays for more than those.
         busy = median([t.seconds / t.cpu_seconds for t in self._timings.values()] or [1.0])
-        # And it only guesses how far stopped solves were from their end.
+        # It sees little of the default, and only guesses how far stopped solves had to go.
         guessed = median([default for default, _ in memory.costs] or [1.0])
-        scale = 1.0 if memory.is_measured else max(self._usual / busy / max(guessed, 1e-4), 1.0)
-        return [(busy * scale * default, busy * scale * own) for default, own in memory.costs]
+        scale = max(self._usual / max(guessed, 1e-4), busy)
+        own_scale = busy if memory.is_measured else scale
+        return [(scale * default, own_scale * own) for default, own in memory.costs]
 
     def share(self, cases: int) -> float:
         """Of the budget, if there are so many test cases at most."""
         if not self._seconds or self.needed_budget:
             return 0.0
+        if self._bounding_limit:
+            rounds = max(_BOUNDING_CASES / self._threads, 1.0)
+            return min(max(rounds * sum(self.costs[0]) / self._seconds, _LEAST_SHARE), _MOST_SHARE)
         return share_of_test(
             self.costs, cases, self._threads, self._seconds, self.time_limit or math.inf
         )
@@ -142,6 +151,17 @@ class Pricing:
             yield
         finally:
             timer.cancel()
+
+    @property
+    def _bounding_limit(self) -> float | None:
+        """One that stops the default, which is out of reach, and that the rule usually meets."""
+        own = self._state.memory.finishes_in
+        is_out_of_reach = self._mostly_cut and not self.to_probe(len(self._timings))
+        if not (own and self._seconds and self._objective.in_seconds and is_out_of_reach):
+            return None
+        least, most = (factor * own for factor in _BOUNDING_LIMITS)
+        limit = min(max(most, 1.0), self.probe_limit * LEAST_TEST_CASES / _BOUNDING_CASES)
+        return float(f"{limit:.3g}") if limit >= least and not self._state.users_limit else None
 
     @property
     def _usual(self) -> float:
@@ -161,16 +181,17 @@ class Pricing:
     def _warn(self) -> None:
         if not self._has_warned and (shortfall := self.shortfall):
             self._has_warned = True
-            warnings.warn(
-                f"{shortfall}. This run will end with an untested candidate", stacklevel=1
-            )
+            ending = "This run will end with an untested candidate"
+            if self._objective.in_seconds and not self._state.users_limit:
+                ending += ", unless it finds a rule that finishes far sooner"
+            warnings.warn(f"{shortfall}. {ending}", stacklevel=1)
 
     def _warn_of_doubt(self) -> None:
         is_open = all(timing.is_cut for timing in list(self._timings.values()))
         is_open &= not self._has_warned and self.probe_limit != self._state.users_limit
         if self._seconds and self._objective.cost and is_open:
             warnings.warn(
-                "SCIP's default has finished no instance yet. This budget pays for a test "
+                "SCIP's default has finished no instance yet. This budget pays for a full test "
                 f"only if it usually takes under {self.probe_limit:.3g} s; each minute that "
                 f"it takes needs {_duration(self._budget_for(60.0))} of budget",
                 stacklevel=1,

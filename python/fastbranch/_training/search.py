@@ -88,6 +88,7 @@ class Search:
             unsafe=self._held_back,
             tune_settings=arena.config.tune == "all",
             timed=self._objective.is_timed,
+            with_kernel=arena.config.optimizer == "cma",
             start=self._state.start,
         )
         available = arena.splits.searched_instances

@@ -106,13 +106,16 @@ def _findings(state: Checkpoint, splits: Splits, test: Test, metric: str) -> lis
             f"{within} finished {rule.solved} of {counted(rule.solves, 'solve')}, "
             f"and the baseline {evaluation.baseline.solved}."
         )
+    is_bound = rule.solved == rule.solves and evaluation.baseline.timeouts
+    if is_bound and state.config._objective.in_seconds:
+        sentences.append("The baseline counts at that limit, so the speed-up is a lower bound.")
     sentences += [each.replace("rule", "The rule", 1) for each in setbacks(measured, 1, _NAMED)]
     return sentences
 
 
 def _weights(state: Checkpoint, test: Evaluation) -> list[str]:
     if state.best.branching == "scip":
-        were_tried = state.memory.spreads or state.curve
+        were_tried = (state.memory.spreads or state.curve) and state.best.kernel is None
         return ["No weights beat SCIP's own branching, so the rule has none."] if were_tried else []
     split = test.rules[0].split
     if (

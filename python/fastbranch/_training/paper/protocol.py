@@ -26,7 +26,8 @@ _TEST_SHARES = (0.08, 0.3)
 def starting_rule(config: TrainConfig) -> Rule:
     if isinstance(config.start, Rule) and config.start.branching == "weights":
         settings = config.start.settings | effort_only(config.settings or {})
-        return config.start.model_copy(update={"settings": settings, "training": {}})
+        changed = {"settings": settings, "kernel": None, "training": {}}
+        return config.start.model_copy(update=changed)
     weights = dict.fromkeys(config.features, 0.0)
     if config.start != "zero":
         products = [name for name in ("rel_score", "psc_score") if name in weights]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from statistics import geometric_mean, median_low
+from statistics import geometric_mean, median_high, median_low
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from fastbranch._training.settings import moves
 from fastbranch._training.settings.beliefs import Beliefs, Rows
 from fastbranch._training.settings.encoding import Encoding
 from fastbranch._training.settings.factors import Choice
+from fastbranch._training.settings.kernel import KERNEL
 from fastbranch._training.settings.ledger import Entry
 from fastbranch._training.settings.memory import Change, Memory, Milestone
 from fastbranch._training.settings.plugins import EMPHASIS
@@ -20,12 +21,14 @@ from fastbranch._training.settings.space import Space
 
 FIRST_INSTANCES = 3  # that SCIP's default solves before anything else
 
+_OPENING = 15  # solves
 _FINAL_CLIMBS = 4
 _TEMPERATURES = (0.85, 0.6)  # at the start and at the end of the budget
 _MOST_MILESTONES = 60
 # Late in the search, a leader in doubt meets the user's start, or SCIP's own branching, on solves
 # that did not pick it.
 _DUEL_FROM, _DUEL_SHARE, _SAFE_MARGIN = 0.65, 0.35, 2.5
+_LATE = 30  # solves
 _WORTH_A_RULE = 0.03  # in log cost, beyond one standard deviation
 
 
@@ -73,11 +76,12 @@ class Adviser:
                 around = moves.Neighbourhood(beliefs, better)
         memory.centre, memory.live_levels = around.centre, around.size
         memory.tree_share = beliefs.prior.tree_share
+        memory.kernel_share = beliefs.prior.kernel_share
         schedule = Schedule(beliefs, around.centre, self._objective, self._allowance)
         memory.fragile = sorted({*memory.fragile, *schedule.fragile()})
         self._advice = around, schedule
         self._of_stand_ins = sum(entry.instance < 0 for entry in ledger)
-        self._openers = [] if len(ledger) >= 4 * FIRST_INSTANCES else self._ends(beliefs, ledger)
+        self._openers = [] if len(ledger) >= _OPENING else self._ends(beliefs, ledger)
         return self._best(beliefs, len(ledger), seconds)
 
     def trial(self, rng: np.random.Generator, number: int, progress: float) -> Trial:
@@ -116,12 +120,16 @@ class Adviser:
         return self._advice[1].goal(instance) if self._advice else None
 
     def _ends(self, beliefs: Beliefs, ledger: Sequence[Entry]) -> list[Choice]:
-        """The user's own start, and the other end from SCIP's default: twice each."""
+        """The user's own start, the kernel, and the other end from SCIP's default: twice each."""
         start, tried = self.space.start, [entry.choice for entry in ledger]
         bare = self.space.moved({}, moves.all_off(beliefs, ("cuts", "heuristics", "restarts")))
         # That end moves, as new profiles show more plugins at work.
         bare_tries = sum(set(choice.values()) == {"off"} for choice in tried)
-        ends = [start] * (2 - tried.count(start)) + [bare] * (2 - bare_tries)
+        ends = [start] * (2 - tried.count(start))
+        if KERNEL in self.space.factors and self._objective.is_timed:
+            kernel_tries = sum(KERNEL in choice and choice != start for choice in tried)
+            ends += [self.space.moved({}, m) for m in moves.with_kernel(beliefs) * 2][kernel_tries:]
+        ends += [bare] * (2 - bare_tries)
         return [choice for choice in ends if choice]
 
     def _best(self, beliefs: Beliefs, solves: int, seconds: float) -> Choice:
@@ -160,6 +168,7 @@ class Adviser:
             if k >= 0
         ]
         memory.is_measured = beliefs.is_measured
+        memory.finishes_in = _usual_seconds(beliefs.entries, best) or memory.finishes_in
         memory.shown = memory.speedup if memory.is_measured else self._on_real_ones(beliefs)
         self._note_milestone(beliefs, Milestone(solves=solves, seconds=seconds, choice=best))
         return best
@@ -184,3 +193,14 @@ class Adviser:
         choices = [self.space.within(each.choice) for each in kept]
         for milestone, effect in zip(kept, beliefs.effects({}, choices), strict=True):
             milestone.speedup = round(min(math.exp(-effect), most), 3)
+
+
+def _usual_seconds(entries: Sequence[Entry], best: Choice) -> float | None:
+    """Of late solves like the best, if they finish most of the real instances."""
+    like = [e for e in entries if e.instance >= 0 and (KERNEL in e.choice) == (KERNEL in best)]
+    quickest: dict[int, float] = {}
+    for entry in [entry for entry in like if entry.choice][-_LATE:]:
+        seconds = entry.seconds if entry.outcome == "finished" else math.inf
+        quickest[entry.instance] = min(seconds, quickest.get(entry.instance, math.inf))
+    usual = median_high(quickest.values()) if best and len(quickest) > 1 else math.inf
+    return usual if math.isfinite(usual) else None

@@ -67,9 +67,11 @@ class Beliefs:
         self.fragile = frozenset(memory.fragile)
         self.entries, chosen, profiles = rows.of(ledger)
         tree_shares = np.array([_tree_share(entry) for entry in self.entries])
+        kernel_shares = np.array([e.kernel_share(timed=objective.is_timed) for e in self.entries])
+        branched = np.array([entry.nodes > 1 for entry in self.entries])
         if not objective.is_timed:  # no time may enter, or the run would not repeat
             profiles[:, 0] = 0.0
-            tree_shares = np.array([0.8 * (entry.nodes > 1) for entry in self.entries])
+            tree_shares = 0.8 * branched * (1 - kernel_shares)
         # A stand-in spends far more of its time at the root than what it stands for.
         real = np.array([entry.instance >= 0 for entry in self.entries])
         real |= not real.any()
@@ -79,6 +81,8 @@ class Beliefs:
             profiles[real],
             tree_shares[real],
             encoding.choices([memory.centre])[0],
+            kernel_shares=kernel_shares[real],
+            branches=bool(branched.any()),
             seeks_solutions=objective.cost is None or _mostly_stopped(self.entries),
             lacks_solutions=objective.in_seconds and _lack_solutions(self.entries),
         )
@@ -154,9 +158,11 @@ class Beliefs:
 
 
 def _tree_share(entry: Entry) -> float:
-    """A solve that was stopped in the tree is taken to have as long again to go there."""
+    """Of SCIP's own tree. A solve that was stopped there is taken to have as long again to go."""
     in_tree = entry.outcome == "stopped" and entry.nodes > 1
-    return (1 + entry.tree_share) / 2 if in_tree else entry.tree_share
+    share = (1 + entry.tree_share) / 2 if in_tree else entry.tree_share
+    kernel = entry.kernel_share(timed=True)
+    return share * max(1 - kernel / max(entry.tree_share, 1e-3), 0.0)
 
 
 def _hardly_finish(real: Sequence[Entry]) -> bool:

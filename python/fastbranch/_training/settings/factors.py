@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from fastbranch._rules.settings import Settings
 
@@ -11,7 +11,7 @@ from fastbranch._rules.settings import Settings
 Choice = dict[str, str]
 
 # What must be going on in a solve for a factor to matter.
-Scope = Literal["always", "tree", "cuts", "plugin", "no solution"]
+Scope = Literal["always", "tree", "kernel", "cuts", "plugin", "no solution"]
 
 OFF = 1e-4
 
@@ -27,6 +27,7 @@ class Level:
     keeps: Mapping[str, float] = field(default_factory=dict)
     # A milder level of the same factor, whose effect is part of this one's.
     beyond: str | None = None
+    kernel: dict[str, Any] | None = None  # as in a rule
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict
 
 from fastbranch._solving.jobs import Result, failed, finished
 from fastbranch._training.settings.factors import Choice
+from fastbranch._training.settings.kernel import KERNEL
 
 _LEAST_SHARE = 5e-4
 
@@ -25,6 +26,11 @@ class Entry(BaseModel):
     tree_share: float = 0.0  # of the time
     profile: dict[str, tuple[float, float]] = {}  # each plugin's share of the time, and its yield
     incumbents: list[tuple[float, float]] = []  # only where no proof is needed
+
+    def kernel_share(self, *, timed: bool) -> float:
+        """Of the time, or else of the nodes."""
+        share, nodes = self.profile.get(KERNEL, (0.0, 0.0))
+        return min(share if timed else nodes / max(self.nodes, 1), 1.0)
 
     @classmethod
     def of(cls, instance: int, choice: Choice, result: Result, *, with_incumbents: bool) -> Self:

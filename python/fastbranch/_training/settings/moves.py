@@ -10,6 +10,7 @@ from fastbranch._training.policy import MOST_TERMS
 from fastbranch._training.settings.beliefs import Beliefs
 from fastbranch._training.settings.costs import Array
 from fastbranch._training.settings.factors import Choice
+from fastbranch._training.settings.kernel import KERNEL, WHOLE
 from fastbranch._training.settings.model import root_of
 from fastbranch._training.settings.space import TERM
 from fastbranch._training.settings.strategies import CHILD, SCORE, STRONG
@@ -49,6 +50,8 @@ def moves_from(beliefs: Beliefs, centre: Choice) -> list[Move]:
     moves.append({name: None for name in centre if name.startswith(TERM)})
     if SCORE in centre:
         moves.append({SCORE: None, STRONG: None})
+    if KERNEL in beliefs.space.factors and KERNEL not in centre:
+        moves += with_kernel(beliefs)
     distinct = {
         frozenset(moved.items()): move
         for move in reversed(moves)
@@ -66,6 +69,14 @@ def all_off(beliefs: Beliefs, groups: Sequence[str]) -> Choice:
         )
         if label == "off" and factor.group in groups and spread > 0
     }
+
+
+def with_kernel(beliefs: Beliefs) -> list[Choice]:
+    """It brings its own heuristics. Some families need the root's cuts; on others they slow it."""
+    return [
+        all_off(beliefs, ("heuristics", "restarts", *cuts)) | {KERNEL: WHOLE}
+        for cuts in (["cuts"], [])
+    ]
 
 
 class Neighbourhood:

@@ -33,11 +33,14 @@ class Prior:
         tree_shares: Array,
         centre: Array,
         *,
+        kernel_shares: Array,
+        branches: bool,
         seeks_solutions: bool,
         lacks_solutions: bool,
     ) -> None:
         """Rows are solves. Those nearest to the centre count most, so it is profiled anew."""
         self._encoding, self._lacks_solutions = encoding, lacks_solutions
+        self._branches = branches
         self._tried = chosen.sum(axis=0) > 0
         distances = np.abs(chosen - centre).sum(axis=1)
         nearness = 1 / (1 + np.argsort(np.argsort(distances, kind="stable")) / 8) ** 1.5
@@ -58,6 +61,7 @@ class Prior:
         low, high = np.array([_PAYBACK[kind] for kind in encoding.kinds]).T
         self._payback = low + (high - low) * np.sqrt(np.minimum(self._yields, 1))
         self.tree_share = float(nearness @ tree_shares / nearness.sum())
+        self.kernel_share = float(nearness @ kernel_shares / nearness.sum())
         self._of_cuts = np.array([factor.scope == "cuts" for factor in encoding.factors], bool)
         self._cut_yields = self._yields * (encoding.kinds == "separating")
 
@@ -92,6 +96,8 @@ class Prior:
             if self._lacks_solutions:
                 return mean, spread
             return 0.0, spread if self._tried[column] else 0.0
+        if factor.scope == "kernel":  # however small the tree is now: a cheap root makes it grow
+            return (mean, spread) if self._branches else (0.0, spread / 4)
         if seeks_solutions and factor.group == "heuristics":
             mean, spread = (0.0 if factor.plugin else mean / 4), 2 * spread
         if factor.scope == "tree":

@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from fastbranch._base.native import core
 from fastbranch._rules.features import MEANINGS
 from fastbranch._rules.rule import OF_BRANCHING, Rule, StrongBranching, branching_parameters
 from fastbranch._rules.settings import Settings, changes, effort_only, expand
 from fastbranch._training.settings.factors import Choice, Factor, Level
+from fastbranch._training.settings.kernel import KERNEL, SIZE, kernel_factors, own_kernel
 from fastbranch._training.settings.plugins import EMPHASIS, plugin_factors
 from fastbranch._training.settings.strategies import CHILD, SCORE, STRONG, strategy_factors
 
@@ -39,6 +41,7 @@ class Space:
         unsafe: frozenset[str] = frozenset(),
         tune_settings: bool = True,
         timed: bool = True,
+        with_kernel: bool = True,
         start: Rule | None = None,
     ) -> None:
         """Counts get strong branching for free and can do without LPs, so only time sets those."""
@@ -49,6 +52,8 @@ class Space:
         factors = plugin_factors() | strategy_factors()
         if not tune_settings:
             factors = {name: factors[name] for name in (STRONG, SCORE, CHILD)}
+        if with_kernel and (tune_settings or (start and start.kernel is not None)):
+            factors |= kernel_factors(start, timed=timed)
         scores = dict(factors[SCORE].levels) if timed else {}
         if not tune_settings:
             scores.pop("propagation", None)
@@ -85,6 +90,8 @@ class Space:
                 new = {name: level for name, level in new.items() if not name.startswith(TERM)}
                 if STRONG in self.factors and "none" in self.factors[STRONG].levels:
                     new[STRONG] = "none"
+        if KERNEL not in new:
+            new.pop(SIZE, None)
         if EMPHASIS in new:  # it sets every heuristic
             new = {n: new[n] for n in new if n == EMPHASIS or self.factors[n].group != "heuristics"}
         return {
@@ -116,12 +123,18 @@ class Space:
             for name, level in choice.items()
             if name.startswith(_PRIORITY)
         }
+        kernel = self.level(KERNEL, choice).kernel if KERNEL in choice else None
+        if kernel is not None and SIZE in choice:
+            kernel = kernel | (self.level(SIZE, choice).kernel or {})
+        if kernel is not None and weights:  # those that suit SCIP's tree may not suit the kernel
+            kernel = {"weights": core.kernel_weights()} | kernel
         rule = Rule(
             weights=weights,
             branching="weights" if weights or choice.get(SCORE) == "start" else "scip",
             priorities=priorities,
             strong_branching=effort,
             first_child=child,
+            kernel=kernel,
         )
         # Not validated: SCIP takes longer to check settings than to solve a small instance.
         return rule.model_copy(update={"settings": settings | self._carried})
@@ -201,7 +214,8 @@ class Space:
         for name, factor in self.factors.items():
             for label, level in reversed(factor.levels.items()):
                 settings = changes(level.settings)
-                if settings and settings.items() <= left.items():
+                is_its_kernel = name == KERNEL and level.kernel == own_kernel(rule)
+                if is_its_kernel or (settings and settings.items() <= left.items()):
                     choice.setdefault(name, label)
         choice = self.moved({}, self.within(choice))
         for name in choice:

@@ -18,10 +18,17 @@ _NO_SAY = 1e-6  # a weight that only makes the plugin compute its feature
 
 
 def sampling_rule(features: Sequence[str], like: Rule) -> Rule:
-    """Branches by pseudocosts alone, so that they are as a cheap rule will find them."""
+    """Branches by pseudocosts alone, so that they are as a cheap rule will find them.
+
+    The kernel would leave SCIP no nodes to sample.
+    """
     weights = dict.fromkeys(features, _NO_SAY) | {"rel_score": 1.0}
     return like.model_copy(
-        update={"weights": weights, "strong_branching": StrongBranching(candidates=0)}
+        update={
+            "weights": weights,
+            "strong_branching": StrongBranching(candidates=0),
+            "kernel": None,
+        }
     )
 
 
