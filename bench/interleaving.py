@@ -12,7 +12,7 @@ CORES = 2
 HIGHS_TOLERANCE = 1e-4  # its own, on integrality and rows, moves objectives a little
 
 
-def measure(folder, files, contenders, solve, limit):
+def measure(folder, files, contenders, solve, limit, at_once=CORES):
     """For each file, the record of `solve(file, contender, limit)` by the contender's name.
 
     Each file starts with another contender, so that drift in timing hits all alike. A file's
@@ -22,7 +22,7 @@ def measure(folder, files, contenders, solve, limit):
     path = folder / f"test-{hashlib.sha256(contents.encode()).hexdigest()[:8]}.json"
     done = json.loads(path.read_text()) if path.exists() else {}
     names, begun = list(contenders), {}
-    with ProcessPoolExecutor(CORES, mp_context=get_context("spawn")) as pool:
+    with ProcessPoolExecutor(at_once, mp_context=get_context("spawn")) as pool:
         running = {
             pool.submit(solve, file, contenders[name], limit): (file.name, name)
             for turn, file in enumerate(files)

@@ -16,6 +16,7 @@ from collections import Counter
 import pyscipopt
 
 from awkward_models import awkward_model
+from differential import PATIENCE
 from fastbranch import Rule
 from fastbranch._base.native import core
 from fastbranch._rules.attach import attach
@@ -23,7 +24,6 @@ from fastbranch._rules.rule import native_rule
 from support import DATA, table
 from tiny_models import CLASSES, TinyModel
 
-PATIENCE = 5  # seconds of CPU time for a tiny model
 OFF = pyscipopt.SCIP_PARAMSETTING.OFF
 LINEAR = ["linear", "knapsack", "setppc", "logicor", "varbound"]
 # Without it, SCIP alone gets many of these wrong.

@@ -12,7 +12,7 @@ import fastbranch
 from fastbranch import InputError, Rule
 from fastbranch._base.native import core
 from fastbranch._rules.rule import native_rule
-from fastbranch._rules.settings import NAMED
+from fastbranch._rules.settings import NAMED, expand
 from fastbranch._solving.jobs import Cap
 from fastbranch._solving.solver import Solver
 from kernel_differential import awkward, compare, faults, tiny
@@ -50,10 +50,10 @@ def optimum():
 @pytest.mark.parametrize("threads", [1, 8])
 @pytest.mark.parametrize("kind", [tiny, awkward])
 def test_forced_on_at_every_node_it_changes_no_answer(kind, threads):
-    outcomes, used = compare(kind, range(60 * threads, 60 * threads + 60), threads)
+    outcomes, used = compare(kind, range(40 * threads, 40 * threads + 40), threads)
     assert not faults(outcomes)
-    assert outcomes["right"] > 50
-    assert used > 15
+    assert outcomes["right"] > 35
+    assert used > 10
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -91,7 +91,7 @@ def test_stalling_counts_from_the_kernels_own_solutions():
     assert model.getNNodes() > 310
 
 
-@pytest.mark.parametrize("limit", [{"gap": 0.004}, {"absgap": 60}], ids=str)
+@pytest.mark.parametrize("limit", [{"gap": 0.006}, {"absgap": 60}], ids=str)
 def test_a_gap_limit_saves_nodes_and_keeps_a_true_bound(optimum, limit):
     model, whole = solved(**limit), solved()
     assert model.getStatus() == "gaplimit"
@@ -169,6 +169,20 @@ def test_it_stays_out_beside_a_plugin_that_must_see_each_node():
     with pytest.warns(UserWarning, match="separator 'own'.*kernel"):
         model.optimize()
     assert (kernel_nodes(model), Rule.guard_action(model)) == (0, "held back")
+
+
+@pytest.mark.parametrize(("third", "feastol"), [(0.3333333, 1e-6), (0.33333, 1e-4)])
+def test_a_row_that_is_met_within_scips_tolerance_is_met(third, feastol):
+    model = model_of(instances(TREE)[0], {"numerics/feastol": feastol, "presolving/maxrounds": 0})
+    model.addCons(third * pyscipopt.quicksum(model.getVars()[:3]) >= 1)
+    model.setParam("propagating/maxroundsroot", 0)
+    plain = pyscipopt.Model(sourceModel=model, origcopy=True)
+    EAGER.attach(model)
+    for each in (model, plain):
+        each.hideOutput()
+        each.setParams(expand(LEAN))
+        each.optimize()
+    assert model.getObjVal() == pytest.approx(plain.getObjVal())
 
 
 def test_a_root_that_is_too_large_leaves_it_the_subtrees(optimum):

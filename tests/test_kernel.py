@@ -169,3 +169,33 @@ def test_threads_find_the_same_optimum(threads):
         alone, shared = (program.root().solve(kernel(n), AMPLE) for n in (1, threads))
         assert shared["solved"]
         assert program.objective(shared) == pytest.approx(program.objective(alone), abs=1e-7)
+
+
+@pytest.mark.parametrize("damage", [0, 5])
+def test_single_precision_gives_the_optimum_of_highs(damage):
+    """Its tableau of some 60 by 200 is large enough for that."""
+    program, rng = Program(1, 200, 120), np.random.default_rng(1)
+    program.lower[:], program.upper[:], program.lhs[:] = 0, 1, 1
+    program.rhs = np.full(120, np.inf)
+    program.matrix = (rng.random((120, 200)) < 0.04).astype(float)
+    program.costs = rng.uniform(10, 30, 200)
+    outcome, optimum = program.root().solve(kernel(damage=damage), AMPLE), program.by_highs()
+    assert outcome["nodes"] > 10
+    assert outcome["solved"]
+    assert program.objective(outcome) == pytest.approx(optimum)
+
+
+def test_a_tiny_cost_on_a_column_without_a_bound_still_counts():
+    """Minimises 1e4 p - 0.02 x with 1e6 x <= n + p. Scaling shrinks the cost of x to 1e-7."""
+    root = core.Root(
+        {
+            "columns": [[1e4, 0, 1, 1, 0, 0], [-0.02, 0, np.inf, 0, 0, 0], [0, 0, 1e7, 1, 0, 0]],
+            "rows": [[-np.inf, 0, BASIC, 0]],
+            "entries": [[0, 0, -1], [0, 1, 1e6], [0, 2, -1]],
+            "whole_objective": False,
+            "frozen": {},
+            "best": [],
+            "cutoff": np.inf,
+        }
+    )
+    assert root.solve(kernel(), AMPLE)["bound"] <= -0.2 + 1e-9

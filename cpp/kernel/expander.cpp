@@ -7,7 +7,8 @@ namespace {
 
 using Yield = NodeSolver::Yield;
 
-constexpr double integrality = 1e-7;
+constexpr int smallTableau = 4000; // entries, which fit the nearest cache
+constexpr int nodesInATrouble = 500;
 constexpr std::size_t mostProbes = 4;
 // General integers can be narrowed by one unit for ever, and no limit is looked at meanwhile.
 constexpr int mostRounds = 200;
@@ -88,7 +89,18 @@ std::optional<Expander::Fate> Expander::decide(Node& node, double limit) {
         return std::nullopt;
     }
     node.pending = choose();
+    if (suitsSinglePrecision(node)) {
+        node.tableau.useSinglePrecision();
+    }
     return Fate::split;
+}
+
+// With continuous columns, or once checks fail often, its errors cost more than it saves.
+bool Expander::suitsSinglePrecision(const Node& node) const {
+    const Tableau& tableau = node.tableau;
+    return !tableau.isSingle() && node.model->isPureInteger &&
+           tableau.rowCount() * tableau.columnCount() > smallTableau &&
+           counts_->troubles < 3 + (counts_->nodes / nodesInATrouble);
 }
 
 bool Expander::mayFix(const Node& node, double limit) {
@@ -107,15 +119,15 @@ void Expander::gatherCandidates(const Node& node, double gap) {
     const Model& model = *node.model;
     const Tableau& tableau = node.tableau;
     candidates_.clear();
-    ratioTest_.prepareSlopes(tableau, model.costNoise);
+    ratioTest_.prepareSlopes(tableau, costNoise(model, tableau));
     for (int i = 0; i < tableau.rowCount(); ++i) {
         const Slot& slot = tableau.basics()[i];
         if (!model.isInteger(slot.variable)) {
             continue;
         }
         const double fraction = slot.value - std::floor(slot.value);
-        if (!(std::min(fraction, 1.0 - fraction) > integrality && slot.value > slot.lower &&
-              slot.value < slot.upper)) {
+        if (!(std::min(fraction, 1.0 - fraction) > tableau.tolerances().integrality &&
+              slot.value > slot.lower && slot.value < slot.upper)) {
             continue;
         }
         const Slopes slopes = ratioTest_.slopes(tableau, i);

@@ -13,13 +13,18 @@
 
 namespace fastbranch::kernel {
 
-inline constexpr int laneCount = 4;
-inline constexpr int blockSize = 2 * laneCount; // arrays are padded to whole blocks
-
 using Lanes [[gnu::vector_size(32)]] = double;
+using SingleLanes [[gnu::vector_size(32)]] = float;
 using Bits [[gnu::vector_size(32)]] = std::int64_t;
 
-constexpr int padded(int count) { return (count + blockSize - 1) / blockSize * blockSize; }
+template <typename Real> inline constexpr int lanesOf = 32 / sizeof(Real);
+inline constexpr int laneCount = lanesOf<double>;
+inline constexpr int blockSize = 2 * laneCount;
+
+// Arrays are padded to whole blocks of two vectors.
+constexpr int padded(int count, int block = blockSize) {
+    return (count + block - 1) / block * block;
+}
 
 [[gnu::always_inline]] inline Lanes& lanesAt(double* first) {
     return *reinterpret_cast<Lanes*>(first);
@@ -27,32 +32,49 @@ constexpr int padded(int count) { return (count + blockSize - 1) / blockSize * b
 [[gnu::always_inline]] inline const Lanes& lanesAt(const double* first) {
     return *reinterpret_cast<const Lanes*>(first);
 }
+[[gnu::always_inline]] inline SingleLanes& lanesAt(float* first) {
+    return *reinterpret_cast<SingleLanes*>(first);
+}
+[[gnu::always_inline]] inline const SingleLanes& lanesAt(const float* first) {
+    return *reinterpret_cast<const SingleLanes*>(first);
+}
+template <typename Real> [[gnu::always_inline]] inline Lanes doublesAt(const Real* first) {
+    return Lanes{first[0], first[1], first[2], first[3]};
+}
 [[gnu::always_inline]] inline Lanes spread(double value) {
     return Lanes{value, value, value, value};
 }
-[[gnu::always_inline]] inline Lanes larger(const Lanes& a, const Lanes& b) { return a > b ? a : b; }
-[[gnu::always_inline]] inline Lanes smaller(const Lanes& a, const Lanes& b) {
-    return a < b ? a : b;
+template <typename Vector>
+[[gnu::always_inline]] inline Vector larger(const Vector& a, const Vector& b) {
+    return a > b ? a : b;
 }
-[[gnu::always_inline]] inline Lanes magnitude(const Lanes& a) { return larger(a, -a); }
+template <typename Vector> [[gnu::always_inline]] inline Vector magnitude(const Vector& a) {
+    return larger(a, -a);
+}
 [[gnu::always_inline]] inline double sumOf(const Lanes& a) { return (a[0] + a[2]) + (a[1] + a[3]); }
+[[gnu::always_inline]] inline double sumOf(const SingleLanes& a) {
+    const auto half =
+        __builtin_shufflevector(a, a, 0, 1, 2, 3) + __builtin_shufflevector(a, a, 4, 5, 6, 7);
+    return (half[0] + half[2]) + (half[1] + half[3]);
+}
 [[gnu::always_inline]] inline double largestOf(const Lanes& a) {
     const Lanes halves = larger(a, __builtin_shufflevector(a, a, 2, 3, 0, 1));
     return larger(halves, __builtin_shufflevector(halves, halves, 1, 0, 3, 2))[0];
 }
 
-[[gnu::always_inline]] inline double dot(const double* a, const double* b, int width) {
-    Lanes low{};
-    Lanes high{};
-    for (int k = 0; k < width; k += blockSize) {
+template <typename Real>
+[[gnu::always_inline]] inline double dot(const Real* a, const Real* b, int width) {
+    decltype(+lanesAt(a)) low{};
+    decltype(low) high{};
+    for (int k = 0; k < width; k += 2 * lanesOf<Real>) {
         low += lanesAt(a + k) * lanesAt(b + k);
-        high += lanesAt(a + k + laneCount) * lanesAt(b + k + laneCount);
+        high += lanesAt(a + k + lanesOf<Real>) * lanesAt(b + k + lanesOf<Real>);
     }
     return sumOf(low + high);
 }
 
 // Of a tableau's row, squared, with the 1 of its basic variable.
-[[gnu::always_inline]] inline float normOf(const double* row, int width) {
+template <typename Real> [[gnu::always_inline]] inline float normOf(const Real* row, int width) {
     return static_cast<float>(1.0 + dot(row, row, width));
 }
 
@@ -69,6 +91,7 @@ template <typename T> struct LineAllocator {
     bool operator==(const LineAllocator&) const = default;
 };
 using Numbers = std::vector<double, LineAllocator<double>>;
+using Singles = std::vector<float, LineAllocator<float>>;
 
 #ifdef __x86_64__
 inline bool hasAvx2() noexcept {

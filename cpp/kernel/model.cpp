@@ -92,7 +92,9 @@ void Model::prepare(const std::vector<bool>& dense) {
         costs[j] = column.cost;
         integer_[j] = column.integer ? 1 : 0;
         costMagnitude += std::abs(column.cost) * finiteReach(column.lower, column.upper);
+        largestCost = std::max(largestCost, std::abs(column.cost));
         costNoise = std::max(costNoise, std::min(1e-11 * std::abs(column.cost), 1e-7));
+        isPureInteger = isPureInteger && column.integer;
         lacksBounds = lacksBounds || !isFinite(column.upper - column.lower);
         hasFreeColumn = hasFreeColumn || !(isFinite(column.lower) || isFinite(column.upper));
     }

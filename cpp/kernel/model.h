@@ -49,9 +49,11 @@ public:
     Numbers costs;
     std::vector<double> magnitudes; // of each row's terms, for bounding rounding errors
     double costMagnitude = 0.0;
+    double largestCost = 0.0;
     double costNoise = 0.0; // a tableau's cost below this cannot be told from zero
     bool hasFreeColumn = false;
     bool lacksBounds = false;
+    bool isPureInteger = true;
 
     Sparse byColumn; // of the sparse rows
     std::vector<int> sparseRows;

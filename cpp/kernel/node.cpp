@@ -31,7 +31,8 @@ State NodeSolver::solve(Node& node, double limit, int steps) {
         return State::closed;
     }
     // The tableau aims a little further, so that its drift does not spoil the proof.
-    const double aim = limit + (1e-9 * std::abs(limit)) + (100 * model.costNoise);
+    const double drift = node.tableau.isSingle() ? 3e-4 * model.largestCost : 100 * model.costNoise;
+    const double aim = limit + (1e-9 * std::abs(limit)) + drift;
     const auto [end, ray] = simplex_.solve(model, node.domain, node.tableau, aim, steps);
     if (end == Simplex::End::optimal) {
         return State::solved;

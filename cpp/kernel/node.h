@@ -75,7 +75,7 @@ inline int stepsFor(const Node& node) {
 
 inline long long copyWork(const Node& node) {
     return 60 + ((std::ssize(node.domain.lower) + std::ssize(node.domain.room)) / 4) +
-           ((node.tableau.rowCount() + 6L) * node.tableau.stride() / 5);
+           ((node.tableau.rowCount() + 6L) * node.tableau.blocks() * 3 / 2);
 }
 
 // About the work of factorising a tableau.

@@ -4,34 +4,35 @@
 namespace fastbranch::kernel {
 namespace {
 
-constexpr double negligible = 1e-12;
+template <typename Real> using Vector = decltype(+lanesAt(std::declval<Real*>()));
 
 // Scales the pivot row and clears its noise. Lists where its nonzero blocks start.
-int prepare(double* row, int width, double factor, int* blocks) {
+template <typename Real> int prepare(Real* row, int width, Real factor, Real zero, int* blocks) {
     int count = 0;
-    for (int k = 0; k < width; k += blockSize) {
-        Lanes any{};
-        for (const int at : {k, k + laneCount}) {
-            const Lanes size = magnitude(lanesAt(row + at));
-            lanesAt(row + at) = size > negligible ? factor * lanesAt(row + at) : Lanes{};
-            any = larger(any, size);
+    for (int k = 0; k < width; k += 2 * lanesOf<Real>) {
+        Vector<Real> any{};
+        for (const int at : {k, k + lanesOf<Real>}) {
+            const Vector<Real> kept =
+                magnitude(lanesAt(row + at)) > zero ? lanesAt(row + at) : Vector<Real>{};
+            lanesAt(row + at) = factor * kept;
+            any += kept * kept;
         }
         blocks[count] = k;
-        count += largestOf(any) > negligible ? 1 : 0;
+        count += sumOf(any) > 0.0 ? 1 : 0;
     }
     return count;
 }
 
 // target += factor * source. Returns the squared norm of the result.
-double addWhole(double* target, const double* source, double factor, int width) {
-    Lanes low{};
-    Lanes high{};
-    for (int k = 0; k < width; k += blockSize) {
-        const Lanes first = lanesAt(target + k) + (factor * lanesAt(source + k));
-        const Lanes second =
-            lanesAt(target + k + laneCount) + (factor * lanesAt(source + k + laneCount));
+template <typename Real> double addWhole(Real* target, const Real* source, Real factor, int width) {
+    constexpr int half = lanesOf<Real>;
+    Vector<Real> low{};
+    Vector<Real> high{};
+    for (int k = 0; k < width; k += 2 * half) {
+        const auto first = lanesAt(target + k) + (factor * lanesAt(source + k));
+        const auto second = lanesAt(target + k + half) + (factor * lanesAt(source + k + half));
         lanesAt(target + k) = first;
-        lanesAt(target + k + laneCount) = second;
+        lanesAt(target + k + half) = second;
         low += first * first;
         high += second * second;
     }
@@ -39,75 +40,80 @@ double addWhole(double* target, const double* source, double factor, int width) 
 }
 
 // The same on some blocks. Returns by how much the squared norm grew.
-double addBlocks(double* target, const double* source, double factor, std::span<const int> blocks) {
-    Lanes growth{};
+template <typename Real>
+double addBlocks(Real* target, const Real* source, Real factor, std::span<const int> blocks) {
+    Vector<Real> growth{};
+    const auto add = [&](int at) {
+        const auto old = lanesAt(target + at);
+        const auto sum = lanesAt(target + at) = old + (factor * lanesAt(source + at));
+        growth += (sum * sum) - (old * old);
+    };
     for (const int k : blocks) {
-        const Lanes first = lanesAt(target + k);
-        const Lanes second = lanesAt(target + k + laneCount);
-        const Lanes newFirst = first + (factor * lanesAt(source + k));
-        const Lanes newSecond = second + (factor * lanesAt(source + k + laneCount));
-        lanesAt(target + k) = newFirst;
-        lanesAt(target + k + laneCount) = newSecond;
-        growth += ((newFirst * newFirst) - (first * first)) +
-                  ((newSecond * newSecond) - (second * second));
+        add(k);
+        add(k + lanesOf<Real>);
     }
     return sumOf(growth);
 }
 
 } // namespace
 
-void Tableau::pivot(int index, int column, bool toUpper, Counts& counts) {
-    thread_local std::vector<int> storage;
-    storage.resize(std::max<std::size_t>(storage.size(), rowCount() + stride_));
-    int* const touched = storage.data();
-    int* const blocks = touched + rowCount();
-
-    Slot& leaving = basics_[index];
+void Tableau::pivot(int row, int column, bool toUpper, Counts& counts) {
+    Slot& leaving = basics_[row];
     Slot& entering = nonbasics_[column];
-    double* const source = row(index);
-    const double inverse = 1.0 / source[column];
     const double bound = toUpper ? leaving.upper : leaving.lower;
-    const double change = (bound - leaving.value) * inverse;
-    objective_ += costs()[column] * change;
+    const double change = (bound - leaving.value) / entry(row, column);
+    objective_ += costs_[column] * change;
     entering.value += change;
     leaving.value = bound;
-    line(1)[column] = leaving.lower == leaving.upper ? 0.0 : toUpper ? -1.0 : 1.0;
+    directions_[column] = leaving.lower == leaving.upper ? 0.0 : toUpper ? -1.0 : 1.0;
     std::swap(seats_[leaving.variable], seats_[entering.variable]);
     std::swap(leaving, entering);
-
-    // Each row's entry f in this column becomes f * inverse, by the same sum as its other entries.
-    source[column] -= 1.0;
-    vectorised([&] {
-        const int width = stride_;
-        const int height = rowCount();
-        double* const first = row(0);
-        Slot* const slots = basics_.data();
-        int count = 0;
-        for (int i = 0; i < height; ++i) {
-            const double entry = first[(std::size_t{1} * i * width) + column];
-            touched[count] = i;
-            count += static_cast<int>(std::abs(entry) > negligible) & static_cast<int>(i != index);
-        }
-        const std::span<const int> used(blocks, prepare(source, width, -inverse, blocks));
-        const bool sparse = 3 * std::ssize(used) * blockSize < 2L * width;
-        for (const int i : std::span(touched, count)) {
-            double* const target = first + (std::size_t{1} * i * width);
-            const double factor = target[column];
-            slots[i].value += factor * change;
-            const double norm = sparse ? slots[i].norm + addBlocks(target, source, factor, used)
-                                       : 1.0 + addWhole(target, source, factor, width);
-            slots[i].norm = static_cast<float>(std::max(norm, 1.0));
-        }
-        const double cost = costs()[column];
-        addWhole(costs(), source, cost, width);
-        costs()[column] = cost * inverse;
-        source[column] = inverse;
-        slots[index].norm = normOf(source, width);
-        const long long length = sparse ? 2 * std::ssize(used) : width / 6;
-        counts.work += 60 + (2 * height) + (width / 2) + (count * (4 + length));
-    });
+    withRow(
+        0, [&](auto* first) { vectorised([&] { exchange(first, row, column, change, counts); }); });
     moved_ = true;
     ++counts.pivots;
+}
+
+template <typename Real>
+void Tableau::exchange(Real* first, int row, int column, double change, Counts& counts) {
+    const int width = stride_;
+    const int height = rowCount();
+    thread_local std::vector<int> storage;
+    storage.resize(std::max<std::size_t>(storage.size(), height + width));
+    int* const touched = storage.data();
+    int* const starts = touched + height;
+    const auto zero = static_cast<Real>(tolerances().zero);
+    int count = 0;
+    for (int i = 0; i < height; ++i) {
+        const Real entry = first[(std::size_t{1} * i * width) + column];
+        touched[count] = i;
+        count += static_cast<int>(std::abs(entry) > zero) & static_cast<int>(i != row);
+    }
+    // Each row's entry f in this column becomes f * inverse, by the same sum as its other entries.
+    Real* const source = first + (std::size_t{1} * row * width);
+    const Real inverse = 1 / source[column];
+    source[column] -= 1;
+    const std::span<const int> used(starts, prepare(source, width, -inverse, zero, starts));
+    const bool sparse = 3 * std::ssize(used) < 2L * blocks();
+    Slot* const slots = basics_.data();
+    for (const int i : std::span(touched, count)) {
+        Real* const target = first + (std::size_t{1} * i * width);
+        const Real factor = target[column];
+        slots[i].value += factor * change;
+        const double norm = sparse ? slots[i].norm + addBlocks(target, source, factor, used)
+                                   : 1.0 + addWhole(target, source, factor, width);
+        slots[i].norm = static_cast<float>(std::max(norm, 1.0));
+    }
+    double* const costs = costs_.data();
+    const double cost = costs[column];
+    for (int k = 0; k < width; k += laneCount) {
+        lanesAt(costs + k) += cost * doublesAt(source + k);
+    }
+    costs[column] = cost * inverse;
+    source[column] = inverse;
+    slots[row].norm = normOf(source, width);
+    const long long length = sparse ? 2 * std::ssize(used) : 4 * blocks() / 3;
+    counts.work += 60 + (2 * height) + (width / 2) + (count * (4 + length));
 }
 
 } // namespace fastbranch::kernel

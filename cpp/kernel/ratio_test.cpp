@@ -5,8 +5,6 @@
 namespace fastbranch::kernel {
 namespace {
 
-constexpr double smallestPivot = 1e-7;
-constexpr double reached = 1e-9;
 constexpr double leastNoise = 1e-12;
 
 constexpr std::int64_t indexMask = (1U << 20U) - 1;
@@ -27,48 +25,50 @@ RatioTest::Step RatioTest::run(const Tableau& tableau, int row, double distance,
     passed_.clear();
     const double sign = std::copysign(1.0, distance);
     const double cushion = std::max(10 * noise, leastNoise);
-    const double* entries = tableau.row(row);
+    const double smallestPivot = tableau.tolerances().pivot;
     const double* costs = tableau.costs();
     const double* directions = tableau.directions();
     double* keys = keys_.data();
     counts.work += 30 + (width / 2);
-    return vectorised([&] {
-        Lanes best{};
-        Bits columns{0, 1, 2, 3};
-        for (int k = 0; k < width; k += laneCount, columns += laneCount) {
-            const Lanes help = sign * lanesAt(entries + k) * lanesAt(directions + k);
-            const Lanes cost = larger(lanesAt(costs + k) * lanesAt(directions + k), Lanes{});
-            lanesAt(keys + k) =
-                help > smallestPivot ? tagged(help / (cost + cushion), columns) : Lanes{};
-            best = larger(best, lanesAt(keys + k));
-        }
-        double left = std::abs(distance);
-        double step = 0.0;
-        for (double key = largestOf(best); key > 0.0; key = largestOf(best)) {
-            const auto column = static_cast<int>(std::bit_cast<std::int64_t>(key) & indexMask);
-            const double size = std::abs(entries[column]);
-            const double next = std::max(costs[column] * directions[column] / size, step);
-            gap -= left * (next - step);
-            step = next;
-            const Slot& slot = tableau.nonbasics()[column];
-            left -= size * (slot.upper - slot.lower);
-            if (gap < 0.0 || left <= reached) {
-                return Step{.column = gap < 0.0 ? -1 : column,
-                            .ray = {.row = row, .step = sign * step}};
+    return tableau.withRow(row, [&](const auto* entries) {
+        return vectorised([&] {
+            Lanes best{};
+            Bits columns{0, 1, 2, 3};
+            for (int k = 0; k < width; k += laneCount, columns += laneCount) {
+                const Lanes help = sign * doublesAt(entries + k) * lanesAt(directions + k);
+                const Lanes cost = larger(lanesAt(costs + k) * lanesAt(directions + k), Lanes{});
+                lanesAt(keys + k) =
+                    help > smallestPivot ? tagged(help / (cost + cushion), columns) : Lanes{};
+                best = larger(best, lanesAt(keys + k));
             }
-            passed_.push_back(column);
-            best = Lanes{};
-            Lanes other{};
-            for (int k = 0; k < width; k += blockSize) {
-                const Lanes first = lanesAt(keys + k);
-                const Lanes second = lanesAt(keys + k + laneCount);
-                best = larger(best, first < key ? first : Lanes{});
-                other = larger(other, second < key ? second : Lanes{});
+            double left = std::abs(distance);
+            double step = 0.0;
+            for (double key = largestOf(best); key > 0.0; key = largestOf(best)) {
+                const auto column = static_cast<int>(std::bit_cast<std::int64_t>(key) & indexMask);
+                const double size = std::abs(entries[column]);
+                const double next = std::max(costs[column] * directions[column] / size, step);
+                gap -= left * (next - step);
+                step = next;
+                const Slot& slot = tableau.nonbasics()[column];
+                left -= size * (slot.upper - slot.lower);
+                if (gap < 0.0 || left <= tableau.tolerances().feasibility / 10) {
+                    return Step{.column = gap < 0.0 ? -1 : column,
+                                .ray = {.row = row, .step = sign * step}};
+                }
+                passed_.push_back(column);
+                best = Lanes{};
+                Lanes other{};
+                for (int k = 0; k < width; k += blockSize) {
+                    const Lanes first = lanesAt(keys + k);
+                    const Lanes second = lanesAt(keys + k + laneCount);
+                    best = larger(best, first < key ? first : Lanes{});
+                    other = larger(other, second < key ? second : Lanes{});
+                }
+                best = larger(best, other);
+                counts.work += 20 + (width / 8);
             }
-            best = larger(best, other);
-            counts.work += 20 + (width / 8);
-        }
-        return Step{.column = -1, .ray = {.row = row, .step = sign, .endless = true}};
+            return Step{.column = -1, .ray = {.row = row, .step = sign, .endless = true}};
+        });
     });
 }
 
@@ -84,17 +84,18 @@ void RatioTest::prepareSlopes(const Tableau& tableau, double noise) {
 }
 
 Slopes RatioTest::slopes(const Tableau& tableau, int row) const {
-    const double* entries = tableau.row(row);
     const double* keys = keys_.data();
-    return vectorised([&] {
-        Lanes up = spread(1.0 / unbounded);
-        Lanes down = up;
-        for (int k = 0; k < tableau.stride(); k += laneCount) {
-            const Lanes ease = lanesAt(entries + k) * lanesAt(keys + k);
-            up = larger(up, ease);
-            down = larger(down, -ease);
-        }
-        return Slopes{.down = 1.0 / largestOf(down), .up = 1.0 / largestOf(up)};
+    return tableau.withRow(row, [&](const auto* entries) {
+        return vectorised([&] {
+            Lanes up = spread(1.0 / unbounded);
+            Lanes down = up;
+            for (int k = 0; k < tableau.stride(); k += laneCount) {
+                const Lanes ease = doublesAt(entries + k) * lanesAt(keys + k);
+                up = larger(up, ease);
+                down = larger(down, -ease);
+            }
+            return Slopes{.down = 1.0 / largestOf(down), .up = 1.0 / largestOf(up)};
+        });
     });
 }
 

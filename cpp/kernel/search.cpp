@@ -18,7 +18,9 @@ void damage(Tableau& tableau, std::minstd_rand& random) {
     };
     if (tableau.rowCount() > 0 && tableau.columnCount() > 0) {
         const auto row = static_cast<int>(random() % tableau.rowCount());
-        tableau.row(row)[random() % tableau.columnCount()] += error();
+        tableau.withRow(row, [&]<typename Real>(Real* entries) {
+            entries[random() % tableau.columnCount()] += static_cast<Real>(error());
+        });
         tableau.costs()[random() % tableau.columnCount()] += error();
         tableau.basics()[random() % tableau.rowCount()].value += error();
     }

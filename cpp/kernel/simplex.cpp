@@ -5,7 +5,6 @@
 namespace fastbranch::kernel {
 namespace {
 
-constexpr double feasibility = 1e-8;
 constexpr int rowsBetweenPurges = 500;
 constexpr int stepsInAStall = 50;
 constexpr std::size_t rowsAtOnce = 40;
@@ -13,6 +12,7 @@ constexpr std::size_t rowsAtOnce = 40;
 // Positive numbers order like their bits. With the row in the last of them, nothing has to branch.
 int leavingRow(const Tableau& tableau) {
     constexpr std::int64_t indexMask = (1U << 24U) - 1;
+    const double feasibility = tableau.tolerances().feasibility;
     std::int64_t top = 0;
     std::int64_t index = 0;
     for (const Slot& slot : tableau.basics()) {
@@ -27,6 +27,7 @@ int leavingRow(const Tableau& tableau) {
 
 Simplex::Outcome Simplex::solve(const Model& model, const Domain& domain, Tableau& tableau,
                                 double limit, int steps) {
+    const double noise = costNoise(model, tableau);
     int stalled = 0;
     const int mostRows = tableau.rowCount() + rowsBetweenPurges;
     for (; steps > 0; --steps) {
@@ -51,8 +52,7 @@ Simplex::Outcome Simplex::solve(const Model& model, const Domain& domain, Tablea
         if (model.hasFreeColumn) {
             tableau.aimFreeColumns(row, distance);
         }
-        const auto [column, ray] =
-            ratioTest_.run(tableau, row, distance, gap, model.costNoise, *counts_);
+        const auto [column, ray] = ratioTest_.run(tableau, row, distance, gap, noise, *counts_);
         if (column < 0) {
             if (!isWithinTolerance(model, tableau, ray, std::abs(distance))) {
                 return {.end = End::beyondLimit, .ray = ray};
@@ -68,7 +68,7 @@ Simplex::Outcome Simplex::solve(const Model& model, const Domain& domain, Tablea
             tableau.costs()[column] = 0.0;
         }
         tableau.pivot(row, column, tooHigh, *counts_);
-        stalled = std::abs(ray.step) > model.costNoise ? 0 : stalled + 1;
+        stalled = std::abs(ray.step) > noise ? 0 : stalled + 1;
         if (stalled > stepsInAStall + tableau.rowCount()) {
             perturb(model, tableau);
             stalled = 0;
@@ -83,7 +83,7 @@ bool Simplex::isWithinTolerance(const Model& model, const Tableau& tableau, cons
     if (miss > 1e-2) {
         return false;
     }
-    double allowed = 1e-7;
+    double allowed = 10 * tableau.tolerances().feasibility;
     if (ray.endless) {
         for (const auto& [i, multiplier] : tableau.multipliers(model, ray, violated_)) {
             allowed += 1.01 * std::abs(multiplier) * model.lp.rows[i].tolerance;
@@ -110,7 +110,7 @@ bool Simplex::addViolatedRows(const Model& model, const Domain& domain, Tableau&
     const auto look = [&](int i) {
         const Row& row = model.lp.rows[i];
         const double excess = std::max(row.lower - activities_[i], activities_[i] - row.upper);
-        if (excess > feasibility && !tableau.holds(columns + i)) {
+        if (excess > tableau.tolerances().feasibility && !tableau.holds(columns + i)) {
             violated_.push_back({.index = i, .value = excess});
         }
     };
@@ -137,7 +137,7 @@ bool Simplex::addViolatedRows(const Model& model, const Domain& domain, Tableau&
 }
 
 void Simplex::perturb(const Model& model, Tableau& tableau) {
-    const double size = std::max(100 * model.costNoise, 1e-10) / std::minstd_rand::max();
+    const double size = std::max(100 * costNoise(model, tableau), 1e-10) / std::minstd_rand::max();
     for (int k = 0; k < tableau.columnCount(); ++k) {
         tableau.costs()[k] += tableau.directions()[k] * size * static_cast<double>(random_());
     }

@@ -31,7 +31,10 @@ void Tableau::factorise(const Model& model, const Domain& domain, std::span<cons
         }
     }
     stride_ = padded(std::max(columnCount(), 1));
-    cells_.assign(std::size_t{headerLines} * stride_, 0.0);
+    single_ = false;
+    singles_ = Singles();
+    costs_.assign(stride_, 0.0);
+    directions_.assign(stride_, 0.0);
     for (int k = 0; k < columnCount(); ++k) {
         costs()[k] = model.costs[nonbasics_[k].variable];
     }
@@ -58,8 +61,8 @@ void Tableau::factorise(const Model& model, const Domain& domain, std::span<cons
         int best = -1;
         double largest = smallestFactorPivot;
         for (int i = 0; i < rowCount(); ++i) {
-            if (places[basics_[i].variable] != Place::basic && std::abs(row(i)[k]) > largest) {
-                largest = std::abs(row(i)[k]);
+            if (places[basics_[i].variable] != Place::basic && std::abs(entry(i, k)) > largest) {
+                largest = std::abs(entry(i, k));
                 best = i;
             }
         }
@@ -91,15 +94,15 @@ void Tableau::place(int column, bool preferUpper, Counts& counts) {
     Slot& slot = nonbasics_[column];
     const bool atUpper = isFinite(slot.upper) && (preferUpper || !isFinite(slot.lower));
     const double target = atUpper ? slot.upper : isFinite(slot.lower) ? slot.lower : slot.value;
-    line(1)[column] = slot.lower == slot.upper ? 0.0 : atUpper ? -1.0 : 1.0;
+    directions_[column] = slot.lower == slot.upper ? 0.0 : atUpper ? -1.0 : 1.0;
     if (const double change = target - slot.value; change != 0.0) {
         slot.value = target;
         objective_ += costs()[column] * change;
-        const double* entry = row(0) + column;
-        for (Slot& basic : basics_) {
-            basic.value += *entry * change;
-            entry += stride_;
-        }
+        withRow(0, [&](const auto* first) {
+            for (std::size_t i = 0; i < basics_.size(); ++i) {
+                basics_[i].value += first[(i * stride_) + column] * change;
+            }
+        });
         moved_ = true;
         counts.work += 10 + rowCount();
     }
@@ -128,22 +131,25 @@ void Tableau::addRow(const Model& model, int index, double activity, Counts& cou
     basics_.push_back(slotOf(model.columnCount() + index, activity, sides.lower, sides.upper));
     resizeCells();
     absentRows_ -= model.isDense(index) && sides.cut ? 0 : 1;
-    vectorised([&] {
-        const int width = stride_;
-        double* added = row(rowCount() - 1);
-        std::fill_n(added, width, 0.0);
-        for (const auto [j, weight] : model.lp.matrix[index]) {
-            if (const int seat = seats_[j]; seat >= 0) {
-                added[seat] += weight;
-            } else if (seat != absent) {
-                const double* basic = row(-1 - seat);
-                for (int k = 0; k < width; k += laneCount) {
-                    lanesAt(added + k) += weight * lanesAt(basic + k);
+    withRow(0, [&]<typename Real>(Real* first) {
+        vectorised([&] {
+            const std::size_t width = stride_;
+            Real* added = first + ((basics_.size() - 1) * width);
+            std::fill_n(added, width, 0);
+            for (const Entry& entry : model.lp.matrix[index]) {
+                const auto weight = static_cast<Real>(entry.value);
+                if (const int seat = seats_[entry.index]; seat >= 0) {
+                    added[seat] += weight;
+                } else if (seat != absent) {
+                    const Real* basic = first + ((-1 - seat) * width);
+                    for (std::size_t k = 0; k < width; k += lanesOf<Real>) {
+                        lanesAt(added + k) += weight * lanesAt(basic + k);
+                    }
+                    counts.work += 10 + blocks();
                 }
-                counts.work += 10 + (width / 6);
             }
-        }
-        basics_.back().norm = normOf(added, width);
+            basics_.back().norm = normOf(added, stride_);
+        });
     });
     counts.work += 40 + (stride_ / 3) + (2 * std::ssize(model.lp.matrix[index]));
 }
@@ -171,7 +177,10 @@ void Tableau::dropRows(const Model& model, double nearness) {
         seats_[slot.variable] = absent;
         if (i + 1 < rowCount()) {
             seats_[basics_.back().variable] = -1 - i;
-            std::copy_n(row(rowCount() - 1), stride_, row(i));
+            withRow(i, [&](auto* hole) {
+                std::copy_n(hole + (std::size_t{1} * (rowCount() - 1 - i) * stride_), stride_,
+                            hole);
+            });
             basics_[i] = basics_.back();
         }
         basics_.pop_back();
@@ -190,18 +199,28 @@ void Tableau::dropColumns(const Model& model, Counts& counts) {
         count += static_cast<int>(directions()[k] != 0.0) |
                  static_cast<int>(nonbasics_[k].variable >= model.columnCount());
     }
-    const int width = padded(std::max(count, 1));
+    const int width = padded(std::max(count, 1), blockLength());
     if (width > stride_ - std::max(stride_ / 8, 1)) {
         return;
     }
-    for (int i = 0; i < rowCount() + headerLines; ++i) {
-        const double* from = line(i);
-        double* to = &cells_[std::size_t{1} * i * width];
+    const auto pack = [&](const auto* from, auto* to) {
         for (int k = 0; k < count; ++k) {
             to[k] = from[kept[k]];
         }
-        std::fill(to + count, to + width, 0.0);
+        std::fill(to + count, to + width, 0);
+    };
+    for (Numbers* line : {&costs_, &directions_}) {
+        pack(line->data(), line->data());
+        line->resize(width);
     }
+    withRow(0, [&](auto* first) {
+        vectorised([&] {
+            for (std::size_t i = 0; i < basics_.size(); ++i) {
+                pack(first + (i * stride_), first + (i * width));
+                basics_[i].norm = normOf(first + (i * width), width);
+            }
+        });
+    });
     for (const Slot& slot : nonbasics_) {
         seats_[slot.variable] = absent;
     }
@@ -212,18 +231,31 @@ void Tableau::dropColumns(const Model& model, Counts& counts) {
     nonbasics_.resize(count);
     stride_ = width;
     resizeCells();
-    vectorised([&] {
-        for (int i = 0; i < rowCount(); ++i) {
-            basics_[i].norm = normOf(row(i), width);
-        }
-    });
-    counts.work += std::ssize(cells_);
+    counts.work += (2L + rowCount()) * width * 2 / 3;
+}
+
+void Tableau::resizeCells() {
+    const std::size_t size = basics_.size() * stride_;
+    single_ ? singles_.resize(size) : doubles_.resize(size);
+}
+
+void Tableau::useSinglePrecision() {
+    const int width = padded(stride_, 2 * blockSize);
+    singles_.assign(basics_.size() * width, 0.0F);
+    for (std::size_t i = 0; i < basics_.size(); ++i) {
+        std::copy_n(&doubles_[i * stride_], stride_, &singles_[i * width]);
+    }
+    doubles_ = Numbers();
+    costs_.resize(width, 0.0);
+    directions_.resize(width, 0.0);
+    stride_ = width;
+    single_ = true;
 }
 
 void Tableau::aimFreeColumns(int index, double sign) {
     for (int k = 0; k < columnCount(); ++k) {
         if (!isFinite(nonbasics_[k].lower) && !isFinite(nonbasics_[k].upper)) {
-            line(1)[k] = std::copysign(1.0, sign * row(index)[k]);
+            directions_[k] = std::copysign(1.0, sign * entry(index, k));
         }
     }
 }
@@ -244,7 +276,6 @@ std::span<Entry> Tableau::multipliers(const Model& model, const Ray& ray,
     const int columns = model.columnCount();
     const double share = ray.endless ? 0.0 : 1.0;
     const double* own = costs();
-    const double* along = ray.row >= 0 ? row(ray.row) : own;
     storage.resize(std::max<std::size_t>(storage.size(), model.rowCount() + 1));
     Entry* const first = storage.data();
     Entry* next = first;
@@ -252,9 +283,9 @@ std::span<Entry> Tableau::multipliers(const Model& model, const Ray& ray,
         next->index = i;
         next += seats_[columns + i] >= 0 ? 1 : 0;
     }
-    for (Entry& entry : std::span(first, next)) {
-        const int k = seats_[columns + entry.index];
-        entry.value = (share * own[k]) - (ray.step * along[k]);
+    for (Entry& found : std::span(first, next)) {
+        const int k = seats_[columns + found.index];
+        found.value = (share * own[k]) - (ray.row >= 0 ? ray.step * entry(ray.row, k) : 0.0);
     }
     if (ray.row >= 0 && basics_[ray.row].variable >= columns) {
         *next++ = {.index = basics_[ray.row].variable - columns, .value = ray.step};

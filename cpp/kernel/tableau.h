@@ -26,6 +26,13 @@ struct Ray {
     bool endless = false; // the direction alone, to prove infeasibility
 };
 
+struct Tolerances {
+    double feasibility;
+    double integrality;
+    double pivot;
+    double zero;
+};
+
 class Tableau {
 public:
     // From the model's own rows. Whatever makes the basis singular is left out of it.
@@ -63,35 +70,58 @@ public:
     [[nodiscard]] std::span<const Slot> basics() const { return basics_; }
     [[nodiscard]] std::span<const Slot> nonbasics() const { return nonbasics_; }
     [[nodiscard]] double objective() const { return objective_; }
-    [[nodiscard]] std::size_t bytes() const { return cells_.capacity() * sizeof(double); }
+    [[nodiscard]] std::size_t bytes() const {
+        return (doubles_.capacity() * sizeof(double)) + (singles_.capacity() * sizeof(float));
+    }
 
     // Whether a row that is left out may have become violated since `confirmRows`.
     [[nodiscard]] bool mayViolateRows() const { return absentRows_ > 0 && moved_; }
     void confirmRows() { moved_ = false; }
 
-    [[nodiscard]] double* costs() { return line(0); }
-    [[nodiscard]] const double* costs() const { return line(0); }
+    [[nodiscard]] double* costs() { return costs_.data(); }
+    [[nodiscard]] const double* costs() const { return costs_.data(); }
     // 1 if a nonbasic variable can rise, -1 if it can fall, 0 if it is fixed.
-    [[nodiscard]] const double* directions() const { return line(1); }
-    [[nodiscard]] double* row(int index) { return line(index + headerLines); }
-    [[nodiscard]] const double* row(int index) const { return line(index + headerLines); }
+    [[nodiscard]] const double* directions() const { return directions_.data(); }
+
+    // Halves the entries' size, until the next factorisation.
+    void useSinglePrecision();
+    [[nodiscard]] bool isSingle() const { return single_; }
+    [[nodiscard]] const Tolerances& tolerances() const { return single_ ? coarse : fine; }
+
+    // Calls `body` with a pointer to the row's entries, in either precision. The later rows follow.
+    template <typename Body> auto withRow(int row, Body body) {
+        const std::size_t start = std::size_t{1} * row * stride_;
+        return single_ ? body(singles_.data() + start) : body(doubles_.data() + start);
+    }
+    template <typename Body> [[nodiscard]] auto withRow(int row, Body body) const {
+        const std::size_t start = std::size_t{1} * row * stride_;
+        return single_ ? body(singles_.data() + start) : body(doubles_.data() + start);
+    }
+    [[nodiscard]] double entry(int row, int column) const {
+        return withRow(row, [&](const auto* entries) -> double { return entries[column]; });
+    }
+    // In blocks of a cache line.
+    [[nodiscard]] int blocks() const { return stride_ / blockLength(); }
 
 private:
-    static constexpr int headerLines = 2;
     static constexpr int absent = std::numeric_limits<int>::min();
+    static constexpr Tolerances fine{
+        .feasibility = 1e-8, .integrality = 1e-7, .pivot = 1e-7, .zero = 1e-12};
+    static constexpr Tolerances coarse{
+        .feasibility = 1e-4, .integrality = 1e-3, .pivot = 1e-3, .zero = 1e-6};
 
-    [[nodiscard]] double* line(int index) {
-        return cells_.data() + (std::size_t{1} * index * stride_);
-    }
-    [[nodiscard]] const double* line(int index) const {
-        return cells_.data() + (std::size_t{1} * index * stride_);
-    }
-    void resizeCells() { cells_.resize(std::size_t{1} * (rowCount() + headerLines) * stride_); }
+    [[nodiscard]] int blockLength() const { return single_ ? 2 * blockSize : blockSize; }
+    void resizeCells();
+    template <typename Real>
+    void exchange(Real* first, int row, int column, double change, Counts& counts);
     void place(int column, bool preferUpper, Counts& counts);
     void dropRows(const Model& model, double nearness);
     void dropColumns(const Model& model, Counts& counts);
 
-    Numbers cells_;
+    Numbers doubles_; // one of these two is empty
+    Singles singles_;
+    Numbers costs_;
+    Numbers directions_;
     std::vector<Slot> basics_;
     std::vector<Slot> nonbasics_;
     std::vector<int> seats_; // of each variable: its column, or -1 - its row
@@ -99,6 +129,12 @@ private:
     int stride_ = 0;
     int absentRows_ = 0;
     bool moved_ = true;
+    bool single_ = false;
 };
+
+// A reduced cost below this cannot be told from zero.
+inline double costNoise(const Model& model, const Tableau& tableau) {
+    return tableau.isSingle() ? 1e-8 * model.largestCost : model.costNoise;
+}
 
 } // namespace fastbranch::kernel
