@@ -93,9 +93,7 @@ def main():
     options = parser.parse_args()
     contenders = {"baseline": options.baseline, "rule": options.rule}
     threaded = any(threads > 1 for _, threads in contenders.values())
-    print(
-        "| Instances | N | Seconds | Solved | Speed-up | Primal-dual integral | Unsolved: better by |"
-    )
+    print("| Instances | N | Seconds | Solved | Speed-up | Primal-dual integral | Better by |")
     for source in options.sources:
         out = options.out / re.sub(r"\W+", "-", source).strip("-")
         out.mkdir(parents=True, exist_ok=True)

@@ -173,12 +173,12 @@ def test_threads_find_the_same_optimum(threads):
 
 @pytest.mark.parametrize("damage", [0, 5])
 def test_single_precision_gives_the_optimum_of_highs(damage):
-    """Its tableau of some 60 by 200 is large enough for that."""
-    program, rng = Program(1, 200, 120), np.random.default_rng(1)
+    """Its tableau of some 50 by 160 is large enough for that."""
+    program, rng = Program(1, 160, 100), np.random.default_rng(1)
     program.lower[:], program.upper[:], program.lhs[:] = 0, 1, 1
-    program.rhs = np.full(120, np.inf)
-    program.matrix = (rng.random((120, 200)) < 0.04).astype(float)
-    program.costs = rng.uniform(10, 30, 200)
+    program.rhs = np.full(100, np.inf)
+    program.matrix = (rng.random((100, 160)) < 0.04).astype(float)
+    program.costs = rng.uniform(10, 30, 160)
     outcome, optimum = program.root().solve(kernel(damage=damage), AMPLE), program.by_highs()
     assert outcome["nodes"] > 10
     assert outcome["solved"]

@@ -11,16 +11,21 @@ double finiteReach(double lower, double upper) {
 }
 
 bool canBeViolated(const Row& row, std::span<const Entry> entries, const Domain& domain) {
+    const auto [least, most] = activityRange(entries, domain);
+    return (isFinite(row.lower) && least < row.lower) || (isFinite(row.upper) && most > row.upper);
+}
+
+} // namespace
+
+std::pair<double, double> activityRange(std::span<const Entry> entries, const Domain& domain) {
     double least = 0.0;
     double most = 0.0;
     for (const auto& [j, value] : entries) {
         least += std::min(value * domain.lower[j], value * domain.upper[j]);
         most += std::max(value * domain.lower[j], value * domain.upper[j]);
     }
-    return (isFinite(row.lower) && least < row.lower) || (isFinite(row.upper) && most > row.upper);
+    return {least, most};
 }
-
-} // namespace
 
 Model::Model(Lp scaled)
     : lp(std::move(scaled)), origin(lp.columns.size()), fixedValues_(lp.columns.size(), 0.0) {

@@ -15,6 +15,8 @@ struct Domain {
     Numbers room; // of each side, over its least activity; says only when to look at the side
 };
 
+std::pair<double, double> activityRange(std::span<const Entry> entries, const Domain& domain);
+
 // One finite side of a sparse row: sign * activity <= limit.
 struct Side {
     int row;

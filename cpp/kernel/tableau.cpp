@@ -73,6 +73,15 @@ void Tableau::factorise(const Model& model, const Domain& domain, std::span<cons
     }
     for (int k = 0; k < columnCount(); ++k) {
         const bool indifferent = std::abs(costs()[k]) <= model.costNoise;
+        Slot& slot = nonbasics_[k];
+        // Only a move to its other bound mends a cost of the wrong sign, so a row needs two.
+        if (!indifferent && slot.variable >= columns &&
+            !isFinite(costs()[k] < 0.0 ? slot.upper : slot.lower)) {
+            const auto [least, most] =
+                activityRange(model.lp.matrix[slot.variable - columns], domain);
+            slot.lower = isFinite(slot.lower) ? slot.lower : std::min(least, slot.upper);
+            slot.upper = isFinite(slot.upper) ? slot.upper : std::max(most, slot.lower);
+        }
         place(k, indifferent ? places[nonbasics_[k].variable] == Place::upper : costs()[k] < 0.0,
               counts);
     }
