@@ -8,7 +8,7 @@ namespace {
 using Yield = NodeSolver::Yield;
 
 constexpr int smallTableau = 4000; // entries, which fit the nearest cache
-constexpr int nodesInATrouble = 500;
+constexpr int nodesInATrouble = 2000;
 constexpr std::size_t mostProbes = 4;
 // General integers can be narrowed by one unit for ever, and no limit is looked at meanwhile.
 constexpr int mostRounds = 200;
@@ -30,6 +30,9 @@ Expander::Fate Expander::expand(Node& node, double limit) {
     State state = branch.column >= 0 ? solveChild(node, branch, limit, stepsFor(node), false)
                                      : solver_.solve(node, limit, stepsFor(node));
     const long long mostWork = counts_->work + longestNode;
+    if (state == State::solved && node.tableau.isSingle() && failsOften()) {
+        state = State::failed;
+    }
     bool fresh = false;
     for (int round = 0; state != State::closed; ++round) {
         const auto fate = state == State::solved ? decide(node, limit) : Fate::givenUp;
@@ -99,8 +102,11 @@ std::optional<Expander::Fate> Expander::decide(Node& node, double limit) {
 bool Expander::suitsSinglePrecision(const Node& node) const {
     const Tableau& tableau = node.tableau;
     return !tableau.isSingle() && node.model->isPureInteger &&
-           tableau.rowCount() * tableau.columnCount() > smallTableau &&
-           counts_->troubles < 3 + (counts_->nodes / nodesInATrouble);
+           tableau.rowCount() * tableau.columnCount() > smallTableau && !failsOften();
+}
+
+bool Expander::failsOften() const {
+    return counts_->troubles > 2 + (counts_->nodes / nodesInATrouble);
 }
 
 bool Expander::mayFix(const Node& node, double limit) {

@@ -25,6 +25,7 @@ private:
     std::optional<Fate> decide(Node& node, double limit);
     State solveChild(Node& node, const Branch& branch, double limit, int steps, bool probed);
     [[nodiscard]] bool suitsSinglePrecision(const Node& node) const;
+    [[nodiscard]] bool failsOften() const;
     [[nodiscard]] static bool mayFix(const Node& node, double limit);
     void gatherCandidates(const Node& node, double gap);
     NodeSolver::Yield usePenalties(Node& node, double limit);
