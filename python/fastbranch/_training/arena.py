@@ -102,6 +102,9 @@ class Arena:
     def situation(self, live_levels: int) -> policy.Situation:
         memory, ends = self.state.memory, self.test_starts
         has_no_choice = memory.spreads is not None and not live_levels
+        # Runs of the kernel alone measure how soon it ends a proof.
+        may_evolve = self.objective.needs_proof and memory.evolves_kernel is not False
+        has_kernel = self.state.best.kernel is not None
         return policy.Situation(
             spent=self.budget.share_spent,
             ends=ends,
@@ -109,6 +112,8 @@ class Arena:
             entries=memory.entries,
             live_levels=live_levels,
             tree_share=memory.tree_share,
+            kernel_share=memory.kernel_share if may_evolve and has_kernel else 0.0,
+            runs_left=self.solves_left(ends),
             is_hopeless=self.branching_is_moot or memory.is_held_back or has_no_choice,
             must_evolve=bool(self.config.iterations) or self.config.optimizer == "one-plus-one",
             can_evolve="lp/solvefreq" not in self.state.best.settings,

@@ -66,6 +66,7 @@ class Checkpoint(Document):
 
     origin: Rule  # of the evolution
     evolved: Rule | None = None
+    kernel_genes: list[str] = Field(default_factory=list)  # the knobs and features that evolve
     search: dict[str, Any] = Field(default_factory=dict)  # the optimiser's state
     curve: list[Point] = Field(default_factory=list)
     curve_start: int = 0  # earlier points are from another origin

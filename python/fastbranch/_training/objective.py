@@ -32,6 +32,7 @@ class Objective:
     least_shift: float  # added to costs before their log
     cost: Cost | None = None  # at which solves are capped; without one they run to a horizon
     slack: float = 0.0  # that a cap allows beyond its factor
+    in_kernel: str = "work"  # the count that stands for it where the kernel runs alone
     is_timed: bool = True  # counts must repeat, so no clock may steer their search
     needs_proof: bool = True  # whether an instance that is left unsolved is a setback
     can_be_summed: bool = True  # from one solve alone, as the paper's method needs
@@ -168,8 +169,10 @@ OBJECTIVES = {
     each.name: each
     for each in (
         TIME,
-        Objective("nodes", 1.0, "nodes", slack=20.0, is_timed=False),
-        Objective("iterations", 10.0, "iterations", slack=200.0, is_timed=False),
+        Objective("nodes", 1.0, "nodes", slack=20.0, in_kernel="nodes", is_timed=False),
+        Objective(
+            "iterations", 10.0, "iterations", slack=200.0, in_kernel="pivots", is_timed=False
+        ),
         _Gap("gap", 1e-4),
         _Primal("primal", 1e-3, needs_proof=False, can_be_summed=False),
     )

@@ -12,6 +12,9 @@ MOST_TERMS = 8  # of a rule that is easy to read
 _SETTLED, _EXHAUSTED = 7, 20
 _SEARCH_SHARE = 0.35  # that the search keeps until it is exhausted
 _BRANCHING_MATTERS = 0.3  # the tree's share of the time
+_KERNEL_MATTERS = 0.25  # its share of the time
+_KERNELS_DUE = 0.65  # of the budget before the test, if all the time is the kernel's
+_LEAST_KERNEL_RUNS = 1000
 _UNBUDGETED_SOLVES = 400
 
 
@@ -23,23 +26,33 @@ class Situation:
     entries: int  # in the ledger
     live_levels: int
     tree_share: float
+    kernel_share: float = 0.0  # of the time, if the kernel can evolve
+    runs_left: float = math.inf  # of the kernel alone, which only a budget of solves counts
     must_evolve: bool = False  # the user asked for iterations, or for the paper's optimiser
     can_evolve: bool = True
     is_hopeless: bool = False  # nothing that the run may change has a say
 
 
-def next_use(now: Situation) -> Literal["search", "evolution", "test"]:
-    """Evolution needs thousands of solves, so it must get more than the search has had."""
+def next_use(now: Situation) -> Literal["search", "kernel", "evolution", "test"]:
+    """Evolution needs thousands of solves, so it must get more than the search has had.
+
+    The kernel's runs are cheap however hard the instances are, so it need not wait for the search.
+    """
     if now.solves_left <= 0 or now.is_hopeless:
         return "test"
     levels = max(now.live_levels, 5)
     exhausted = now.entries >= _EXHAUSTED * levels
+    settled = now.entries >= _SETTLED * levels and now.spent >= _SEARCH_SHARE
+    in_kernel = now.kernel_share >= _KERNEL_MATTERS
     if now.must_evolve:
         unbudgeted = math.isinf(now.solves_left) and now.entries >= _UNBUDGETED_SOLVES
-        return "evolution" if exhausted or unbudgeted or now.spent >= _SEARCH_SHARE else "search"
+        is_due = exhausted or unbudgeted or now.spent >= _SEARCH_SHARE
+        return "search" if not is_due else "kernel" if in_kernel else "evolution"
+    if in_kernel and now.runs_left >= _LEAST_KERNEL_RUNS:
+        is_due = now.spent >= now.ends * (1 - _KERNELS_DUE * now.kernel_share)
+        return "kernel" if is_due or settled or exhausted else "search"
     if not now.can_evolve or now.tree_share < _BRANCHING_MATTERS:
         return "test" if now.entries >= 5 * _EXHAUSTED * levels else "search"
-    settled = now.entries >= _SETTLED * levels and now.spent >= _SEARCH_SHARE
     return "evolution" if (settled or exhausted) and now.solves_left >= now.entries else "search"
 
 

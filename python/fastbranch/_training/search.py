@@ -15,6 +15,7 @@ from fastbranch._solving.feed import Feed, feeding
 from fastbranch._solving.jobs import Cap, Job, Result, finished
 from fastbranch._training import policy
 from fastbranch._training.arena import RANDOM_SEED, Arena
+from fastbranch._training.kernel.roots import kept_roots
 from fastbranch._training.settings.adviser import FIRST_INSTANCES, Adviser, Trial
 from fastbranch._training.settings.classes import classes_of
 from fastbranch._training.settings.ledger import Entry
@@ -54,7 +55,7 @@ class Search:
             feeding(arena.solver, timed=False) as feed,
             arena.pricing.watching(arena.budget.elapsed),
         ):
-            while policy.next_use(self._situation()) == "search":
+            while self._goes_on():
                 self._fit()
                 self._solve_a_while(feed) if self._objective.is_timed else self._solve_batch(feed)
                 if self._wants_features():
@@ -64,6 +65,18 @@ class Search:
         self._state.origin = self._noting_plain(self.space.with_weights(self._memory.best))
         if self._memory.is_held_back:
             self._state.best = self._state.default
+        if self._memory.evolves_kernel and self._state.best.kernel is not None:
+            self._state.origin = self._state.best
+        else:
+            self._memory.evolves_kernel = False
+
+    def _goes_on(self) -> bool:
+        """A kernel that gets only subtrees has no roots to evolve on."""
+        arena, now = self._arena, self._situation()
+        if policy.next_use(now) == "kernel":
+            cases = map(arena.searched, range(_SAMPLED_INSTANCES))
+            self._memory.evolves_kernel = any(kept_roots(arena, self._state.best, cases, now.ends))
+        return policy.next_use(self._situation()) == "search" and not self._memory.evolves_kernel
 
     @property
     def space(self) -> Space:

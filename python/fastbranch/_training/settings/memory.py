@@ -66,6 +66,7 @@ class Memory(Document):
     plain: Settings | None = None  # SCIP's best own branching under its settings
     tree_share: float = 1.0  # of its time, in SCIP's own tree
     kernel_share: float = 0.0
+    evolves_kernel: bool | None = None  # once that is decided
     finishes_in: float | None = None  # seconds, once late solves finish most real instances
     # Expected on some of the instances, under SCIP's default and the best so far.
     costs: list[tuple[float, float]] = Field(default_factory=list)

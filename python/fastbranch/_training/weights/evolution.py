@@ -1,19 +1,21 @@
 """Evolves all weights at once, from the search's best rule and under its settings."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
+from fastbranch._instances.generators import Purpose
 from fastbranch._training.arena import Arena
-from fastbranch._training.checkpoint import Point
+from fastbranch._training.checkpoint import Checkpoint, Point, Race
 from fastbranch._training.policy import MOST_TERMS, SELECTION_SHARE
 from fastbranch._training.settings.memory import Change
 from fastbranch._training.weights import racing
-from fastbranch._training.weights.population_search import PopulationSearch
+from fastbranch._training.weights.population_search import POPULATION, PopulationSearch, batch_size
 from fastbranch._training.weights.selection import CASES, TOLERANCE, finalists, race_finalists
-from fastbranch._training.weights.space import WeightSpace, feature_scales
+from fastbranch._training.weights.space import Vector, WeightSpace, feature_scales
 
 _LENGTHS = (3, 5, MOST_TERMS)
 
@@ -48,7 +50,17 @@ def evolve(arena: Arena) -> Iterator[None]:
     scales = feature_scales(state.origin, config.features, state.memory.spreads)
     space = WeightSpace(state.origin, scales)
     until = arena.test_starts - config.select * SELECTION_SHARE
-    for position in iterations(arena, PopulationSearch(arena, space), lambda: until):
+
+    def judge(_: Vector, positions: Sequence[Vector], until: float) -> NDArray[np.float64]:
+        count = batch_size(arena, arena.affordable(until) / (POPULATION + 1), arena.least_batch)
+        if not count:
+            return np.empty(0)
+        # The starting rule runs along: it sets the first cap, and the learning curve's scale.
+        rules = [space.rule(position) for position in (np.zeros(space.dimension), *positions)]
+        return arena.compare(rules, list(arena.draw(Purpose.TRAINING, count).values()), until)
+
+    optimizer = PopulationSearch(arena, space.dimension, judge)
+    for position in iterations(arena, optimizer, lambda: until):
         state.evolved = space.rule(position)
         if not config.select:
             state.best = state.evolved
@@ -67,9 +79,13 @@ def select(arena: Arena) -> Iterator[None]:
     )
     winner = racing.successor(race, 2 * TOLERANCE)
     if winner and len(race.costs[winner]) >= CASES.start:
-        shared = len(race.costs[0])
-        worth = math.exp(np.mean(race.costs[0]) - np.mean(race.costs[winner][:shared]))
-        change = Change(group="weights", words="weights evolved by CMA-ES", worth=round(worth, 3))
-        state.memory.changes.append(change)
-        state.memory.speedup *= worth
-        state.best = race.rules[winner]
+        adopt(state, race, winner, "weights evolved by CMA-ES")
+
+
+def adopt(state: Checkpoint, race: Race, winner: int, words: str) -> None:
+    """In place of the race's first rule, which is the search's."""
+    shared = len(race.costs[0])
+    worth = math.exp(np.mean(race.costs[0]) - np.mean(race.costs[winner][:shared]))
+    state.memory.changes.append(Change(group="weights", words=words, worth=round(worth, 3)))
+    state.memory.speedup *= worth
+    state.best = race.rules[winner]
