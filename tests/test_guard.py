@@ -369,7 +369,7 @@ def test_patience_follows_the_late_solves_and_not_one_bad_trial():
         Entry(instance=instance, choice={}, outcome="finished", seconds=1, iterations=iterations)
         for instance, iterations in [(0, 10), (0, 20), (0, 9000), (1, 300), (1, 400), (1, 500)]
     ]
-    state = SimpleNamespace(ledger=early + late)
+    state = SimpleNamespace(ledger=early + late, best=Rule(weights={}))
     note_work(state)
     assert state.most_work == core.work_of(400, 1)
 
