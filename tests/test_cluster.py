@@ -76,6 +76,16 @@ def test_the_one_plus_one_stops_children_as_it_does_locally(cluster):
     assert found_by(remote).weights == found_by(local).weights != {}
 
 
+def test_the_kernel_builds_the_same_trees_on_workers(cluster):
+    rule = fastbranch.Rule(weights={}, branching="scip", settings="lean", kernel={"share": 1})
+    local, remote = (
+        fastbranch.solve("mkp:n=40,m=5", count=3, rule=rule, cluster=client)
+        for client in (None, cluster.client)
+    )
+    assert counts(local) == counts(remote)
+    assert all(each.nodes > 20 and each.strong_iterations == 0 for each in remote)
+
+
 def test_files_reach_workers_whole_after_they_are_deleted(cluster):
     files = {"a.lp": samples.LP, "b.mps": samples.MPS, "c.lp": QUADRATIC}
     for name, text in files.items():

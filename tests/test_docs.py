@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from fastbranch import Rule, TrainConfig
+from fastbranch._base.native import core
 from fastbranch._cli.main import run
 from fastbranch._study.design import Design
 from support import ROOT
@@ -52,6 +53,12 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_kernels_page_has_each_knob_with_its_default():
+    page = (ROOT / "docs" / "kernel.md").read_text()
+    for name, (usual, *_) in core.kernel_knobs().items():
+        assert f"| `{name}` | {usual:,g} |" in page
 
 
 def test_the_reference_lists_every_training_option():

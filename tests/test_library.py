@@ -125,6 +125,23 @@ def test_a_random_rule_builds_the_same_tree(seed):
     assert outcome(include) == outcome(attach)
 
 
+def test_the_kernel_takes_threads():
+    def solved(threads):
+        model = model_of(instances("mkp:n=50,m=6,tau=0.5,amax=999")[0])
+        include(model)
+        assert LIBRARY.fastbranchSetThreads(scip_of(model), threads) == OKAY
+        model.optimize()
+        assert model.getNTotalNodes() > 10 * model.getNLPIterations()  # so they are the kernel's
+        return model.getObjVal()
+
+    write(branching="scip", kernel={"share": 1}, settings="lean")
+    assert solved(4) == pytest.approx(solved(1))
+    write()
+    include(model := knapsack())
+    assert LIBRARY.fastbranchSetThreads(scip_of(model), 2) != OKAY
+    assert b"this rule has none" in LIBRARY.fastbranchLastError()
+
+
 def weak_without_cuts():
     """Lot sizing, whose bound hardly moves by branching alone."""
     model = pyscipopt.Model()

@@ -29,6 +29,7 @@ RULES = [
     *(rule.unguarded() for rule in SHIPPED),
     Rule(weights={"rel_score": 1}, settings="lean", first_child="up", priorities={"x1*": 1}),
     Rule(weights={"ncon": 1}, settings={"lp/scaling": 2, "heuristics/*/freq": -1}),
+    Rule(weights={}, branching="scip", settings="lean", kernel={"share": 1}),
 ]
 # Users who set just what a rule sets, or SCIP's default in its place, are the hard case.
 VALUES = sorted({pair for rule in RULES for pair in changes(rule.parameters()).items()})

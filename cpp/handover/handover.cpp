@@ -115,7 +115,7 @@ SCIP_RESULT Handover::offer() {
                 return SCIP_DIDNOTRUN;
             }
             whole_ = std::make_unique<Assignment>(scip_, options_.strategy, resources());
-            race_.emplace(options_.strategy.share);
+            race_ = Race(options_.strategy.share);
             workAtStart_ = scipsWork_;
             price_ = firstTurn * setUpWork(size);
         }
@@ -151,8 +151,8 @@ SCIP_RESULT Handover::raceOn() {
     if (search.status() == Status::open) {
         const double bound = SCIPgetLowerbound(scip_);
         const double own = SCIPisObjIntegral(scip_) != 0 ? std::ceil(bound - 1e-6) : bound;
-        race_->noteScip(scipsWork_ - workAtStart_, bound > raisedTo_ ? own : -kernel::unbounded);
-        credit_ += race_->ratio() * newWork_;
+        race_.noteScip(scipsWork_ - workAtStart_, bound > raisedTo_ ? own : -kernel::unbounded);
+        credit_ += race_.ratio() * newWork_;
         if (isForced()) {
             credit_ = price_ = static_cast<double>(options_.stress.turn);
         }
@@ -160,8 +160,8 @@ SCIP_RESULT Handover::raceOn() {
             return SCIP_DIDNOTRUN;
         }
         run(*whole_, credit_, [&] {
-            race_->noteKernel(static_cast<double>(search.leadersWork()), search.bound());
-            if (race_->isWonByKernel()) {
+            race_.noteKernel(static_cast<double>(search.leadersWork()), search.bound());
+            if (race_.isWonByKernel()) {
                 raiseOpenNodes(search.bound());
             }
         });

@@ -54,7 +54,7 @@ private:
     double price_ = 0.0;  // the least credit that is worth a turn
 
     std::unique_ptr<Assignment> whole_;
-    std::optional<Race> race_;
+    Race race_{options_.strategy.share};
     double workAtStart_ = 0.0;
     double raisedTo_ = -kernel::unbounded;
     bool rootOffered_ = false;

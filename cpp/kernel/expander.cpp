@@ -200,7 +200,7 @@ bool Expander::probe(Node& node, double limit) {
     if (unreliable_.empty() || candidates_.size() == 1) {
         return false;
     }
-    std::ranges::stable_sort(unreliable_, std::greater(), &Candidate::score);
+    std::ranges::sort(unreliable_, {}, [](Candidate* one) { return std::pair(-one->score, one); });
     unreliable_.resize(std::min(unreliable_.size(), mostProbes));
     for (Candidate* one : unreliable_) {
         for (const bool up : {true, false}) {

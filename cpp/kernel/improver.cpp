@@ -52,7 +52,7 @@ void Improver::fixMost(Node& node, std::span<const double> best) {
             order.push_back(j);
         }
     }
-    std::ranges::stable_sort(order, {}, [&](int j) { return costs[j]; });
+    std::ranges::sort(order, {}, [&](int j) { return std::pair(costs[j], j); });
     std::vector<std::pair<double, int>> keyed;
     const double noise = loudestNoise * std::pow(uniform(), 2);
     double rank = 0.0;

@@ -15,7 +15,7 @@ namespace fastbranch::kernel {
 
 using Lanes [[gnu::vector_size(32)]] = double;
 using SingleLanes [[gnu::vector_size(32)]] = float;
-using Bits [[gnu::vector_size(32)]] = std::int64_t;
+using Bits [[gnu::vector_size(32)]] = std::uint64_t;
 
 template <typename Real> inline constexpr int lanesOf = 32 / sizeof(Real);
 inline constexpr int laneCount = lanesOf<double>;

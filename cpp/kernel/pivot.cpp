@@ -87,7 +87,7 @@ void Tableau::exchange(Real* first, int row, int column, double change, Counts& 
     for (int i = 0; i < height; ++i) {
         const Real entry = first[(std::size_t{1} * i * width) + column];
         touched[count] = i;
-        count += static_cast<int>(std::abs(entry) > zero) & static_cast<int>(i != row);
+        count += static_cast<int>(std::abs(entry) > zero) * static_cast<int>(i != row);
     }
     // Each row's entry f in this column becomes f * inverse, by the same sum as its other entries.
     Real* const source = first + (std::size_t{1} * row * width);

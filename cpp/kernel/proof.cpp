@@ -47,7 +47,7 @@ std::uint32_t wideColumns(const double* costs, const double* lower, const double
         Bits own{1, 2, 4, 8};
         for (int j = 0; j < count; j += laneCount, own <<= laneCount) {
             const Lanes range = lanesAt(upper + j) - lanesAt(lower + j);
-            found |= (magnitude(lanesAt(costs + j)) * range > gap) & own;
+            found |= reinterpret_cast<Bits>(magnitude(lanesAt(costs + j)) * range > gap) & own;
         }
         return static_cast<std::uint32_t>(found[0] + found[1] + found[2] + found[3]);
     });

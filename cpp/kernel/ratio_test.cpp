@@ -7,7 +7,7 @@ namespace {
 
 constexpr double leastNoise = 1e-12;
 
-constexpr std::int64_t indexMask = (1U << 20U) - 1;
+constexpr std::uint64_t indexMask = (1U << 20U) - 1;
 
 // A key's last bits hold its column, so that the largest key says where it is.
 [[gnu::always_inline]] inline Lanes tagged(const Lanes& keys, const Bits& columns) {
@@ -43,8 +43,9 @@ RatioTest::Step RatioTest::run(const Tableau& tableau, int row, double distance,
             }
             double left = std::abs(distance);
             double step = 0.0;
-            for (double key = largestOf(best); key > 0.0; key = largestOf(best)) {
-                const auto column = static_cast<int>(std::bit_cast<std::int64_t>(key) & indexMask);
+            while (largestOf(best) > 0.0) {
+                const double key = largestOf(best);
+                const auto column = static_cast<int>(std::bit_cast<std::uint64_t>(key) & indexMask);
                 const double size = std::abs(entries[column]);
                 const double next = std::max(costs[column] * directions[column] / size, step);
                 gap -= left * (next - step);

@@ -117,8 +117,8 @@ void Search::solveRoot(Host& host) {
     solver.solve(root_, unbounded, stepsFor(root_));
     solver.deduce(root_, {}, unbounded);
     bound_ = std::max(bound_, std::min(root_.bound, cutoff_.load()));
-    ladder_.emplace(bound_, resources_.onePass ? unbounded : strategy_.growth,
-                    model.lp.wholeObjective);
+    ladder_ = std::make_unique<Ladder>(bound_, resources_.onePass ? unbounded : strategy_.growth,
+                                       model.lp.wholeObjective);
     beginPass(host);
 }
 

@@ -82,7 +82,7 @@ private:
     std::vector<double> units_;
     Node root_;
     std::vector<std::unique_ptr<Worker>> workers_; // the first leads
-    std::optional<Ladder> ladder_;
+    std::unique_ptr<Ladder> ladder_;               // once the root is solved
     Status status_ = Status::open;
     double bound_;
     std::vector<Region> open_;

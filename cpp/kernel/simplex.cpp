@@ -11,16 +11,18 @@ constexpr std::size_t rowsAtOnce = 40;
 
 // Positive numbers order like their bits. With the row in the last of them, nothing has to branch.
 int leavingRow(const Tableau& tableau) {
-    constexpr std::int64_t indexMask = (1U << 24U) - 1;
+    constexpr std::uint64_t indexMask = (1U << 24U) - 1;
     const double feasibility = tableau.tolerances().feasibility;
     std::int64_t top = 0;
-    std::int64_t index = 0;
+    std::uint64_t index = 0;
     for (const Slot& slot : tableau.basics()) {
         const double excess = std::max(slot.lower - slot.value, slot.value - slot.upper);
         const double merit = (excess - feasibility) * std::abs(excess) / slot.norm;
-        top = std::max(top, (std::bit_cast<std::int64_t>(merit) & ~indexMask) | index++);
+        const std::uint64_t tagged = (std::bit_cast<std::uint64_t>(merit) & ~indexMask) | index++;
+        top = std::max(top, static_cast<std::int64_t>(tagged));
     }
-    return top > indexMask ? static_cast<int>(top & indexMask) : -1;
+    const auto best = static_cast<std::uint64_t>(top);
+    return best > indexMask ? static_cast<int>(best & indexMask) : -1;
 }
 
 } // namespace

@@ -205,8 +205,8 @@ void Tableau::dropColumns(const Model& model, Counts& counts) {
     int count = 0;
     for (int k = 0; k < columnCount(); ++k) {
         kept[count] = k;
-        count += static_cast<int>(directions()[k] != 0.0) |
-                 static_cast<int>(nonbasics_[k].variable >= model.columnCount());
+        count +=
+            std::max<int>(directions()[k] != 0.0, nonbasics_[k].variable >= model.columnCount());
     }
     const int width = padded(std::max(count, 1), blockLength());
     if (width > stride_ - std::max(stride_ / 8, 1)) {
