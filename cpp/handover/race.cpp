@@ -10,7 +10,9 @@ namespace {
 // SCIP keeps a little, for its heuristics and for users' event handlers.
 constexpr double highestRatio = 100.0;
 constexpr double wonRatio = 30.0;
-constexpr double lowestRatio = 0.02;
+constexpr double deepestFall = 16.0; // of the ratio, below where it starts
+// A pass of the kernel's shows its bound only at its end, after so many times the work before it.
+constexpr double passGrowth = 4.0;
 
 bool exceeds(double bound, double other) { return bound > other + 1e-6 * (1 + std::abs(bound)); }
 
@@ -36,8 +38,9 @@ double Race::Course::leadOver(const Course& other) const {
 }
 
 double Race::ratio() const {
-    const double lead = kernel_.leadOver(scip_) / scip_.leadOver(kernel_);
-    return std::clamp(evenRatio_ * lead * lead, std::min(lowestRatio, evenRatio_),
+    const double lead =
+        kernel_.leadOver(scip_) / std::max(scip_.leadOver(kernel_) / passGrowth, 1.0);
+    return std::clamp(evenRatio_ * lead * lead, evenRatio_ / deepestFall,
                       std::max(wonRatio, evenRatio_));
 }
 

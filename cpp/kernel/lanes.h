@@ -53,13 +53,14 @@ template <typename Vector> [[gnu::always_inline]] inline Vector magnitude(const 
 }
 [[gnu::always_inline]] inline double sumOf(const Lanes& a) { return (a[0] + a[2]) + (a[1] + a[3]); }
 [[gnu::always_inline]] inline double sumOf(const SingleLanes& a) {
-    const auto half =
-        __builtin_shufflevector(a, a, 0, 1, 2, 3) + __builtin_shufflevector(a, a, 4, 5, 6, 7);
+    using Half [[gnu::vector_size(16)]] = float;
+    const Half half = Half{a[0], a[1], a[2], a[3]} + Half{a[4], a[5], a[6], a[7]};
     return (half[0] + half[2]) + (half[1] + half[3]);
 }
 [[gnu::always_inline]] inline double largestOf(const Lanes& a) {
-    const Lanes halves = larger(a, __builtin_shufflevector(a, a, 2, 3, 0, 1));
-    return larger(halves, __builtin_shufflevector(halves, halves, 1, 0, 3, 2))[0];
+    using Half [[gnu::vector_size(16)]] = double;
+    const Half half = larger(Half{a[0], a[1]}, Half{a[2], a[3]});
+    return half[0] > half[1] ? half[0] : half[1];
 }
 
 template <typename Real>
