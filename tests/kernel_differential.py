@@ -12,6 +12,7 @@ import signal
 import sys
 import warnings
 from collections import Counter
+from functools import partial
 
 import pyscipopt
 
@@ -25,6 +26,7 @@ from support import DATA, table
 from tiny_models import CLASSES, TinyModel
 
 OFF = pyscipopt.SCIP_PARAMSETTING.OFF
+RANDOM = "branching/random/priority"
 LINEAR = ["linear", "knapsack", "setppc", "logicor", "varbound"]
 # Without it, SCIP alone gets many of these wrong.
 NEED_PRESOLVING = ("cardinality", "orbi", "pseudoboolean", "symresack", "xor")
@@ -92,7 +94,7 @@ def apart(solve):
     process = context.Process(target=child)
     process.start()
     process.join()
-    return ours.recv() if ours.poll() else (f"exit code {process.exitcode}", False)
+    return ours.recv() if ours.poll() else (f"exit code {process.exitcode}", False, None)
 
 
 def tiny(seed, threads):
@@ -104,13 +106,42 @@ def tiny(seed, threads):
     def built():
         return leave_a_tree(model.build(), seed, name.startswith(NEED_PRESOLVING))
 
-    found, used = apart(lambda: with_kernel(built(), seed, threads))
+    def ours():
+        watch_for_loops(solved := built())
+        return *with_kernel(solved, seed, threads), values_in(solved)
+
+    def plain(start, shift):
+        control = built()
+        control.setParams({"randomization/randomseedshift": shift, RANDOM: 10**6 * shift})
+        if start:
+            solution = control.createSol()
+            for variable in control.getVars():
+                solution[variable] = start[variable.name]
+            control.addSol(solution)
+        return answer(control), False, None
+
+    found, used, values = apart(ours)
     if agree(found, known, 1e-4):
         return "right", used
-    plain, _ = apart(lambda: (answer(built()), False))
-    if not agree(plain, known, 1e-4):
-        return "SCIP is wrong without the kernel too", used
-    return f"FAULT at seed {seed}: {found}, not {known}", used
+    if found == "userinterrupt":
+        return f"SCIP adds cuts for ever at one node, on {name}", used
+    # Several handlers accept false solutions, or fail on some paths, whoever finds or takes them.
+    for control in [(None, 0), (values, 0), *((None, shift) for shift in range(1, 4))]:
+        if not agree(apart(partial(plain, *control))[0], known, 1e-4):
+            return f"SCIP is wrong without the kernel too, on {name}", used
+    return f"FAULT at seed {seed}, on {name}: {found}, not {known}", used
+
+
+def watch_for_loops(model):
+    def look(model, _):
+        if model.getNLPRows() > 1000:
+            model.interruptSolve()
+
+    model.attachEventHandlerCallback(look, [pyscipopt.SCIP_EVENTTYPE.LPSOLVED])
+
+
+def values_in(model):
+    return {each.name: model.getVal(each) for each in model.getVars()} if model.getNSols() else None
 
 
 def exactly(seed, solved):
@@ -118,7 +149,7 @@ def exactly(seed, solved):
     if solved.getStatus() != "optimal":
         return solved.getStatus()
     model = awkward_model(seed)
-    values = {variable.name: solved.getVal(variable) for variable in solved.getVars()}
+    values = values_in(solved)
     for variable in model.getVars():
         if variable.vtype() != "CONTINUOUS":
             model.fixVar(variable, round(values[variable.name]))
