@@ -50,12 +50,14 @@ def solve(path, contender, limit):
     }
 
 
-def files_of(source, count, out):
+def files_of(source, skip, count, out):
     if Path(source).is_dir():
-        return sorted(Path(source).glob("*.[lm]p*"))[:count]
+        return sorted(Path(source).glob("*.[lm]p*"))[skip:][:count]
     paths = []
-    for instance in sources.resolve(source).take(count, otherwise=10):
-        paths.append(out / f"{len(paths)}.mps")
+    for instance in sources.resolve(source).take(count and skip + count, otherwise=skip + 10)[
+        skip:
+    ]:
+        paths.append(out / f"{skip + len(paths)}.mps")
         paths[-1].write_bytes(as_file(instance, "mps"))
     return paths
 
@@ -88,7 +90,8 @@ def main():
     parser.add_argument("baseline", type=contender)
     parser.add_argument("rule", type=contender)
     parser.add_argument("sources", nargs="+")
-    parser.add_argument("--count", type=int, help="the first so many instances of each")
+    parser.add_argument("--skip", type=int, default=0, help="so many instances of each")
+    parser.add_argument("--count", type=int, help="of the instances after those")
     parser.add_argument("--time-limit", type=float, default=20.0)
     options = parser.parse_args()
     contenders = {"baseline": options.baseline, "rule": options.rule}
@@ -97,7 +100,7 @@ def main():
     for source in options.sources:
         out = options.out / re.sub(r"\W+", "-", source).strip("-")
         out.mkdir(parents=True, exist_ok=True)
-        files = files_of(source, options.count, out)
+        files = files_of(source, options.skip, options.count, out)
         at_once = 1 if threaded else CORES
         records = measure(out, files, contenders, solve, options.time_limit, at_once)
         report(source, records, "wall" if threaded else "cpu")
