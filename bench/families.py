@@ -26,7 +26,10 @@ TRAINING = {
     "facility": ("facility:customers=50,facilities=50", "14m"),
     "indset": ("indset:nodes=400", "10m"),
 }
-SMALLER = {"facility": "facility:customers=50,facilities=50"}  # else hardly a solve finishes
+SHIPPED_FROM = {
+    "facility": ("facility:customers=50,facilities=50", "10m"),  # else hardly a solve finishes
+    "mkp": (["mkp", "mkp:set4"], "6m"),  # the larger ones give the kernel trees to evolve on
+}
 FROM_FILES = {"cauction": 60}
 TIME_LIMITS = {"facility": 200.0}
 SEEDS = {"facility": 1}
@@ -65,8 +68,9 @@ def compare(out, family, strategies, pairs):
 
 
 def train(out, family):
-    """The default command, from which each shipped rule comes."""
-    print(fastbranch.train(SMALLER.get(family, family), out=out, resume=True).verdict, flush=True)
+    """The command from which each shipped rule comes."""
+    sources, budget = SHIPPED_FROM.get(family, (family, "10m"))
+    print(fastbranch.train(sources, budget=budget, out=out, resume=True).verdict, flush=True)
 
 
 def shipped(out, family):
