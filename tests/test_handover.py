@@ -103,10 +103,18 @@ def test_a_gap_limit_saves_nodes_and_keeps_a_true_bound(optimum, limit):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_a_time_limit_ends_it_with_the_kernels_bound(threads):
-    model = solved(source=ENDLESS, threads=threads, time=1)
+def test_a_time_limit_pauses_it(threads):
+    model = solved(source=ENDLESS, threads=threads, nodes=100)
+    model.setParams({"limits/nodes": -1, "limits/time": model.getSolvingTime() + 0.3})
+    model.optimize()
     assert model.getStatus() == "timelimit"
-    assert model.getDualbound() < solved(source=ENDLESS, nodes=1).getDualbound()
+    assert model.getDualbound() > model.getObjVal()
+
+
+def test_scips_dual_bound_is_the_kernels():
+    model = solved(source=ENDLESS, nodes=20_000)
+    assert model.getNNodes() - kernel_nodes(model) < 100
+    assert model.getDualbound() < solved(source=ENDLESS, nodes=100).getDualbound() - 1
 
 
 def test_a_limit_on_solutions_and_one_on_the_objective_hold(optimum):
