@@ -65,8 +65,7 @@ Profile profileOf(SCIP* scip) {
     for (SCIP_BRANCHRULE* each : view(SCIPgetBranchrules(scip), SCIPgetNBranchrules(scip))) {
         add(profile, "branching", "", SCIPbranchruleGetTime(each), 0);
     }
-    const Brancher* brancher = attachedBrancher(scip);
-    if (const Handover* handover = brancher != nullptr ? brancher->handover() : nullptr) {
+    if (const Handover* handover = attachedHandover(scip)) {
         add(profile, "kernel", "", handover->seconds(), handover->counts().nodes);
         double& branching = profile["branching"].first;
         branching = std::max(branching - handover->seconds(), 0.0);

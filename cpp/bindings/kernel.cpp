@@ -101,8 +101,7 @@ py::dict solveRoot(const Root& root, const Rule& rule, long long work, double cu
 
 // Of the model's latest solve.
 py::dict countsIn(const py::capsule& scip) {
-    const Brancher* brancher = attachedBrancher(scipIn(scip));
-    const Handover* handover = brancher != nullptr ? brancher->handover() : nullptr;
+    const Handover* handover = attachedHandover(scipIn(scip));
     py::dict all = toDict(handover != nullptr ? handover->counts() : Counts());
     all["seconds"] = handover != nullptr ? handover->seconds() : 0.0;
     return all;

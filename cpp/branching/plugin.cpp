@@ -72,10 +72,14 @@ Brancher* attachedBrancher(SCIP* scip) {
     return plugin != nullptr ? brancherOf(plugin) : nullptr;
 }
 
+const Handover* attachedHandover(SCIP* scip) {
+    const Brancher* brancher = attachedBrancher(scip);
+    return brancher != nullptr ? brancher->handover() : nullptr;
+}
+
 Effort effortOf(SCIP* scip) {
     Effort effort{.nodes = SCIPgetNTotalNodes(scip), .iterations = SCIPgetNLPIterations(scip)};
-    const Brancher* brancher = attachedBrancher(scip);
-    if (const Handover* handover = brancher != nullptr ? brancher->handover() : nullptr) {
+    if (const Handover* handover = attachedHandover(scip)) {
         effort.nodes += handover->untoldNodes();
         effort.iterations += handover->counts().pivots;
     }

@@ -12,6 +12,9 @@ void includeBrancher(SCIP* scip, const Rule& rule);
 // Null if no rule is attached.
 Brancher* attachedBrancher(SCIP* scip);
 
+// Null unless the latest solve's rule has the kernel.
+const Handover* attachedHandover(SCIP* scip);
+
 // Of a solve so far: SCIP's and the kernel's together.
 struct Effort {
     long long nodes;
