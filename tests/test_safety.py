@@ -17,12 +17,13 @@ from fastbranch import InputError, Rule
 from fastbranch._base.native import core
 from fastbranch._instances.instance import from_model
 from fastbranch._rules.rule import shipped_names
-from fastbranch._rules.safety import branching_held_back, held_back
+from fastbranch._rules.safety import admits, held_back, limiting_classes
 from fastbranch._rules.settings import NAMED, changes, defaults, effort_only
 from support import instances, run_python
 from tiny_models import CLASSES, TinyModel
 
 LINEAR = ["linear", "knapsack", "setppc", "logicor", "varbound"]
+PARTS = {"weights", "priorities", "kernel"}
 EFFORT = effort_only(defaults())
 # As in rule files that the training of 0.2.0 wrote.
 RELEASED_PRESOLVING = [
@@ -154,7 +155,7 @@ def test_linear_models_keep_all_of_a_rule(name):
     model.addCons(model.addVar() <= 1e12 * model.addVar(vtype="B"))
     problem = from_model(model)._problem
     assert not held_back(problem, EFFORT)
-    assert not branching_held_back(problem)
+    assert admits(problem) == PARTS
 
 
 @pytest.mark.parametrize("name", ["indicator", "SOS1"])
@@ -162,7 +163,8 @@ def test_common_classes_keep_a_lean_search_but_not_a_change_of_presolving(name):
     problem = from_model(TinyModel((name,), 1).build())._problem
     settings = NAMED["lean"] | {"presolving/maxrounds": 0}
     assert held_back(problem, settings) == {"presolving/maxrounds"}
-    assert not branching_held_back(problem)
+    assert limiting_classes(problem) == [name]
+    assert admits(problem) == PARTS
 
 
 def test_the_public_families_keep_all_of_a_rule(data):

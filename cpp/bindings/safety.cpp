@@ -37,6 +37,11 @@ public:
         const OwnedScip scip = createScip();
         problem.loadInto(scip.get());
         all_ = hazardsOf(scip.get());
+        hasPriorities_ = std::ranges::any_of(
+            view(SCIPgetOrigVars(scip.get()), SCIPgetNOrigVars(scip.get())), [](SCIP_VAR* each) {
+                return SCIPvarGetType(each) != SCIP_VARTYPE_CONTINUOUS &&
+                       SCIPvarGetBranchPriority(each) != 0;
+            });
     }
 
     [[nodiscard]] bool hold(const std::string& name) const {
@@ -49,8 +54,27 @@ public:
             all_, [](const Hazard& hazard) { return hazard.restriction.holdsBranching; });
     }
 
+    [[nodiscard]] bool holdPriorities() const { return holdBranching() || hasPriorities_; }
+
+    [[nodiscard]] bool holdKernel() const {
+        return holdBranching() || std::ranges::any_of(all_, [](const Hazard& hazard) {
+                   return hazard.restriction.holdsKernel;
+               });
+    }
+
+    [[nodiscard]] py::list classes() const {
+        py::list names;
+        for (const Hazard& hazard : all_) {
+            if (!hazard.constraintClass.empty()) {
+                names.append(hazard.constraintClass);
+            }
+        }
+        return names;
+    }
+
 private:
     std::vector<Hazard> all_;
+    bool hasPriorities_ = false; // the user's, beside which a rule sets none
 };
 
 py::list ownPluginsIn(const py::capsule& capsule) {
@@ -122,7 +146,10 @@ void bindSafety(py::module_& module) {
     py::class_<Hazards>(module, "Hazards")
         .def(py::init<const Problem&>())
         .def("hold", &Hazards::hold)
-        .def_property_readonly("hold_branching", &Hazards::holdBranching);
+        .def_property_readonly("hold_branching", &Hazards::holdBranching)
+        .def_property_readonly("hold_priorities", &Hazards::holdPriorities)
+        .def_property_readonly("hold_kernel", &Hazards::holdKernel)
+        .def_property_readonly("classes", &Hazards::classes);
 }
 
 } // namespace fastbranch

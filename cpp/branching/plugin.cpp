@@ -25,7 +25,11 @@ SCIP_RETCODE onCopy(SCIP* target, SCIP_BRANCHRULE* plugin) {
     return guarded([&] {
         Brancher& source = *brancherOf(plugin);
         if (SCIPgetStage(source.scip()) == SCIP_STAGE_PRESOLVED && !source.isSuspended()) {
-            includeBrancher(target, source.scorer().rule());
+            Rule rule = source.scorer().rule();
+            if (!source.usesKernel()) {
+                rule.kernel.reset();
+            }
+            includeBrancher(target, rule);
         }
     });
 }

@@ -64,7 +64,8 @@ void addClasses(SCIP* scip, const std::vector<OwnPlugin>& own, std::vector<Hazar
         if (!isOwn && !matchesAny(linearClasses, name)) {
             hazards.push_back(
                 {.what = name + " constraints",
-                 .restriction = matchesAny(robustClasses, name) ? allButSearch : wholeRule});
+                 .restriction = matchesAny(robustClasses, name) ? allButSearch : wholeRule,
+                 .constraintClass = name});
         }
     }
 }
@@ -110,7 +111,7 @@ std::vector<Hazard> hazardsOf(SCIP* scip) {
     std::vector<Hazard> hazards;
     const auto addIf = [&](bool found, const std::string& what, const Restriction& restriction) {
         if (found) {
-            hazards.push_back({.what = what, .restriction = restriction});
+            hazards.push_back({.what = what, .restriction = restriction, .constraintClass = {}});
         }
     };
     const std::vector<OwnPlugin> own = ownPlugins(scip);

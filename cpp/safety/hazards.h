@@ -22,6 +22,7 @@ struct Restriction {
 struct Hazard {
     std::string what; // ends the sentence "the model has ..."
     Restriction restriction;
+    std::string constraintClass; // in a user's words, if that is the hazard
 };
 
 // From the original problem and the plugins. Empty for an ordinary linear model.

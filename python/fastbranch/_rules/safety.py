@@ -13,9 +13,20 @@ def held_back(problem: core.Problem, settings: Settings) -> set[str]:
     return set(filter(_hazards(problem).hold, expand(settings)))
 
 
-def branching_held_back(problem: core.Problem) -> bool:
-    """Whether weights and priorities would have no effect."""
-    return _hazards(problem).hold_branching
+def limiting_classes(problem: core.Problem) -> list[str]:
+    """The classes of constraint, in a user's words, for which any of a rule is held back."""
+    return sorted(set(_hazards(problem).classes))
+
+
+def admits(problem: core.Problem) -> frozenset[str]:
+    """Which of a rule's "weights", "priorities" and "kernel" would apply."""
+    hazards = _hazards(problem)
+    held = {
+        "weights": hazards.hold_branching,
+        "priorities": hazards.hold_priorities,
+        "kernel": hazards.hold_kernel,
+    }
+    return frozenset(part for part, is_held in held.items() if not is_held)
 
 
 def _hazards(problem: core.Problem) -> core.Hazards:
