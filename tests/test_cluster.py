@@ -32,6 +32,7 @@ from support import (
     run_python,
     wait_until,
 )
+from test_root_runs import mixed_runs
 
 TRAINING = QUICK_TRAINING | {"solves": 300}
 QUADRATIC = "Maximize\n 3 x\nSubject To\n c: [ x^2 ] <= 10\nGenerals\n x\nEnd\n"
@@ -84,6 +85,26 @@ def test_the_kernel_builds_the_same_trees_on_workers(cluster):
     )
     assert counts(local) == counts(remote)
     assert all(each.nodes > 20 and each.strong_iterations == 0 for each in remote)
+
+
+def test_root_runs_give_the_local_outcomes_though_a_worker_is_killed(cluster, monkeypatch):
+    sent, scatter = [], cluster.client.scatter
+
+    def counting(some, workers, **options):
+        sent.extend((each, *workers) for each in some)
+        return scatter(some, workers=workers, **options)
+
+    monkeypatch.setattr(cluster.client, "scatter", counting)
+    runs = mixed_runs()
+    local = Solver(1).run_roots(runs)
+    with connected(cluster.client, None) as solver:
+        assert solver.run_roots([]) == []
+        assert solver.run_roots(runs) == solver.run_roots(runs) == local
+        assert len(sent) == len(set(sent))
+        assert len({worker for _, worker in sent}) == 2
+        [each for each in cluster.processes if each.poll() is None][-1].kill()
+        cluster.start_worker()
+        assert solver.run_roots(runs) == local
 
 
 def test_files_reach_workers_whole_after_they_are_deleted(cluster):

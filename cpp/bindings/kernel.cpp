@@ -1,5 +1,6 @@
 #include "bindings/bindings.h"
 #include "branching/plugin.h"
+#include "kernel/runs.h"
 
 #include <pybind11/numpy.h>
 
@@ -12,6 +13,7 @@ using Table = py::array_t<double, py::array::c_style | py::array::forcecast>;
 constexpr py::ssize_t columnFields = 6;
 constexpr py::ssize_t rowFields = 4;
 constexpr py::ssize_t entryFields = 3;
+constexpr std::chrono::milliseconds betweenSignals{50};
 
 Table tableOf(const std::vector<double>& cells, py::ssize_t fields) {
     return Table({std::ssize(cells) / fields, fields}, cells.data());
@@ -80,23 +82,61 @@ py::dict toDict(const Counts& counts) {
                     "troubles"_a = counts.troubles);
 }
 
-py::dict solveRoot(const Root& root, const Rule& rule, long long work, double cutoff,
-                   bool onePass) {
-    if (!rule.kernel) {
-        throw std::invalid_argument("the rule has no kernel");
-    }
-    const Outcome outcome = [&] {
-        const WithoutGil released;
-        const Resources resources{.threads = rule.kernel->threads,
-                                  .onePass = onePass,
-                                  .damage = rule.kernel->stress.damage};
-        return solveAlone(root, cutoff, rule.kernel->strategy, resources, work);
-    }();
+py::dict toDict(const Outcome& outcome) {
     py::dict all = toDict(outcome.counts);
     all["solved"] = outcome.solved;
     all["bound"] = outcome.bound;
     all["solution"] = outcome.solution;
     return all;
+}
+
+Run runOf(const Root& root, const Rule& rule, long long work, double cutoff, bool onePass) {
+    if (!rule.kernel) {
+        throw std::invalid_argument("the rule has no kernel");
+    }
+    return {.root = &root,
+            .cutoff = cutoff,
+            .strategy = &rule.kernel->strategy,
+            .resources = {.threads = rule.kernel->threads,
+                          .onePass = onePass,
+                          .damage = rule.kernel->stress.damage},
+            .work = work};
+}
+
+py::dict solveRoot(const Root& root, const Rule& rule, long long work, double cutoff,
+                   bool onePass) {
+    const Run run = runOf(root, rule, work, cutoff, onePass);
+    return toDict([&] {
+        const WithoutGil released;
+        return solveAlone(run, {});
+    }());
+}
+
+// Each of the orders holds the arguments of `solveRoot`.
+py::list runRoots(const py::list& orders, std::size_t threads, const py::function& goOn) {
+    std::vector<Run> all;
+    for (const py::handle order : orders) {
+        all.push_back(std::apply(
+            runOf, order.cast<std::tuple<const Root&, const Rule&, long long, double, bool>>()));
+    }
+    Runs runs(std::move(all), threads);
+    const auto haveEnded = [&] {
+        const WithoutGil released;
+        return runs.wait(betweenSignals);
+    };
+    py::list outcomes;
+    while (!haveEnded()) {
+        if (PyErr_CheckSignals() != 0) {
+            throw py::error_already_set();
+        }
+        if (!goOn().cast<bool>()) {
+            return outcomes;
+        }
+    }
+    for (const Outcome& outcome : runs.outcomes()) {
+        outcomes.append(toDict(outcome));
+    }
+    return outcomes;
 }
 
 // Of the model's latest solve.
@@ -154,6 +194,7 @@ void bindKernel(py::module_& module) {
         .def(py::init(&rootFrom))
         .def("solve", &solveRoot, py::arg("rule"), py::arg("work"), py::arg("cutoff") = unbounded,
              py::arg("one_pass") = false);
+    module.def("run_roots", &runRoots);
     module.def("kernel_knobs", &knobs);
     module.def("kernel_features", &features);
     module.def("kernel_weights", &defaultWeights);

@@ -1,5 +1,7 @@
 #include "kernel/alone.h"
 
+#include "kernel/runs.h"
+
 namespace fastbranch::kernel {
 namespace {
 
@@ -20,11 +22,11 @@ bool isFeasible(const Lp& lp, std::span<const double> solution) {
 
 class Judge final : public Host {
 public:
-    Judge(const Lp& lp, double cutoff, Search& search)
-        : lp_(&lp), cutoff_(cutoff), search_(&search) {}
+    Judge(const Lp& lp, double cutoff, Search& search, std::stop_token stop)
+        : lp_(&lp), cutoff_(cutoff), search_(&search), stop_(std::move(stop)) {}
 
     double cutoff() override { return cutoff_; }
-    bool shouldStop() override { return false; }
+    bool shouldStop() override { return stop_.stop_requested(); }
 
     void offer(std::span<const double> solution) override {
         double objective = lp_->offset;
@@ -46,16 +48,27 @@ private:
     const Lp* lp_;
     double cutoff_;
     Search* search_;
+    std::stop_token stop_;
 };
 
 } // namespace
 
 Outcome solveAlone(const Root& root, double cutoff, const Strategy& strategy, Resources resources,
                    long long work) {
-    Search search(root.lp, -unbounded, strategy, root.frozen, resources);
+    return solveAlone({.root = &root,
+                       .cutoff = cutoff,
+                       .strategy = &strategy,
+                       .resources = resources,
+                       .work = work},
+                      {});
+}
+
+Outcome solveAlone(const Run& run, const std::stop_token& stop) {
+    const Root& root = *run.root;
+    Search search(root.lp, -unbounded, *run.strategy, root.frozen, run.resources);
     search.setBest(root.best);
-    Judge judge(root.lp, std::min(cutoff, root.cutoff), search);
-    search.advance(judge, work, endless);
+    Judge judge(root.lp, std::min(run.cutoff, root.cutoff), search, stop);
+    search.advance(judge, run.work, endless);
     return {.counts = search.counts(),
             .solved = search.hasClosedAll(),
             .bound = search.bound(),

@@ -1,4 +1,4 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, Literal
 
 from numpy.typing import ArrayLike
@@ -108,6 +108,10 @@ class Root:
     def solve(
         self, rule: Rule, work: int, cutoff: float = ..., one_pass: bool = False
     ) -> dict[str, Any]: ...
+
+def run_roots(
+    orders: list[tuple[Root, Rule, int, float, bool]], threads: int, go_on: Callable[[], bool], /
+) -> list[dict[str, Any]]: ...
 
 class Parameters:
     def __init__(self, values: Sequence[tuple[str, int | float | str]], /) -> None: ...

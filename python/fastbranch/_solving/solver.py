@@ -10,6 +10,7 @@ import joblib
 
 from fastbranch._base.native import core
 from fastbranch._solving.jobs import Cap, Job, Result
+from fastbranch._solving.roots import RootRun, run_natively
 
 PATIENCE = 0.05  # seconds between chances for Python to handle a signal
 
@@ -46,6 +47,10 @@ class Solver:
     def solve(self, jobs: Sequence[Job]) -> list[Result]:
         with self.in_order(jobs) as results:
             return list(results)
+
+    def run_roots(self, runs: Sequence[RootRun]) -> list[dict[str, Any]]:
+        """The kernel's outcomes, in the order of the runs."""
+        return run_natively(runs, self.threads)
 
 
 @contextmanager

@@ -7,19 +7,21 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from distributed import Client
 
 from fastbranch._solving.cluster.backlog import Backlog, Homes
-from fastbranch._solving.cluster.link import Pending, UnreachableError
-from fastbranch._solving.cluster.workers import Workers
+from fastbranch._solving.cluster.link import Pending
+from fastbranch._solving.cluster.roots import spread
+from fastbranch._solving.cluster.workers import MOST_TRIES, Workers
 from fastbranch._solving.jobs import Job, Result
+from fastbranch._solving.roots import RootRun
 from fastbranch._solving.solver import PATIENCE, Solver
 
 _CHUNK_SECONDS = 2.0  # long beside Dask's cost for a task
 _QUICK_SECONDS = 0.05  # of a solve, below which the wait for the next task matters
 _SETUP_SECONDS = 0.003  # of a solve
-_MOST_TRIES = 4  # of one job, which may be what kills its workers
 _MUSTER_SECONDS = 30.0  # that the start waits for the checks of further workers
 
 
@@ -68,6 +70,10 @@ class ClusterSolver(Solver):
         finally:
             batch.cancel()
             self.threads = sum(self._workers.threads.values()) or self.threads
+
+    def run_roots(self, runs: Sequence[RootRun]) -> list[dict[str, Any]]:
+        self.threads = sum(self._workers.threads.values()) or self.threads
+        return spread(runs, self._workers, self.threads)
 
 
 class _Batch:
@@ -142,15 +148,11 @@ class _Batch:
         return True
 
     def _collect(self, worker: str, future: Pending[list[Result]]) -> list[tuple[int, Result]]:
-        try:
-            results = [] if future.cancelled() else future.result()
-        except UnreachableError as error:
-            self._workers.note_unreachable(worker, error)
+        results = self._workers.results(worker, future)
+        if results is None:
             del self._chunks[worker][future]  # its jobs never started, so they are not to blame
             self._lose(worker)
             return []
-        except Exception as error:
-            raise ConnectionError(f"Dask could not run a task on {worker}: {error}") from None
         if len(results) < len(self._chunks[worker][future].positions):
             self._lose(worker)
             return []
@@ -171,7 +173,7 @@ class _Batch:
             future.cancel()
         self._failures.update(position for each in chunks.values() for position in each.positions)
         for position, failures in self._failures.most_common(1):
-            if failures >= _MOST_TRIES:
+            if failures >= MOST_TRIES:
                 raise ConnectionError(
                     f"a worker died, fell silent or ran short of memory {failures} times while it "
                     f"had {self._jobs[position].case.instance.name}; the last was {worker}"

@@ -11,6 +11,7 @@ from fastbranch._base.native import core
 from fastbranch._base.version import VERSION
 from fastbranch._instances.instance import Instance
 from fastbranch._solving.jobs import Case, Job, Result
+from fastbranch._solving.roots import Root, RootRun, run_natively
 from fastbranch._solving.solver import natively
 
 
@@ -37,6 +38,14 @@ def solve_chunk(order: bytes, *instances: Instance) -> list[Result]:
     key = worker.get_current_task()
     with natively(jobs, 1, lambda: _is_wanted(worker, key)) as arrivals:
         return [result for _, result in arrivals]
+
+
+def run_chunk(order: bytes, *roots: Root) -> list[dict[str, Any]]:
+    """The order holds runs, with a position in `roots` in place of each root."""
+    runs = [RootRun(roots[k], *rest) for k, *rest in pickle.loads(order)]
+    worker = get_worker()
+    key = worker.get_current_task()
+    return run_natively(runs, 1, lambda: _is_wanted(worker, key))
 
 
 def _is_wanted(worker: Any, key: object) -> bool:

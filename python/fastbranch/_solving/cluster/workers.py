@@ -11,8 +11,10 @@ from distributed import Client
 
 from fastbranch._base.errors import InputError
 from fastbranch._solving.cluster import task
-from fastbranch._solving.cluster.link import Link, Pending, in_background
+from fastbranch._solving.cluster.link import Link, Pending, T, UnreachableError, in_background
 from fastbranch._solving.cluster.pulse import Pulse
+
+MOST_TRIES = 4  # of one job, which may be what kills its workers
 
 _ROLL_CALL_INTERVAL = 1.0  # seconds
 _MOST_UNANSWERED = 60  # intervals, after which the scheduler counts as lost
@@ -61,6 +63,16 @@ class Workers:
         self.threads.pop(worker, None)
         if link := self.links.pop(worker, None):
             link.versions.cancel()
+
+    def results(self, worker: str, future: Pending[list[T]]) -> list[T] | None:
+        """Of a call that has ended. Too few if the worker was lost, None if it never began."""
+        try:
+            return [] if future.cancelled() else future.result()
+        except UnreachableError as error:
+            self.note_unreachable(worker, error)
+            return None
+        except Exception as error:
+            raise ConnectionError(f"Dask could not run a task on {worker}: {error}") from None
 
     def note_unreachable(self, worker: str, error: BaseException) -> None:
         """Each try can hold up its jobs for half a minute, so a second keeps it out for a while."""
