@@ -6,7 +6,7 @@ from pydantic import BaseModel, ConfigDict, PositiveFloat, PositiveInt, Validati
 
 from fastbranch._base.text import counted
 from fastbranch._evaluation.outcome import Evaluation, Summary
-from fastbranch._rules.rule import PLAIN_BRANCHING, Rule
+from fastbranch._rules.rule import PLAIN_BRANCHING, Rule, valid_training
 from fastbranch._rules.settings import Settings, scips_branching
 
 # OR-Tools refuses a whole file for one name that it does not know. In 9.15 its SCIP is 10.0.0,
@@ -29,7 +29,7 @@ class Gain(BaseModel):
 
 def stored_gain(rule: Rule) -> Gain | None:
     try:
-        return Gain.model_validate(rule.training.get("export"))
+        return Gain.model_validate(valid_training(rule).get("export"))
     except ValidationError:
         return None
 

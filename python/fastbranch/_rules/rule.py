@@ -3,6 +3,7 @@
 What a rule may hold is defined and checked in cpp/rules/parser.cpp. Here its members get types.
 """
 
+import hashlib
 import json
 import os
 from collections.abc import Mapping
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 import pyscipopt
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, field_serializer, model_validator
 
 from fastbranch._base.documents import Document
 from fastbranch._base.errors import InputError
@@ -29,6 +30,8 @@ _ABOVE_RELPSCOST = 100_000  # and below the plugin
 
 OF_BRANCHING = ("branching/", "nodeselection/childsel")  # how those parameters' names start
 PLAIN_BRANCHING = "plain_branching"  # in `training`: the best of SCIP's own, as parameters
+_STAMP = "digest"  # in `training`: of the rule that the rest is about
+_FINDINGS = ("verdict", "changes", "changes_measured", "export")  # which hold for no other rule
 
 
 class StrongBranching(Document):
@@ -68,6 +71,21 @@ class Rule(Document):
         training = content.pop("training", {})  # free in form, and of no use to a solve
         return core.checked_rule(content) | {"training": training}
 
+    @model_validator(mode="after")
+    def _without_stale_findings(self) -> Self:
+        self.__dict__["training"] = valid_training(self)
+        return self
+
+    @field_serializer("training")
+    def _training_to_store(self, _: object) -> dict[str, Any]:
+        return valid_training(self)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy that differs from the tested rule loses the verdict."""
+        copy = super().model_copy(update=update, deep=deep)
+        copy.__dict__["training"] = valid_training(copy)
+        return copy
+
     @classmethod
     def _from_fields(cls, fields: Mapping[str, Any]) -> Self:
         return cls(**fields)  # the parser knows the newest format
@@ -104,7 +122,10 @@ class Rule(Document):
         return applied(native_rule(self, threads=threads))
 
     def unguarded(self) -> "Rule":
-        """The same rule, which applies to any model and never falls back to SCIP's defaults."""
+        """The same rule, which applies to any model and never falls back to SCIP's defaults.
+
+        Training tested it with its guard, so it loses the verdict.
+        """
         return with_guard(self, None)
 
     @staticmethod
@@ -133,6 +154,31 @@ def means_shipped(name: str) -> bool:
 def with_guard(rule: Rule, guard: Guard | None) -> Rule:
     """Unlike `model_copy`, it keeps the format right."""
     return rule if guard == rule.guard else Rule(**dict(rule) | {"guard": guard})
+
+
+def with_training(rule: Rule, training: dict[str, Any]) -> Rule:
+    """Ties training's findings to the rule as it is now. Any later edit drops them."""
+    as_loaded = Rule(**dict(rule) | {"training": {}})
+    return as_loaded.model_copy(update={"training": training | {_STAMP: _digest(as_loaded)}})
+
+
+def is_edited(rule: Rule) -> bool:
+    """Since `with_training`. Without a stamp, nobody can tell."""
+    return _STAMP in rule.training and rule.training[_STAMP] != _digest(rule)
+
+
+def valid_training(rule: Rule) -> dict[str, Any]:
+    """Read findings from here: a rule's dictionaries may have been changed in place."""
+    if not is_edited(rule):
+        return rule.training
+    return {key: value for key, value in rule.training.items() if key not in _FINDINGS}
+
+
+def _digest(rule: Rule) -> str:
+    """Defaults are left out, so that a new member of the format changes no digest."""
+    content = rule.model_dump(exclude={"format", "training"}, exclude_defaults=True, warnings=False)
+    in_floats = json.loads(json.dumps(content, default=str), parse_int=float)
+    return hashlib.sha256(json.dumps(in_floats, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def native_rule(rule: Rule, settings: Settings | None = None, threads: int = 1) -> core.Rule:
