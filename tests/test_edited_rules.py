@@ -72,11 +72,59 @@ def test_an_edited_rule_keeps_its_history_and_loses_the_findings(edit):
     edited.save("edited.json")
     loaded = Rule.load("edited.json")
     assert is_edited(loaded)
-    assert loaded.training.keys() == {*HISTORY, "digest"}
+    assert loaded.training.keys() == {*HISTORY, "rule_digest"}
     assert edit is in_place or edited.training == loaded.training
     assert "7.77" not in Path("edited.json").read_text() + fastbranch.export(edited, "rule.set")
+    for shown in map(fastbranch.show, (edited, loaded)):
+        assert "edited since its test" in shown
+        assert "presolving/maxrestarts = 0" in shown
+        assert "7.77" not in shown
 
 
 def test_a_rule_without_a_stamp_keeps_its_verdict():
     unstamped = trained().model_copy(update={"training": FINDINGS})
     assert in_the_file(unstamped).training == FINDINGS
+
+
+def test_show_lists_the_changes_by_worth_and_then_the_other_settings():
+    settings = {"heuristics/*/freq": -1, "presolving/maxrestarts": 0, "lp/pricing": "q"}
+    changes = [
+        {"words": "no heuristics", "worth": 1.5, "parameters": ["heuristics/*/freq"]},
+        {"words": "weights", "worth": 1.2, "parameters": []},
+    ]
+    training = FINDINGS | {"changes": changes + FINDINGS["changes"]}
+    rule = Rule(weights={"cutoff": 1}, settings=settings)
+    verdict, listed, *_ = fastbranch.show(with_training(rule, training)).split("\n\n")
+    assert verdict == FINDINGS["verdict"]
+    assert [line.strip() for line in listed.splitlines()] == [
+        "Changes, by the factor that each is worth, as estimated in training:",
+        "7.77  no restarts",
+        "presolving/maxrestarts = 0",
+        "1.50  no heuristics",
+        "heuristics/*/freq = -1",
+        "1.20  weights",
+        "Other SCIP settings:",
+        "lp/pricing = q",
+    ]
+    guessed = with_training(rule, training | {"changes_measured": False})
+    assert "as guessed in training" in fastbranch.show(guessed)
+
+
+@pytest.mark.parametrize(
+    "junk",
+    [
+        None,
+        3,
+        "\x1b[2J\ud800",
+        {"words": 1},
+        [None, [], {"words": "a"}, {"words": "a", "worth": "much"}],
+        [{"words": "a", "worth": worth} for worth in (10**400, float("nan"), -1)],
+        [{"words": "\x1b", "worth": 2, "parameters": each} for each in ("a", [{}], ["a/*", ""])],
+    ],
+)
+def test_show_gives_every_setting_whatever_training_holds(junk):
+    training = dict.fromkeys([*FINDINGS, *HISTORY], junk)
+    for given in (training, training | {"rule_digest": junk}):
+        shown = fastbranch.show(Rule(**dict(trained()) | {"training": given}))
+        assert "separating/maxrounds = 2" in shown
+        assert shown.replace("\n", "").isprintable()

@@ -2,12 +2,14 @@
 
 from fastbranch._base.native import core
 from fastbranch._base.text import printable
+from fastbranch._report.changes import changes_and_settings
 from fastbranch._rules import settings as _settings
 from fastbranch._rules.features import MEANINGS
-from fastbranch._rules.rule import Rule, native_rule, normalised_weights
+from fastbranch._rules.rule import Rule, is_edited, native_rule, normalised_weights, valid_training
 from fastbranch._rules.settings import scips_branching
 from fastbranch._solving.strategy import SCIP_RULES, RuleLike, resolve
 
+_EDITED = "This rule was edited since its test, so it has no verdict. `evaluate` tests it again."
 _FIRST_CHILD = {
     "h": "SCIP's choice",
     "u": "up",
@@ -25,14 +27,19 @@ def show(rule: RuleLike) -> str:
     if strategy.rule is None:
         changes = _settings.as_set_file(SCIP_RULES[strategy.scip_rule])
         return f"{strategy.name} is one of SCIP's own rules.\n{changes}".rstrip()
-    lines = [*_weights(strategy.rule), *_priorities(strategy.rule), "", *_effort(strategy.rule)]
-    lines += _kernel(strategy.rule)
-    lines.append(f"SCIP settings: {_settings.describe(strategy.settings)}.")
-    lines += [f"  {key} = {value}" for key, value in strategy.settings.items()]
-    for key, label in (("command", "Made by: "), ("verdict", "")):
-        if key in strategy.rule.training:
-            lines += ["", f"{label}{strategy.rule.training[key]}"]
-    return "\n".join(map(printable, lines))
+    return _in_words(strategy.rule)
+
+
+def _in_words(rule: Rule) -> str:
+    training = valid_training(rule)
+    parts = [
+        [_EDITED] if is_edited(rule) else str(training.get("verdict") or "").splitlines(),
+        changes_and_settings(rule),
+        [*_weights(rule), *_priorities(rule), *_effort(rule)],
+        _kernel(rule),
+        [f"Made by: {training['command']}"] if "command" in training else [],
+    ]
+    return "\n\n".join("\n".join(map(printable, lines)) for lines in parts if lines)
 
 
 def _priorities(rule: Rule) -> list[str]:

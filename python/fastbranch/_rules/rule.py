@@ -12,7 +12,13 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 import pyscipopt
-from pydantic import ConfigDict, Field, field_serializer, model_validator
+from pydantic import (
+    ConfigDict,
+    Field,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+    model_validator,
+)
 
 from fastbranch._base.documents import Document
 from fastbranch._base.errors import InputError
@@ -30,7 +36,7 @@ _ABOVE_RELPSCOST = 100_000  # and below the plugin
 
 OF_BRANCHING = ("branching/", "nodeselection/childsel")  # how those parameters' names start
 PLAIN_BRANCHING = "plain_branching"  # in `training`: the best of SCIP's own, as parameters
-_STAMP = "digest"  # in `training`: of the rule that the rest is about
+_STAMP = "rule_digest"  # in `training`: of the rule that the rest is about
 _FINDINGS = ("verdict", "changes", "changes_measured", "export")  # which hold for no other rule
 
 
@@ -76,9 +82,12 @@ class Rule(Document):
         self.__dict__["training"] = valid_training(self)
         return self
 
-    @field_serializer("training")
-    def _training_to_store(self, _: object) -> dict[str, Any]:
-        return valid_training(self)
+    @model_serializer(mode="wrap")
+    def _stored_without_stale_findings(self, as_usual: SerializerFunctionWrapHandler) -> Any:
+        stored = as_usual(self)
+        if "training" in stored and is_edited(self):
+            stored["training"] = _without_findings(stored["training"])
+        return stored
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A copy that differs from the tested rule loses the verdict."""
@@ -169,9 +178,11 @@ def is_edited(rule: Rule) -> bool:
 
 def valid_training(rule: Rule) -> dict[str, Any]:
     """Read findings from here: a rule's dictionaries may have been changed in place."""
-    if not is_edited(rule):
-        return rule.training
-    return {key: value for key, value in rule.training.items() if key not in _FINDINGS}
+    return _without_findings(rule.training) if is_edited(rule) else rule.training
+
+
+def _without_findings(training: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in training.items() if key not in _FINDINGS}
 
 
 def _digest(rule: Rule) -> str:
