@@ -55,6 +55,21 @@ def test_evaluate_json_has_its_fixed_fields(cli):
     assert "Shifted geometric means" in cli(command).out
 
 
+def test_a_gate_has_a_status_of_its_own_and_stored_solves_can_meet_another(cli):
+    command = f"evaluate pscost --on {SMALL} --count 6 --settings lean --out out --min-speedup"
+    failed = cli(f"{command} 1e9", status=3).out.splitlines()[-1]
+    assert failed.startswith("Failed: pscost is not shown to reach a speed-up of 1e+09, since")
+    assert "90th percentile" in Path("out/report.html").read_text()
+    stored = Path("out/solves.csv").read_text()
+    printed = cli(f"{command} 1e-9 --json")
+    gate = json.loads(printed.out)["gate"]
+    assert (gate["min_speedup"], gate["passed"]) == (1e-9, True)
+    assert gate["reason"] in printed.err
+    assert Path("out/solves.csv").read_text() == stored
+    for bad in ("0", "nan", "inf"):
+        assert "min_speedup" in cli(f"{command} {bad}", status=2).err
+
+
 def test_one_failure_is_reported_while_the_others_finish(cli):
     Path("good.lp").write_text(samples.LP)
     Path("my.set").write_text("limits/memory = 10")

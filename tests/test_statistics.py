@@ -13,7 +13,8 @@ from fastbranch._evaluation.analysis import analyse
 from fastbranch._evaluation.measurements import Measurements
 from fastbranch._evaluation.plan import InstanceEntry, Plan
 from fastbranch._evaluation.rows import make_row
-from fastbranch._evaluation.verdict import is_gain
+from fastbranch._evaluation.verdict import gate, is_gain
+from fastbranch._report.tables import tables
 from fastbranch._solving.jobs import Case
 from fastbranch._solving.progress import primal_integral, thinned
 from fastbranch._solving.strategy import Strategy
@@ -221,6 +222,56 @@ def test_a_limit_that_the_baseline_meets_too_is_named_but_allows_the_claim():
 def test_a_baseline_that_stops_early_is_not_charged_with_a_third_rules_time():
     found = evaluation_of([STOPPED] * 20, FAST, SLOW)
     assert [rule.speedup for rule in found.rules] == [1, 1]
+
+
+def test_the_gate_asks_the_lower_end_of_every_rules_interval():
+    found = evaluation_of(SLOW, FAST, [seconds / 2 for seconds in FAST])
+    lowest = found.rules[0].speedup_ci[0]
+    assert gate(found, lowest).passed
+    missed = gate(found, (lowest + found.rules[0].speedup) / 2)
+    assert not missed.passed
+    assert missed.reason.startswith("Failed: s1 is not shown to reach a speed-up of 9.")
+    assert "s2" not in missed.reason
+    assert gate(evaluation_of(SLOW, SLOW), 0.9).passed
+
+
+@pytest.mark.parametrize(
+    ("baseline", "rule", "least", "why"),
+    [
+        (SLOW, [*FAST[:-1], STOPPED], 0.1, "only the baseline solves t"),
+        (SLOW, [*FAST[:-1], WRONG], 0.1, "it fails or is unsafe on t"),
+        ([STOPPED] * 20, [STOPPED] * 20, 0.1, "it finished no solve"),
+        (SLOW[:1], FAST[:1], 0.1, "too few for an interval"),
+        (SLOW[:5], FAST[:5], 1.1, "the signed-rank test shows no gain"),
+        (SLOW, SLOW, 1, "the signed-rank test shows no gain"),
+    ],
+)
+def test_a_gate_that_fails_says_why(baseline, rule, least, why):
+    found = gate(evaluation_of(baseline, rule, names=NAMES), least)
+    assert not found.passed
+    assert why in found.reason
+
+
+def test_the_gate_goes_by_the_deciding_metric():
+    late, early = [progress((5 + k / 10, 8)) for k in range(8)], [progress((1, 8))] * 8
+    by_time, by_primal = (
+        gate(evaluation_of(late, early, time_limit=10, metric=metric), 4)
+        for metric in ("time", "primal")
+    )
+    assert not by_time.passed
+    assert by_primal.reason == "Passed: s1 is shown to reach a gain of 4 in the primal integral."
+
+
+def test_the_slowest_solves_count_a_time_out_at_the_limit():
+    timeout = STOPPED | {"status": "timelimit"}
+    found = evaluation_of(SLOW, [timeout, *SLOW[1:]], seeds=2, time_limit=60)
+    assert [
+        (each.solved_share, each.p90_seconds, each.slowest_seconds)
+        for each in (found.baseline, *found.rules)
+    ] == [(1, 27, 29), (0.95, 28, 60)]
+    assert [["s0", "100%", "27", "29"], ["s1", "95%", "28", "60"]] in [
+        table.rows for table in tables(found)
+    ]
 
 
 def test_a_disagreement_is_spelt_out():

@@ -16,6 +16,7 @@ from fastbranch._evaluation.folder import format_of, shipped_rules_in
 from fastbranch._evaluation.outcome import Evaluation
 from fastbranch._evaluation.plan import InstanceEntry, Plan, environment
 from fastbranch._evaluation.run import measure, require_agreement
+from fastbranch._evaluation.verdict import gate
 from fastbranch._instances import sources
 from fastbranch._report.page import write_evaluation_report
 from fastbranch._rules.rule import Rule
@@ -40,6 +41,7 @@ def evaluate(
     time_limit: float | None = None,
     gap: float | str | None = None,
     metric: Metric = "time",
+    min_speedup: float | None = None,
     layout: str | None = None,
     out: StrPath | None = None,
     cluster: "ClusterLike | None" = None,
@@ -49,7 +51,8 @@ def evaluate(
 
     With `out`, each solve is saved as it arrives, a second call goes on where the first stopped,
     and a report is written. A solve is done at the relative `gap`, such as "1%" or 0.01. The
-    verdicts speak of `metric`: time, or the primal integral.
+    verdicts speak of `metric`: time, or the primal integral. With `min_speedup`, the result's
+    `gate` says whether every rule is shown to gain that much in it.
 
     Raises DisagreementError if two rules give different answers, once all is solved and written.
     """
@@ -62,6 +65,7 @@ def evaluate(
         time_limit=time_limit,
         gap=gap,
         metric=metric,
+        min_speedup=min_speedup,
     )
     given = [rules] if isinstance(rules, Rule | str | os.PathLike) else list(rules)
     if not given:
@@ -109,6 +113,8 @@ def evaluate(
         evaluation = analyse(measured)
         if folder:
             write_evaluation_report(folder, measured, evaluation)
+    if options.min_speedup is not None:  # not in the plan, so stored solves can meet another
+        evaluation = evaluation.model_copy(update={"gate": gate(evaluation, options.min_speedup)})
     require_agreement(measured, evaluation)
     return evaluation
 

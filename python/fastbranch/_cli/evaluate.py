@@ -1,5 +1,6 @@
 """`fastbranch evaluate`."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
 
@@ -13,6 +14,8 @@ from fastbranch._cli import options
 if TYPE_CHECKING:
     from fastbranch._evaluation.outcome import Evaluation
     from fastbranch._solving.options import Metric
+
+_GAIN_NOT_SHOWN = 3
 
 
 def evaluate(
@@ -33,6 +36,10 @@ def evaluate(
     metric: Annotated[
         str, Option(help="What the verdict speaks of: time, or primal for the primal integral.")
     ] = "time",
+    min_speedup: Annotated[
+        float | None,
+        Option(help=f"Exit with {_GAIN_NOT_SHOWN} unless every rule is shown to gain this factor."),
+    ] = None,
     layout: options.Layout = None,
     as_json: options.Json = False,
 ) -> None:
@@ -55,6 +62,7 @@ def evaluate(
             time_limit=time_limit,
             gap=gap,
             metric=cast("Metric", metric),
+            min_speedup=min_speedup,
             layout=layout,
             progress=True,
         )
@@ -64,14 +72,22 @@ def evaluate(
     _show(evaluation, out, as_json=as_json)
     if any(each.errors for each in (evaluation.baseline, *evaluation.rules)):
         raise Exit(1)
+    if evaluation.gate and not evaluation.gate.passed:
+        raise Exit(_GAIN_NOT_SHOWN)
 
 
 def _show(evaluation: "Evaluation", out: Path | None, *, as_json: bool) -> None:
-    from fastbranch._report.tables import tables
-
     if as_json:
         print(evaluation.model_dump_json(indent=2))
-        return
+    else:
+        _show_as_text(evaluation, out)
+    if gate := evaluation.gate:
+        print(f"\n{printable(gate.reason)}", file=sys.stderr if as_json else sys.stdout)
+
+
+def _show_as_text(evaluation: "Evaluation", out: Path | None) -> None:
+    from fastbranch._report.tables import tables
+
     verdicts = [rule.verdict for rule in evaluation.rules]
     said = " ".join(verdicts)
     notes = [f"Note: {warning}" for warning in evaluation.warnings if f"{warning}." not in said]

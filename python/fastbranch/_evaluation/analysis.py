@@ -96,6 +96,9 @@ class _Analysis:
             other_limits=len(unsolved) - timeouts - errors,
             disputed=self._measured.disputed[:, column].sum(),
             wins=self._wins(column),
+            solved_share=self._measured.solved[:, column].mean(),
+            p90_seconds=np.percentile(samples["time"], 90, method="inverted_cdf"),
+            slowest_seconds=samples["time"].max(),
             means={metric: sample.mean() for metric, sample in samples.items()},
             geometric_means={
                 metric: statistics.shifted_geometric_mean(sample, self.shifts[metric])

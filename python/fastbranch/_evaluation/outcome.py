@@ -23,6 +23,9 @@ class Summary(_Frozen):
     other_limits: int = 0  # on nodes, solutions and the like
     disputed: int = 0  # instances on which another solve contradicts its answer
     wins: int
+    solved_share: float
+    p90_seconds: float  # that nine solves in ten do not exceed
+    slowest_seconds: float
     means: dict[str, float]
     geometric_means: dict[str, float]
     unsolved_gap: float | None
@@ -60,6 +63,14 @@ class Comparison(Summary):
     verdict: str
 
 
+class Gate(_Frozen):
+    """Whether every rule is shown to gain so much."""
+
+    min_speedup: float
+    passed: bool
+    reason: str
+
+
 class Evaluation(_Frozen):
     format: Literal[1] = 1
     instances: int
@@ -70,3 +81,4 @@ class Evaluation(_Frozen):
     rules: list[Comparison]
     settings_alone: list[Summary]
     warnings: list[str]
+    gate: Gate | None = None  # if one was asked for

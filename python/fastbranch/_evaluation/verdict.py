@@ -1,15 +1,17 @@
 """A comparison in plain sentences."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 
 from fastbranch._evaluation.measurements import Measurements
-from fastbranch._evaluation.outcome import Comparison, Evaluation
+from fastbranch._evaluation.outcome import Comparison, Evaluation, Gate
 from fastbranch._evaluation.statistics import CONFIDENCE, Interval
 from fastbranch._solving.jobs import failed, finished
 
 Evidence = tuple[float, Interval | None, float]  # a ratio, its interval, its p-value
 
+_NAMED_BY_GATE = 3
 _STOPS = {
     "timelimit": "reached the time limit",
     "nodelimit": "reached the node limit",
@@ -69,6 +71,23 @@ def is_gain(evaluation: Evaluation, rule: Comparison, metric: str = "time") -> b
 def is_loss(rule: Comparison, metric: str) -> bool:
     """Whether the rule is shown to be worse than the baseline."""
     return metric in rule.ratios and direction(_gain(rule, metric)) < 0
+
+
+def gate(evaluation: Evaluation, least: float) -> Gate:
+    """Below 1 it asks only that no rule be much worse than the baseline."""
+    metric = evaluation.metric
+    wanted = f"a speed-up of {least:g}"
+    if metric != "time":
+        wanted = f"a gain of {least:g} in {_CLAIMS[metric][3]}"
+    shortfalls = [
+        f"{rule.name} is not shown to reach {wanted}, since {why}"
+        for rule in evaluation.rules
+        if (why := _shortfall(rule, metric, least))
+    ]
+    who = "every rule" if len(evaluation.rules) > 1 else evaluation.rules[0].name
+    reason = "; ".join(shortfalls) or f"{who} is shown to reach {wanted}"
+    outcome = "Failed" if shortfalls else "Passed"
+    return Gate(min_speedup=least, passed=not shortfalls, reason=f"{outcome}: {reason}.")
 
 
 def interval_text(interval: Interval | None) -> str:
@@ -168,6 +187,24 @@ def _objection(rule: Comparison, metric: str) -> str:
     if rule.faulty:
         return "it fails or is unsafe on some"
     return "it leaves some unsolved" if rule.lost and metric != "primal" else ""
+
+
+def _shortfall(rule: Comparison, metric: str, least: float) -> str:
+    if rule.faulty:
+        return f"it fails or is unsafe on {some_of(rule.faulty, _NAMED_BY_GATE)}"
+    if rule.lost:
+        return f"only the baseline solves {some_of(rule.lost, _NAMED_BY_GATE)}"
+    if metric == "time" and not rule.solved:
+        return "it finished no solve"
+    _, interval, p_value = evidence = _gain(rule, metric)
+    if interval is None:
+        return "these instances are too few for an interval"
+    if interval[0] < least:
+        lowest = math.floor(100 * interval[0]) / 100  # rounding up could seem to reach it
+        return f"its {CONFIDENCE:.0%} interval begins at {lowest:.2f}"
+    if least >= 1 and direction(evidence) <= 0:  # so no gate passes what the verdict denies
+        return f"the signed-rank test shows no gain (p = {p_value:.2g}); try more instances"
+    return ""
 
 
 def _sentence(

@@ -68,6 +68,7 @@ def tables(evaluation: Evaluation) -> list[Table]:
         _split(evaluation),
         _geometric_means(evaluation, everyone),
         _arithmetic_means(evaluation, everyone),
+        _slowest(everyone),
         _unsolved(everyone),
     ]
     return [table for table in made if table.rows]
@@ -150,6 +151,22 @@ def _arithmetic_means(evaluation: Evaluation, everyone: list[Summary]) -> Table:
         "Arithmetic means",
         ["rule", *columns.values()],
         [[each.name, *(number(each.means[metric]) for metric in columns)] for each in everyone],
+    )
+
+
+def _slowest(everyone: list[Summary]) -> Table:
+    return Table(
+        "The slowest solves",
+        ["rule", "solved within the limit", "90th percentile (s)", "slowest (s)"],
+        [
+            [
+                each.name,
+                f"{1000 * each.solved // each.solves / 10:g}%",  # never rounded up to 100%
+                number(each.p90_seconds),
+                number(each.slowest_seconds),
+            ]
+            for each in everyone
+        ],
     )
 
 

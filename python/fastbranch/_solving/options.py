@@ -62,3 +62,4 @@ class Options(Document):
     time_limit: Seconds | None = None
     gap: Gap | None = None
     metric: Metric = "time"
+    min_speedup: Annotated[float, Field(gt=0)] | None = None
