@@ -205,7 +205,7 @@ UNFINISHED = {"status": "timelimit", "objective": 3.0, "dual_bound": 0.5}
     [
         ({"objective": 1 + 1e-7}, True),
         ({"objective": 1.001, "dual_bound": 1.001}, False),
-        ({"status": "infeasible", "objective": None}, False),
+        ({"status": "infeasible", "objective": None, "dual_bound": None}, False),
         ({"status": "unbounded", "objective": None}, False),
         ({"status": "error", "objective": None}, True),
         (UNFINISHED, True),

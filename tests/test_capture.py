@@ -208,7 +208,6 @@ def test_nothing_is_overwritten_or_saved_twice():
 def test_an_exception_restores_pyscipopt():
     before = dict(vars(Model))
     with pytest.raises(ZeroDivisionError), fastbranch.capture("files"):
-        assert dict(vars(Model)) != before
         raise ZeroDivisionError
     knapsack().optimize()
     assert (dict(vars(Model)), saved()) == (before, [])
@@ -279,7 +278,10 @@ def test_a_model_with_python_constraints_is_not_saved_in_part():
 
 def test_what_no_file_holds_is_named():
     model = knapsack()
-    model.chgVarBranchPriority(model.getVars()[0], 5)
-    with pytest.warns(UserWarning, match="without its branching prio"), fastbranch.capture("files"):
+    model.addCons(model.getVars()[0] <= 5, initial=False)
+    with (
+        pytest.warns(UserWarning, match="without its constraint flags"),
+        fastbranch.capture("files"),
+    ):
         model.optimize()
     assert len(saved()) == 1

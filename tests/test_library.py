@@ -317,3 +317,13 @@ def test_a_warning_goes_to_the_message_handler_of_the_scip_that_solves(capsys):
     copy.optimize()
     assert "fastbranch: the model has SOS1 constraints" in "".join(capsys.readouterr())
     assert copy.getParam("presolving/maxrounds") == -1
+
+
+def test_the_log_says_what_became_of_the_rule(capfd):
+    Rule(weights={"rel_score": 1}).save("rule.json")
+    model = model_of(instances(SMALL)[0])
+    include(model)
+    model.hideOutput(False)
+    model.optimize()
+    lines = capfd.readouterr().out.splitlines()
+    assert [line for line in lines if line.startswith("fastbranch")] == ["fastbranch: rule applied"]

@@ -147,8 +147,14 @@ def test_every_interval_covers_the_truth_or_is_not_given(kind, count):
         assert np.mean(each) >= 0.95 - 2.7 * math.sqrt(0.95 * 0.05 / len(each))
 
 
+def test_a_time_out_at_a_models_own_limit_counts_there():
+    early = {"status": "timelimit", "seconds": 4.9, "wall_seconds": 5.0}
+    assert evaluation_of([early, 3], [1, 3], time_limit=31).baseline.means["time"] == 4
+
+
 def test_time_outs_count_at_the_limit_with_their_gaps():
     timeout = {"status": "timelimit", "seconds": 30.2, "objective": 6.0, "dual_bound": 9.0}
+    timeout["wall_seconds"] = 31.1
     found = evaluation_of([7, 15, timeout, timeout], [3, 31, 3, timeout], time_limit=31)
     baseline, (rule,) = found.baseline, found.rules
     assert found.shifts["time"] == 1
@@ -263,7 +269,7 @@ def test_the_gate_goes_by_the_deciding_metric():
 
 
 def test_the_slowest_solves_count_a_time_out_at_the_limit():
-    timeout = STOPPED | {"status": "timelimit"}
+    timeout = STOPPED | {"status": "timelimit", "wall_seconds": 60.1}
     found = evaluation_of(SLOW, [timeout, *SLOW[1:]], seeds=2, time_limit=60)
     assert [
         (each.solved_share, each.p90_seconds, each.slowest_seconds)

@@ -84,11 +84,18 @@ std::optional<double> finite(SCIP* scip, double value) {
     return std::abs(value) < SCIPinfinity(scip) ? std::optional(value) : std::nullopt;
 }
 
+bool isBeyondTheLimit(SCIP* scip, SCIP_SOL* solution) {
+    const double excess = SCIPgetSolOrigObj(scip, solution) - SCIPgetObjlimit(scip);
+    return finite(scip, SCIPgetObjlimit(scip)) &&
+           (SCIPgetObjsense(scip) == SCIP_OBJSENSE_MAXIMIZE ? excess < 0 : excess > 0);
+}
+
 void recordSolution(SCIP* scip, const Job& job, Result& result) {
     const SCIP_STATUS status = SCIPgetStatus(scip);
     SCIP_SOL* best = SCIPgetBestSol(scip);
     // SCIP may hold solutions of an unbounded problem, or ones beyond an objective limit.
-    if (best == nullptr || (status >= SCIP_STATUS_INFEASIBLE && status <= SCIP_STATUS_INFORUNBD)) {
+    if (best == nullptr || (status >= SCIP_STATUS_INFEASIBLE && status <= SCIP_STATUS_INFORUNBD) ||
+        (status != SCIP_STATUS_OPTIMAL && isBeyondTheLimit(scip, best))) {
         return;
     }
     result.objective = finite(scip, SCIPgetSolOrigObj(scip, best));
@@ -106,7 +113,9 @@ void recordSearch(SCIP* scip, Result& result) {
     result.iterations = effortOf(scip).iterations;
     result.strongIterations = SCIPgetNStrongbranchLPIterations(scip);
     result.restarts = std::max(SCIPgetNRuns(scip) - 1, 0);
-    result.dualBound = finite(scip, SCIPgetDualbound(scip));
+    // Under an objective limit, "infeasible" only says that nothing is better.
+    const bool isInfeasible = SCIPgetStatus(scip) == SCIP_STATUS_INFEASIBLE;
+    result.dualBound = finite(scip, isInfeasible ? SCIPgetObjlimit(scip) : SCIPgetDualbound(scip));
     result.gap = finite(scip, SCIPgetGap(scip));
     if (Brancher* brancher = attachedBrancher(scip)) {
         result.guard = nameOf(guardAction(scip));

@@ -2,6 +2,7 @@
 //
 // PySCIPOpt has no getters for nonlinear expressions or for the weights of special ordered sets.
 #include "bindings/bindings.h"
+#include "scip/hints.h"
 #include "scip/own_plugins.h"
 
 #include <algorithm>
@@ -111,19 +112,21 @@ py::dict originalOf(const py::capsule& capsule) {
     }
     py::list variables;
     for (SCIP_VAR* variable : view(SCIPgetOrigVars(scip), SCIPgetNOrigVars(scip))) {
-        variables.append(py::make_tuple(
-            py::bytes(SCIPvarGetName(variable)), static_cast<int>(SCIPvarGetType(variable)),
-            static_cast<int>(SCIPvarGetImplType(variable)), SCIPvarGetObj(variable),
-            SCIPvarGetLbOriginal(variable), SCIPvarGetUbOriginal(variable),
-            SCIPvarGetBranchPriority(variable)));
+        variables.append(py::make_tuple(py::bytes(SCIPvarGetName(variable)),
+                                        static_cast<int>(SCIPvarGetType(variable)),
+                                        static_cast<int>(SCIPvarGetImplType(variable)),
+                                        SCIPvarGetObj(variable), SCIPvarGetLbOriginal(variable),
+                                        SCIPvarGetUbOriginal(variable), SCIPvarGetIndex(variable)));
     }
     py::list constraints;
     for (SCIP_CONS* cons : view(SCIPgetOrigConss(scip), SCIPgetNOrigConss(scip))) {
         constraints.append(constraintOf(scip, cons));
     }
+    const Hints hints = Hints::from(scip);
     return py::dict("name"_a = lenientText(SCIPgetProbName(scip)),
                     "offset"_a = SCIPgetOrigObjoffset(scip), "variables"_a = variables,
-                    "constraints"_a = constraints);
+                    "constraints"_a = constraints, "branching"_a = hints.branching,
+                    "starts"_a = hints.starts, "partial_starts"_a = hints.partialStarts);
 }
 
 } // namespace

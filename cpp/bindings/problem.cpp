@@ -61,7 +61,14 @@ py::tuple stateOf(const Problem& problem) {
     const std::vector<py::bytes> names(program->names.begin(), program->names.end());
     const Hints& hints = problem.hints();
     return py::make_tuple(toArrays(problem), names, program->dynamicRows, hints.branching,
-                          hints.starts, hints.partialStarts);
+                          hints.starts, hints.partialStarts, hints.objectiveLimit);
+}
+
+Hints hintsOf(const py::tuple& parts) {
+    return {.branching = parts[0].cast<std::vector<Hints::Branching>>(),
+            .starts = parts[1].cast<std::vector<Hints::Values>>(),
+            .partialStarts = parts[2].cast<std::vector<Hints::Values>>(),
+            .objectiveLimit = parts[3].cast<std::optional<double>>()};
 }
 
 std::shared_ptr<Problem> fromState(const py::tuple& state) {
@@ -83,9 +90,7 @@ std::shared_ptr<Problem> fromState(const py::tuple& state) {
                       .lhs = reals("lhs"),
                       .rhs = reals("rhs"),
                       .dynamicRows = state[2].cast<bool>()},
-        Hints{.branching = state[3].cast<std::vector<Hints::Branching>>(),
-              .starts = state[4].cast<std::vector<Hints::Values>>(),
-              .partialStarts = state[5].cast<std::vector<Hints::Values>>()});
+        hintsOf(state[py::slice(3, 7, 1)]));
 }
 
 // Keeps the GIL: some of SCIP's readers use global state.
@@ -110,6 +115,11 @@ void bindProblem(py::module_& module) {
                  return std::vector<py::bytes>(names.begin(), names.end());
              })
         .def("rename", &Problem::rename)
+        .def("set_hints",
+             [](Problem& problem, const py::tuple& parts) { problem.setHints(hintsOf(parts)); })
+        .def_property_readonly(
+            "objective_limit",
+            [](const Problem& problem) { return problem.hints().objectiveLimit; })
         .def("write", &Problem::write)
         .def_property_readonly("is_linear",
                                [](const Problem& problem) { return problem.linear().has_value(); })

@@ -1,4 +1,5 @@
 #include "bindings/bindings.h"
+#include "branching/plugin.h"
 #include "safety/check.h"
 #include "safety/effort.h"
 #include "safety/hazards.h"
@@ -10,13 +11,11 @@ namespace fastbranch {
 namespace {
 
 // Runs once, before presolving. A filter may turn the warning into an error, which cannot pass
-// SCIP.
+// SCIP. It points past our wrapper of `optimize`.
 void warnFromSolve(SCIP* /*scip*/, const std::string& text) {
     const py::gil_scoped_acquire gil;
-    try {
-        warn(text);
-    } catch (py::error_already_set& error) {
-        error.discard_as_unraisable("fastbranch");
+    if (PyErr_WarnFormat(PyExc_UserWarning, 2, "%s", text.c_str()) != 0) {
+        py::error_already_set().discard_as_unraisable("fastbranch");
     }
 }
 
@@ -85,6 +84,15 @@ py::list ownPluginsIn(const py::capsule& capsule) {
     return described;
 }
 
+py::tuple latestSolve(const py::capsule& capsule) {
+    SCIP* scip = scipIn(capsule);
+    const Decision decision = decisionIn(scip);
+    const Handover* handover = attachedHandover(scip);
+    return py::make_tuple(lenientText(SCIPgetProbName(scip)), decision.inForce, decision.held,
+                          lenientText(decision.reason),
+                          handover != nullptr ? handover->seconds() : 0.0);
+}
+
 // Without those that an attached rule has set.
 py::list changedParameters(const py::capsule& capsule) {
     SCIP* scip = scipIn(capsule);
@@ -130,6 +138,12 @@ void bindSafety(py::module_& module) {
         py::return_value_policy::reference);
     module.def("end_loan",
                [](const py::capsule& scip) { return lenientText(endLoan(scipIn(scip))); });
+    module.def("latest_solve", &latestSolve);
+    module.def("leave_log_to_caller",
+               [](const py::capsule& scip) { leaveLogToCaller(scipIn(scip)); });
+    module.def("log_line", [](const py::capsule& scip, const std::string& text) {
+        logLine(scipIn(scip), text);
+    });
     py::class_<RuleSettings>(module, "RuleSettings")
         .def("keep", &RuleSettings::keep)
         .def("spare", &RuleSettings::spare)

@@ -37,6 +37,8 @@ struct Check {
     Sentry sentry;
     Notify notify;
     std::string told;
+    Decision decision;
+    bool callerLogs = false;
 };
 
 Check* checkOf(SCIP_CONSHDLR* plugin) {
@@ -140,13 +142,26 @@ Findings holdBack(SCIP* scip, Brancher& brancher, Parameters& parameters) {
     return findings;
 }
 
+void noteUsersBranching(Decision& decision, const Rule& rule) {
+    if (rule.branches || !rule.priorities.empty()) {
+        decision.held.insert(decision.held.begin(), "branching");
+    }
+    if (rule.kernel) {
+        decision.held.insert(decision.held.begin(), "kernel");
+    }
+    decision.reason.append(decision.reason.empty() ? "" : "; ")
+        .append("the model's parameters choose one of SCIP's branching rules");
+}
+
 GuardAction decideAndWrite(Check& check, Brancher& brancher) {
     brancher.suspend();
+    check.decision = {};
     if (check.tenure == Tenure::none) {
         return GuardAction::notUsed;
     }
     if (const std::optional<std::string> refusal = check.sentry.refusal()) {
         check.tell(*refusal);
+        check.decision.reason = *refusal;
         return GuardAction::stoodAside;
     }
     brancher.resume();
@@ -159,6 +174,12 @@ GuardAction decideAndWrite(Check& check, Brancher& brancher) {
     const Findings findings = holdBack(check.scip, brancher, parameters);
     check.tell(findings.sentence());
     check.settings.write(check.scip, parameters);
+    check.decision = {.inForce = brancher.hasASay() || !parameters.empty(),
+                      .held = findings.held,
+                      .reason = findings.sentence()};
+    if (yields) {
+        noteUsersBranching(check.decision, brancher.scorer().rule());
+    }
     return yields || !findings.reasons.empty() ? GuardAction::heldBack : GuardAction::applied;
 }
 
@@ -170,6 +191,11 @@ SCIP_RETCODE onTransformed(SCIP* /*scip*/, SCIP_CONSHDLR* plugin, SCIP_CONS** /*
         Check& check = *checkOf(plugin);
         check.settings.takeBack(check.scip); // what came with a copy
         check.sentry.start(decideAndWrite(check, *attachedBrancher(check.scip)));
+        if (!std::exchange(check.callerLogs, false) && check.tenure != Tenure::none) {
+            const GuardAction action = check.sentry.action();
+            logLine(check.scip, std::string("rule ") +
+                                    (action == GuardAction::applied ? "applied" : nameOf(action)));
+        }
     });
 }
 
@@ -253,6 +279,22 @@ RuleSettings* settingsIn(SCIP* scip) {
 GuardAction guardAction(SCIP* scip) {
     const Check* check = checkIn(scip);
     return check != nullptr ? check->sentry.action() : GuardAction::notUsed;
+}
+
+Decision decisionIn(SCIP* scip) {
+    const Check* check = checkIn(scip);
+    return check != nullptr ? check->decision : Decision();
+}
+
+void leaveLogToCaller(SCIP* scip) {
+    if (Check* check = checkIn(scip);
+        check != nullptr && SCIPgetStage(scip) == SCIP_STAGE_PROBLEM) {
+        check->callerLogs = true;
+    }
+}
+
+void logLine(SCIP* scip, const std::string& text) {
+    SCIPverbMessage(scip, SCIP_VERBLEVEL_NORMAL, nullptr, "fastbranch: %s\n", text.c_str());
 }
 
 } // namespace fastbranch

@@ -8,6 +8,7 @@
 
 #include <functional>
 #include <string>
+#include <vector>
 
 namespace fastbranch {
 
@@ -28,5 +29,18 @@ RuleSettings* settingsIn(SCIP* scip);
 
 // What became of the rule in the latest solve.
 GuardAction guardAction(SCIP* scip);
+
+// What was decided as the latest solve began.
+struct Decision {
+    bool inForce = false;          // whether any of the rule was
+    std::vector<std::string> held; // "kernel", "branching" and names of parameters
+    std::string reason;
+};
+Decision decisionIn(SCIP* scip);
+
+// SCIP tells no plugin when a solve ends, so the log gets its line at the start. This leaves the
+// next solve's line to a caller that sees the end, and can say more.
+void leaveLogToCaller(SCIP* scip);
+void logLine(SCIP* scip, const std::string& text);
 
 } // namespace fastbranch

@@ -150,6 +150,9 @@ Hints Hints::from(SCIP* scip) {
 }
 
 void Hints::loadInto(SCIP* scip) const {
+    if (objectiveLimit) {
+        check(SCIPsetObjlimit(scip, *objectiveLimit));
+    }
     if (branching.empty() && starts.empty() && partialStarts.empty()) {
         return;
     }

@@ -3,6 +3,7 @@
 
 #include "scip/api.h"
 
+#include <optional>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -11,6 +12,7 @@ namespace fastbranch {
 
 // SCIP reorders variables as a problem is copied, so they go by a hash of their names. A linear
 // program's may be renamed, but it keeps the order of their creation, which then serves instead.
+// So it does for a hash of 0, which stands for no name.
 struct Hints {
     using Key = std::pair<std::size_t, std::size_t>;     // the hash, and the rank in that order
     using Branching = std::tuple<Key, int, double, int>; // variable, priority, factor, direction
@@ -19,6 +21,7 @@ struct Hints {
     std::vector<Branching> branching;
     std::vector<Values> starts;
     std::vector<Values> partialStarts;
+    std::optional<double> objectiveLimit; // of a file: a SCIP's own is part of its copy
 
     static Hints from(SCIP* scip);
     void loadInto(SCIP* scip) const;

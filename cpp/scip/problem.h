@@ -30,6 +30,7 @@ public:
     [[nodiscard]] std::vector<std::string> variableNames() const; // empty: x0, x1, ...
     // Before any solve. Files are still written with the old names, unless the problem is linear.
     void rename(std::vector<std::string> names);
+    void setHints(Hints hints) { hints_ = std::move(hints); } // before any solve
 
     void loadInto(SCIP* scip) const;
     void write(const std::string& path, const std::string& format) const;

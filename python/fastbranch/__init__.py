@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from fastbranch._instances.instance import Instance as Instance
     from fastbranch._layers.capture import capture as capture
     from fastbranch._report.explain import show as show
+    from fastbranch._rules.record import SolveRecord as SolveRecord
     from fastbranch._rules.rule import Rule as Rule
     from fastbranch._training.config import TrainConfig as TrainConfig
 
@@ -29,6 +30,7 @@ _HOMES = {
     "InputError": "_base.errors",
     "Instance": "_instances.instance",
     "Rule": "_rules.rule",
+    "SolveRecord": "_rules.record",
     "TrainConfig": "_training.config",
     "capture": "_layers.capture",
     "evaluate": "_api.evaluate",
@@ -45,6 +47,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Rule",
+    "SolveRecord",
     "TrainConfig",
     "capture",
     "evaluate",

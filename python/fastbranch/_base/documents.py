@@ -49,15 +49,19 @@ class Document(BaseModel):
         """Reads a document that must state its format."""
         text = read_text(path)
         with naming(path):
-            try:
-                fields = json.loads(text, object_pairs_hook=_without_repeats)
-            except InputError:
-                raise
-            except (ValueError, RecursionError) as error:
-                raise InputError(f"not valid JSON: {error}") from None
-            if not isinstance(fields, dict) or "format" not in fields:
-                raise InputError('expected a JSON object with "format": 1')
-            return cls._from_fields(fields)
+            return cls._from_text(text)
+
+    @classmethod
+    def _from_text(cls, text: str) -> Self:
+        try:
+            fields = json.loads(text, object_pairs_hook=_without_repeats)
+        except InputError:
+            raise
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"not valid JSON: {error}") from None
+        if not isinstance(fields, dict) or "format" not in fields:
+            raise InputError('expected a JSON object with "format": 1')
+        return cls._from_fields(fields)
 
     @classmethod
     def _from_fields(cls, fields: Mapping[str, Any]) -> Self:

@@ -4,10 +4,11 @@ import multiprocessing
 import os
 import threading
 import warnings
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from pyscipopt.scip import Model
 
@@ -15,6 +16,8 @@ from fastbranch._base.noticeboard import Noticeboard
 from fastbranch._base.patching import Method, Patch
 
 _SOLVING = ("optimize", "optimizeNogil", "solveConcurrent", "presolve")
+
+_Yielded = TypeVar("_Yielded")
 
 _A_SOLVE = "a solve"
 _NO_SOLVE = (
@@ -61,10 +64,11 @@ class Observer:
 _lock = threading.Lock()
 _open: tuple[Observer, ...] = ()
 _entered: ContextVar[tuple[Observer, ...]] = ContextVar("entered", default=())
+_standing: set[Observer] = set()
 
 
 @contextmanager
-def observing(observer: Observer) -> Iterator[None]:
+def observing(observer: Observer, yielded: _Yielded) -> Iterator[_Yielded]:
     global _open
     earlier_workers = set(multiprocessing.active_children())
     _solves.hold()
@@ -74,7 +78,7 @@ def observing(observer: Observer) -> Iterator[None]:
     _entered.set((*_entered.get(), observer))
     is_complete = False
     try:
-        yield
+        yield yielded
         # Forks that are still at work may yet solve.
         workers = set(multiprocessing.active_children()) - earlier_workers
         is_complete = observer.from_forks is None or not workers
@@ -85,6 +89,13 @@ def observing(observer: Observer) -> Iterator[None]:
         _solves.release()
         observer.close()
         _warn(observer, is_complete)
+
+
+def stand_by(observer: Observer, model: Model) -> None:
+    """While the model lives, the observer sees each solve that no block of its class sees."""
+    _standing.add(observer)
+    _solves.hold()
+    weakref.finalize(model, _solves.release)
 
 
 def _warn(observer: Observer, is_complete: bool) -> None:
@@ -133,4 +144,7 @@ def _observers_here() -> list[Observer]:
         for observer in alike:
             observer.note(_A_SOLVE)
         chosen += alike[-1:] if kind.innermost_only else alike
+    for observer in tuple(_standing):
+        if not any(isinstance(each, type(observer)) for each in chosen):
+            chosen.append(observer)
     return chosen

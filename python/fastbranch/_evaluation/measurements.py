@@ -94,8 +94,9 @@ class Measurements:
         return self._each(lambda row: float(getattr(row, metric)))
 
     def _seconds(self, row: Row) -> float:
-        stopped = row.status == "timelimit" or failed(row.result)
-        return self._time_limit if stopped and self._time_limit else row.seconds
+        if row.status == "timelimit" and self._time_limit:
+            return min(self._time_limit, row.wall_seconds)  # a captured model's may be shorter
+        return self._time_limit if failed(row.result) and self._time_limit else row.seconds
 
 
 def _limit_in_settings(plan: Plan) -> float | None:

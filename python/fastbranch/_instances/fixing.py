@@ -28,5 +28,5 @@ def partly_fixed(instance: Instance, values: Mapping[int, int], free: float, see
     fixed = drawn & (arrays["types"] != CONTINUOUS)
     for side in ("lower", "upper"):
         arrays[side] = np.where(fixed, solution, arrays[side])
-    problem = core.Problem.from_state((arrays, names, dynamic_rows, branching, [], []))
+    problem = core.Problem.from_state((arrays, names, dynamic_rows, branching, [], [], None))
     return Instance(f"{instance.name}, partly fixed", problem, _limits=instance._limits)

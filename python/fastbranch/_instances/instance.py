@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fastbranch._base.errors import InputError
 from fastbranch._base.native import core
+from fastbranch._instances.hints import give_hints
 from fastbranch._instances.readers.names import original_name
 from fastbranch._rules.settings import Settings
 
@@ -90,9 +91,12 @@ class Instance:
     @cached_property
     def _fingerprint(self) -> str:
         """A hash of the content. For a linear program it ignores names and the file format."""
-        arrays = self._problem.arrays()
+        arrays, digest = self._problem.arrays(), hashlib.sha256()
+        if (limit := self._problem.objective_limit) is not None:  # it can change the answer
+            digest.update(repr(limit).encode())
         if arrays is None:
-            return hashlib.sha256(as_file(self, "cip")).hexdigest()[:16]
+            digest.update(as_file(self, "cip"))
+            return digest.hexdigest()[:16]
         # SCIP's readers shuffle the variables as they learn their types.
         order = arrays.pop("creation_order")
         order = order if len(order) else np.arange(len(arrays["objective"]))
@@ -101,7 +105,6 @@ class Instance:
         arrays |= {key: arrays[key][order] for key in ("objective", "lower", "upper", "types")}
         arrays |= {"columns": rows.indices, "values": rows.data}
         arrays["types"] = arrays["types"] == CONTINUOUS
-        digest = hashlib.sha256()
         for key in sorted(arrays):
             numbers = np.clip(np.asarray(arrays[key], dtype="<f8"), -INFINITY, INFINITY)
             digest.update(f"{key}{numbers.size}".encode() + (numbers + 0.0).tobytes())  # no -0.0
@@ -162,7 +165,10 @@ def _from_state(name: str, state: tuple[Any, ...], stated_optimum: float | None)
 
 
 def _read_again(name: str, file: tuple[bytes, str]) -> Instance:
-    return from_file(name, *file)[0]
+    instance = from_file(name, *file)[0]
+    if file[1] == "cip":
+        give_hints(instance._problem, file[0])
+    return instance
 
 
 def require_portable(instance: Instance) -> Instance:

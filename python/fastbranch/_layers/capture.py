@@ -1,8 +1,10 @@
 """Saves the models that a program gives to SCIP."""
 
 import hashlib
+import json
 import re
 from contextlib import AbstractContextManager
+from datetime import datetime
 from functools import cache
 from pathlib import Path
 from weakref import WeakKeyDictionary
@@ -11,8 +13,10 @@ import pyscipopt
 
 from fastbranch._base.files import StrPath, make_folder, write_atomically
 from fastbranch._base.interception import Observer, observing
+from fastbranch._base.pyomo_call import problem_name
+from fastbranch._instances.hints import hints_line
 from fastbranch._instances.limits import LIMITS, limits_in, limits_line, limits_of_folder
-from fastbranch._layers.cip import as_cip
+from fastbranch._layers.cip import as_cip, column_names
 from fastbranch._layers.original import Original
 from fastbranch._rules.settings import Settings, changes
 
@@ -20,19 +24,26 @@ from fastbranch._rules.settings import Settings, changes
 def capture(folder: StrPath) -> AbstractContextManager[None]:
     """A `with` block that saves each model as SCIP receives it, and solves it as usual.
 
-    It sees PySCIPOpt, and PuLP, Pyomo, CVXPY and linopy where they solve through it. No file is
+    A model keeps its limits, starts, branching priorities and objective limit. The block
+    sees PySCIPOpt, and PuLP, Pyomo, CVXPY and linopy where they solve through it. No file is
     overwritten, and no model saved twice. What cannot be saved is a warning when the block ends.
     """
     path = Path(folder).expanduser().absolute()  # the program may change its directory
     make_folder(path)
     _saved_in(path)
-    return observing(_Capture(path))
+    return observing(_Capture(path), None)
 
 
 @cache
 def _saved_in(folder: Path) -> dict[str, Path]:
     """By the hashes in their names. Listed once, so that a full folder costs a model no more."""
     return {path.stem.rpartition("-")[2]: path for path in folder.glob("*.cip")}
+
+
+def _origin_line(name: str) -> str:
+    """For people and their scripts: it has no bearing on a solve."""
+    now = datetime.now().astimezone().isoformat(timespec="seconds")
+    return f"# fastbranch captured: {json.dumps({'format': 1, 'problem': name, 'time': now})}\n"
 
 
 class _Capture(Observer):
@@ -61,12 +72,17 @@ class _Capture(Observer):
 
     def _save(self, problem: Original, limits: Settings) -> Path | None:
         """Returns the file if it is new."""
-        content = as_cip(problem)
-        for extra in problem.extras():
-            self.note(f"{self._folder}: a model was saved without its {extra}")
+        content, hints = as_cip(problem), problem.hints(column_names(problem))
+        name, line = problem_name(problem.name), hints_line(hints)
+        if not all(constraint.has_usual_flags for constraint in problem.constraints):
+            self.note(
+                f"{self._folder}: a model was saved without its constraint flags, "
+                "such as initial=False"
+            )
         # Named by its content, so that threads, processes and later runs need not agree on more.
-        digest = hashlib.sha256(content.encode()).hexdigest()[:16]
-        stem = re.sub(r"[^A-Za-z0-9]+", "-", Path(problem.name).stem)[:60].strip("-")
+        limit = "" if hints.objective_limit is None else repr(hints.objective_limit)
+        digest = hashlib.sha256((content + limit).encode()).hexdigest()[:16]
+        stem = re.sub(r"[^A-Za-z0-9]+", "-", Path(name).stem)[:60].strip("-")
         new = self._folder / f"{stem or 'model'}-{digest}.cip"
         path = _saved_in(self._folder).setdefault(digest, new)
         if not path.exists():
@@ -78,9 +94,14 @@ class _Capture(Observer):
                     f"{self._folder}: a model was solved again with other gap or time limits; "
                     "its file keeps the first"
                 )
+            if line and line.encode() not in path.read_bytes():
+                self.note(
+                    f"{self._folder}: a model was solved again with other starts or branching "
+                    "priorities; its file keeps the first"
+                )
             return None
         try:
-            write_atomically(path, limits_line(limits) + content)
+            write_atomically(path, limits_line(limits) + _origin_line(name) + line + content)
         except OSError:
             if not path.exists():  # or else another writer was quicker
                 raise

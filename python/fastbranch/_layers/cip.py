@@ -25,12 +25,20 @@ def as_cip(problem: Original) -> str:
     return content
 
 
+def column_names(problem: Original) -> list[str]:
+    """As the file has them."""
+    return repaired([each.name for each in problem.variables], "x", nested=_is_nested(problem))
+
+
+def _is_nested(problem: Original) -> bool:
+    return any(constraint.handler in _NESTING for constraint in problem.constraints)
+
+
 class _Writer:
     def __init__(self, problem: Original) -> None:
         self._problem = problem
         self.handlers = [constraint.handler for constraint in problem.constraints]
-        nested = not _NESTING.isdisjoint(self.handlers)
-        self._columns = repaired([each.name for each in problem.variables], "x", nested=nested)
+        self._columns, nested = column_names(problem), _is_nested(problem)
         self._rows = repaired([each.name for each in problem.constraints], "c", nested=nested)
 
     def lines(self) -> list[str]:

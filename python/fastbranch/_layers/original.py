@@ -1,5 +1,6 @@
 """A snapshot of a model's original problem, with every digit."""
 
+import math
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,6 +10,7 @@ import pyscipopt
 
 from fastbranch._base.errors import InputError
 from fastbranch._base.native import core
+from fastbranch._instances.hints import DIRECTIONS, Branching, Hints
 
 
 class Variable(NamedTuple):
@@ -18,7 +20,7 @@ class Variable(NamedTuple):
     cost: float
     lower: float
     upper: float
-    priority: int
+    serial: int  # rises in the order of creation
 
 
 class Constraint(NamedTuple):
@@ -41,17 +43,26 @@ class Original:
         self.infinity: float = model.infinity()
         self.variables = [Variable(*fields) for fields in found["variables"]]
         self.constraints = [Constraint(**fields) for fields in found["constraints"]]
+        self._found = found
 
-    def extras(self) -> list[str]:
-        """What the model has that no file format holds."""
-        found = {
-            "branching priorities": any(variable.priority for variable in self.variables),
-            "objective limit": abs(self.model.getObjlimit()) < self.infinity,
-            "constraint flags, such as initial=False": not all(
-                constraint.has_usual_flags for constraint in self.constraints
-            ),
-        }
-        return [name for name, is_there in found.items() if is_there]
+    def hints(self, names: Sequence[str]) -> Hints:
+        """With these names for the variables."""
+        serials = (variable.serial for variable in self.variables)
+        ranked = [name for _, name in sorted(zip(serials, names, strict=True))]
+        starts, partial_starts = (
+            [{ranked[rank]: value for (_, rank), value in start} for start in self._found[kind]]
+            for kind in ("starts", "partial_starts")
+        )
+        limit = self.model.getObjlimit()
+        return Hints(
+            objective_limit=limit if abs(limit) < self.infinity else None,
+            branching={
+                ranked[rank]: Branching(priority=priority, factor=factor, direction=DIRECTIONS[way])
+                for (_, rank), priority, factor, way in self._found["branching"]
+            },
+            starts=_finite(starts),
+            partial_starts=_finite(partial_starts),
+        )
 
     def printed_constraints(self) -> list[str]:
         """As SCIP's CIP writer prints them: with 15 digits, and named x0, x1 and c0, c1."""
@@ -63,3 +74,8 @@ class Original:
         if len(lines) != len(self.constraints):
             raise InputError("SCIP cannot write all of its constraints")
         return lines
+
+
+def _finite(starts: list[dict[str, float]]) -> list[dict[str, float]]:
+    """A start with NaN is no solution, and no reason to lose the model."""
+    return [start for start in starts if all(map(math.isfinite, start.values()))]

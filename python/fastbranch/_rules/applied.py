@@ -1,18 +1,23 @@
 """Lends a rule to each solve that starts inside a block."""
 
 import threading
+from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
+from functools import partial
 from weakref import WeakKeyDictionary, WeakSet
 
 from pyscipopt import SCIP_STAGE, Model
 
-from fastbranch._base.interception import Observer, observing
+from fastbranch._base.interception import observing
 from fastbranch._base.native import core
+from fastbranch._base.pyomo_call import once_audible
 from fastbranch._rules.ownership import named_in_blocks, watch, watch_all
+from fastbranch._rules.record import Recorder, SolveRecord, log
 
 
-def applied(rule: core.Rule) -> AbstractContextManager[None]:
-    return observing(_Applied(rule))
+def applied(rule: core.Rule) -> AbstractContextManager[list[SolveRecord]]:
+    block = _Applied(rule)
+    return observing(block, block.records)
 
 
 _lock = threading.RLock()
@@ -20,7 +25,7 @@ _lenders: WeakKeyDictionary[Model, "_Applied"] = WeakKeyDictionary()
 _solving: WeakSet[Model] = WeakSet()  # which no other thread may touch
 
 
-class _Applied(Observer):
+class _Applied(Recorder):
     rank = 1  # after capture, which must see the user's model
     innermost_only = True
     if_unused = "the rule was not used"
@@ -29,6 +34,8 @@ class _Applied(Observer):
         super().__init__()
         self._rule = rule
         self._is_open = True
+        self.records: list[SolveRecord] = []
+        self._unlogged: list[Callable[[], object]] = []
 
     def open(self) -> None:
         self._stop_watching = watch_all()
@@ -36,12 +43,16 @@ class _Applied(Observer):
     def before_solve(self, model: Model) -> None:
         with _lock:
             _solving.add(model)
+            remark = ""
             if core.is_attached(model.to_ptr(False)):
-                self.note("a model kept the rule that was attached to it")
+                remark = "a model kept the rule that was attached to it"
             elif model.getStage() == SCIP_STAGE.PROBLEM:
-                self._lend(model)
+                remark = self._lend(model)
             elif _lenders.get(model) is not self and model.getStage() != SCIP_STAGE.SOLVED:
-                self.note("the rule was not given to a model that SCIP had begun on earlier")
+                remark = "the rule was not given to a model that SCIP had begun on earlier"
+            if remark:
+                self.note(remark)
+        self.begin(model, remark)
 
     def after_solve(self, model: Model) -> None:
         with _lock:
@@ -50,6 +61,12 @@ class _Applied(Observer):
                 self.note(told)
             if model in _lenders and not _lenders[model]._is_open:
                 _leave(model)
+        super().after_solve(model)
+
+    def publish(self, record: SolveRecord) -> None:
+        self.records.append(record)
+        if (waiting := once_audible(partial(log, record))).alive:
+            self._unlogged.append(waiting)
 
     def close(self) -> None:
         with _lock:
@@ -61,16 +78,19 @@ class _Applied(Observer):
                     with suppress(ValueError):  # the user has freed it
                         _leave(model)
         self._stop_watching()
+        for log_now in self._unlogged:
+            log_now()
 
-    def _lend(self, model: Model) -> None:
+    def _lend(self, model: Model) -> str:
+        """Returns why not, if it cannot."""
         try:
             settings = core.lend(model.to_ptr(False), self._rule)
         except core.ScipError as error:  # a rule is never worth the user's solve
-            self.note(f"a model was solved without the rule: {error}")
-            return
+            return f"a model was solved without the rule: {error}"
         for name in named_in_blocks(model):
             settings.spare(name)
         _lenders[model] = self
+        return ""
 
 
 def _leave(model: Model) -> None:

@@ -3,8 +3,12 @@
 import pyscipopt
 
 from fastbranch._base.errors import InputError
+from fastbranch._base.interception import stand_by
 from fastbranch._base.native import core
 from fastbranch._rules.ownership import watch
+from fastbranch._rules.record import Recorder
+
+_recorder = Recorder()
 
 
 def attach(model: pyscipopt.Model, rule: core.Rule) -> None:
@@ -15,3 +19,4 @@ def attach(model: pyscipopt.Model, rule: core.Rule) -> None:
     except (core.ScipError, ValueError) as error:
         raise InputError(str(error)) from None
     watch(model)
+    stand_by(_recorder, model)

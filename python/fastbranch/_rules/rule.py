@@ -29,6 +29,7 @@ from fastbranch._rules import settings as _settings
 from fastbranch._rules.applied import applied
 from fastbranch._rules.attach import attach
 from fastbranch._rules.guard import Guard, GuardAction
+from fastbranch._rules.record import SolveRecord
 from fastbranch._rules.settings import Settings
 
 _SHIPPED = Path(__file__).with_name("shipped")
@@ -123,10 +124,11 @@ class Rule(Document):
         """
         attach(model, native_rule(self, threads=threads))
 
-    def applied(self, *, threads: int = 1) -> AbstractContextManager[None]:
+    def applied(self, *, threads: int = 1) -> AbstractContextManager[list[SolveRecord]]:
         """A `with` block in which each SCIP solve uses this rule. Your own parameters win.
 
-        It sees PySCIPOpt, and PuLP, Pyomo, CVXPY and linopy where they solve through it.
+        It sees PySCIPOpt, and PuLP, Pyomo, CVXPY and linopy where they solve through it. It
+        yields a list, which gets a `SolveRecord` as each solve ends.
         """
         return applied(native_rule(self, threads=threads))
 

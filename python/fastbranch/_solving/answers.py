@@ -29,20 +29,23 @@ def disagreement(results: Mapping[str, Result]) -> str | None:
 
 def admits(result: Result, optimum: float) -> bool:
     """Whether this optimum lies within the result's bounds."""
+    slack = TOLERANCE * max(1.0, abs(optimum))
+    if result.status == "infeasible" and result.dual_bound is not None:
+        # That is the objective limit. SCIP accepts a solution of just that value, but seeks none.
+        return abs(optimum - result.dual_bound) <= slack
     if result.status in ("infeasible", "unbounded", "inforunbd"):
         return False
     if result.objective is None or result.dual_bound is None:
         return True
-    slack = TOLERANCE * max(1.0, abs(optimum))
     low, high = sorted((result.objective, result.dual_bound))
     return low - slack <= optimum <= high + slack
 
 
 def _contradicts(result: Result, other: Result) -> bool:
-    if result.status in _COMPATIBLE and other.status in _COMPATIBLE.keys() - {"optimal"}:
-        return other.status not in _COMPATIBLE[result.status]
     if result.status == "optimal" and result.objective is not None:
         return not admits(other, result.objective)
+    if result.status in _COMPATIBLE and other.status in _COMPATIBLE.keys() - {"optimal"}:
+        return other.status not in _COMPATIBLE[result.status]
     if result.status == "unbounded":
         return other.status == "gaplimit"
     if result.objective is not None and result.dual_bound is not None:
@@ -51,7 +54,9 @@ def _contradicts(result: Result, other: Result) -> bool:
         return other.objective is not None and not admits(
             other, min(max(other.objective, low), high)
         )
-    return result.status == "infeasible" and other.objective is not None
+    if result.status == "infeasible" and other.objective is not None:
+        return not admits(result, other.objective)
+    return False
 
 
 def _answer(result: Result) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from fastbranch._base.documents import naming
 from fastbranch._base.errors import InputError
 from fastbranch._base.files import read_bytes, read_start, read_text
+from fastbranch._instances.hints import give_hints
 from fastbranch._instances.instance import Instance, from_file
 from fastbranch._instances.readers.frames import require_whole
 from fastbranch._instances.readers.lp_parser import parse_lp
@@ -58,7 +59,10 @@ def read_model(path: Path, extension: str) -> tuple[Instance, list[str]]:
         content = read_bytes(path) if may_be_binary else text.encode(errors=_AS_READ)
         with naming(path):
             require_whole(text, extension)
-            return _read_by_scip(path.name, content, extension)
+            instance, notes = _read_by_scip(path.name, content, extension)
+            if extension == "cip":
+                give_hints(instance._problem, content)
+        return instance, notes
     text = read_text(path, any_code_page=True)
     extension = _format_of_text(text[:4096]) or extension
     with naming(path):
