@@ -246,6 +246,7 @@
     X(int, SCIPvarGetBranchPriority, (SCIP_VAR*)) \
     X(SCIP_RETCODE, SCIPchgVarBranchPriority, (SCIP*, SCIP_VAR*, int)) \
     X(SCIP_VAR*, SCIPvarGetTransVar, (SCIP_VAR*)) \
+    X(SCIP_RETCODE, SCIPmarkDoNotMultaggrVar, (SCIP*, SCIP_VAR*)) \
     X(double, SCIPvarGetObj, (SCIP_VAR*)) \
     X(double, SCIPvarGetLbOriginal, (SCIP_VAR*)) \
     X(double, SCIPvarGetUbOriginal, (SCIP_VAR*)) \
