@@ -44,9 +44,8 @@ def random_kernel(rng):
 
 
 def force_kernel(model, rng, threads=1, kernel=None, turns=(1, 10**4, 10**6, 10**9)):
-    rule = Rule(
-        weights={}, branching="scip", kernel=random_kernel(rng) if kernel is None else kernel
-    )
+    kernel = random_kernel(rng) if kernel is None else kernel
+    rule = Rule(weights={}, branching="scip", kernel=kernel, lazy_rows=rng.choice([0, 0, 2, 99]))
     native = native_rule(rule, threads=threads)
     damage = rng.choice([0, 0, rng.randrange(1, 2**20)])
     native.stress_kernel(rng.choice(turns), rng.random() < 0.4, damage)

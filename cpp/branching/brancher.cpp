@@ -15,10 +15,12 @@ void Brancher::startSolve() {
     if (const auto& options = scorer_.rule().kernel) {
         handover_ = std::make_unique<Handover>(scip_, *options);
     }
+    lazyRows_ = LazyRows();
     prioritised_ = !suspended_ && prioritise(scip_, scorer_.rule().priorities);
 }
 
 void Brancher::endRun() {
+    lazyRows_.endRun(scip_);
     if (handover_) {
         handover_->endRun();
     }
@@ -35,6 +37,9 @@ void Brancher::suspend() {
 SCIP_RESULT Brancher::branch() {
     if (SCIPgetLPSolstat(scip_) != SCIP_LPSOLSTAT_OPTIMAL) {
         return SCIP_DIDNOTRUN;
+    }
+    if (const SCIP_RESULT result = lazyRows_.separate(scip_); result != SCIP_DIDNOTRUN) {
+        return result;
     }
     if (handover_ && (usesKernel() || handover_->isForced())) {
         if (const SCIP_RESULT result = handover_->offer(); result != SCIP_DIDNOTRUN) {

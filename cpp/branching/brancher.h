@@ -2,6 +2,7 @@
 // engine, the choice by our scores.
 #pragma once
 
+#include "branching/lazy_rows.h"
 #include "branching/sampler.h"
 #include "branching/scorer.h"
 #include "handover/handover.h"
@@ -18,20 +19,26 @@ public:
 
     // Once the problem is transformed.
     void startSolve();
+    void startNode() { lazyRows_.withhold(scip_, usesLazyRows() ? scorer_.rule().lazyRows : 0); }
     void endRun();
     SCIP_RESULT branch();
 
     // Leaves branching to SCIP, without the rule's priorities. It resumes only between solves.
     void suspend();
-    void resume() { suspended_ = prioritised_ = kernelHeld_ = false; }
+    void resume() { suspended_ = prioritised_ = kernelHeld_ = lazyRowsHeld_ = false; }
     void holdKernel() { kernelHeld_ = true; }
     [[nodiscard]] bool usesKernel() const {
         return !suspended_ && !kernelHeld_ && scorer_.rule().kernel;
     }
+    void holdLazyRows() { lazyRowsHeld_ = true; }
+    [[nodiscard]] bool usesLazyRows() const {
+        return !suspended_ && !lazyRowsHeld_ && scorer_.rule().lazyRows > 0;
+    }
+    [[nodiscard]] const LazyRows& lazyRows() const { return lazyRows_; }
     [[nodiscard]] bool isSuspended() const { return suspended_; }
     [[nodiscard]] bool hasASay() {
-        return !suspended_ &&
-               (scorer_.rule().branches || !scorer_.rule().priorities.empty() || usesKernel());
+        return !suspended_ && (scorer_.rule().branches || !scorer_.rule().priorities.empty() ||
+                               usesKernel() || usesLazyRows());
     }
 
     void startSampling() { sampler_.emplace(); }
@@ -57,6 +64,7 @@ private:
     SCIP* scip_;
     Scorer scorer_;
     std::unique_ptr<Handover> handover_;
+    LazyRows lazyRows_;
     std::optional<Sampler> sampler_;
     std::vector<SCIP_VAR*> variables_; // the engine takes its candidates as three arrays
     std::vector<double> values_;
@@ -64,6 +72,7 @@ private:
     bool suspended_ = false;
     bool prioritised_ = false;
     bool kernelHeld_ = false;
+    bool lazyRowsHeld_ = false;
     long long calls_ = 0;
     std::chrono::steady_clock::duration scoringTime_{};
 };

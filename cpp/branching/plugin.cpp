@@ -8,6 +8,7 @@ namespace fastbranch {
 namespace {
 
 constexpr const char* pluginName = "fastbranch";
+constexpr const char* watcherName = "fastbranch_rows";
 constexpr int priority = 1'000'000; // above all of SCIP's rules
 
 Brancher* brancherOf(SCIP_BRANCHRULE* plugin) {
@@ -34,8 +35,19 @@ SCIP_RETCODE onCopy(SCIP* target, SCIP_BRANCHRULE* plugin) {
     });
 }
 
-SCIP_RETCODE onTransformed(SCIP* /*scip*/, SCIP_BRANCHRULE* plugin) {
-    return guarded([&] { brancherOf(plugin)->startSolve(); });
+SCIP_RETCODE onTransformed(SCIP* scip, SCIP_BRANCHRULE* plugin) {
+    return guarded([&] {
+        brancherOf(plugin)->startSolve();
+        if (brancherOf(plugin)->usesLazyRows()) {
+            check(SCIPcatchEvent(scip, SCIP_EVENTTYPE_NODEFOCUSED,
+                                 SCIPfindEventhdlr(scip, watcherName), nullptr, nullptr));
+        }
+    });
+}
+
+SCIP_RETCODE onNode(SCIP* scip, SCIP_EVENTHDLR* /*handler*/, SCIP_EVENT* /*event*/,
+                    SCIP_EVENTDATA* /*data*/) {
+    return guarded([&] { attachedBrancher(scip)->startNode(); });
 }
 
 SCIP_RETCODE onRunStart(SCIP* /*scip*/, SCIP_BRANCHRULE* plugin) {
@@ -69,6 +81,9 @@ void includeBrancher(SCIP* scip, const Rule& rule) {
                                 onRunStart, onRunEnd, onFractionalLp, nullptr, nullptr,
                                 reinterpret_cast<SCIP_BRANCHRULEDATA*>(brancher.get())));
     [[maybe_unused]] const Brancher* ownedByScip = brancher.release();
+    check(SCIPincludeEventhdlr(scip, watcherName, "keeps a rule's lazy rows out of the first LP",
+                               nullptr, nullptr, nullptr, nullptr, nullptr, nullptr, nullptr,
+                               onNode, nullptr));
 }
 
 Brancher* attachedBrancher(SCIP* scip) {

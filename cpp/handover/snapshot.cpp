@@ -1,6 +1,6 @@
 #include "handover/snapshot.h"
 
-#include "branching/features.h"
+#include "branching/plugin.h"
 
 namespace fastbranch {
 namespace {
@@ -46,9 +46,8 @@ bool isCut(SCIP* scip, SCIP_ROW* row) {
     return own != nullptr && own != row;
 }
 
-void addRow(SCIP* scip, SCIP_ROW* row, kernel::Lp& lp) {
+void addRow(SCIP* scip, SCIP_ROW* row, bool cut, kernel::Lp& lp) {
     const Place place = placeOf(SCIProwGetBasisStatus(row));
-    const bool cut = isCut(scip, row);
     if (SCIProwIsModifiable(row) != 0 ||
         (cut && place == Place::basic && SCIProwIsRemovable(row) != 0)) {
         return;
@@ -82,7 +81,10 @@ Snapshot takeSnapshot(SCIP* scip) {
         snapshot.lp.columns.push_back(columnOf(scip, variable));
     }
     for (SCIP_ROW* row : view(SCIPgetLPRows(scip), SCIPgetNLPRows(scip))) {
-        addRow(scip, row, snapshot.lp);
+        addRow(scip, row, isCut(scip, row), snapshot.lp);
+    }
+    for (SCIP_ROW* row : attachedBrancher(scip)->lazyRows().absent(scip)) {
+        addRow(scip, row, false, snapshot.lp);
     }
     snapshot.lp.wholeObjective = SCIPisObjIntegral(scip) != 0;
     return snapshot;

@@ -129,6 +129,11 @@ bool readFirstChild(Field& field, Rule& rule) {
     return child != "auto";
 }
 
+bool readLazyRows(Field& field, Rule& rule) {
+    rule.lazyRows = static_cast<int>(field.whole(0, largestInt));
+    return rule.lazyRows > 0;
+}
+
 Ranges rangesIn(Field& field) {
     Ranges ranges;
     for (Field& range : field.members()) {
@@ -212,6 +217,7 @@ constexpr auto members = std::to_array<Member>({
     {.name = "settings", .format = 1, .read = readSettings},
     {.name = "strong_branching", .format = 1, .read = readStrongBranching, .needsWeights = true},
     {.name = "first_child", .format = 1, .read = readFirstChild},
+    {.name = "lazy_rows", .format = 3, .read = readLazyRows},
     {.name = "kernel", .format = 3, .read = readKernel},
     {.name = "guard", .format = 2, .read = readGuard},
     {.name = "training", .format = 1, .read = readTraining},

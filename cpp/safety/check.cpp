@@ -125,6 +125,12 @@ Findings holdBack(SCIP* scip, Brancher& brancher, Parameters& parameters) {
             brancher.holdKernel();
             findings.held.insert(findings.held.begin(), "kernel");
         }
+        if (hazard.restriction.holds("lazy_rows") || hazard.restriction.holdsKernel) {
+            if (brancher.usesLazyRows()) {
+                findings.held.emplace_back("lazy rows");
+            }
+            brancher.holdLazyRows();
+        }
         std::erase_if(parameters, [&](const auto& entry) {
             const bool isHeld = hazard.restriction.holds(entry.first);
             if (isHeld) {

@@ -15,6 +15,7 @@
 #define FB_RESULTS(X) \
     X(SCIP_RESULT, SCIP_DIDNOTRUN, 1) \
     X(SCIP_RESULT, SCIP_CUTOFF, 7) \
+    X(SCIP_RESULT, SCIP_SEPARATED, 8) \
     X(SCIP_RESULT, SCIP_REDUCEDDOM, 10) \
     X(SCIP_RESULT, SCIP_CONSADDED, 11) \
     X(SCIP_RESULT, SCIP_BRANCHED, 13)
@@ -337,6 +338,14 @@
     X(double, SCIProwGetNorm, (SCIP_ROW*)) \
     X(double, SCIProwGetDualsol, (SCIP_ROW*)) \
     X(SCIP_BASESTAT, SCIProwGetBasisStatus, (SCIP_ROW*)) \
+    /* Lazy rows */ \
+    X(int, SCIPconshdlrGetNActiveConss, (SCIP_CONSHDLR*)) \
+    X(SCIP_RETCODE, SCIPsetConsInitial, (SCIP*, SCIP_CONS*, unsigned)) \
+    X(SCIP_RETCODE, SCIPcreateEmptyRowCons, (SCIP*, SCIP_ROW**, SCIP_CONS*, const char*, double, double, unsigned, unsigned, unsigned)) \
+    X(SCIP_RETCODE, SCIPaddVarsToRow, (SCIP*, SCIP_ROW*, int, SCIP_VAR**, double*)) \
+    X(SCIP_RETCODE, SCIPreleaseRow, (SCIP*, SCIP_ROW**)) \
+    X(SCIP_RETCODE, SCIPaddRow, (SCIP*, SCIP_ROW*, unsigned, unsigned*)) \
+    X(double, SCIPgetCutEfficacy, (SCIP*, SCIP_SOL*, SCIP_ROW*)) \
     /* Branching */ \
     X(SCIP_RETCODE, SCIPincludeBranchrule, (SCIP*, const char*, const char*, int, int, double, \
         FB_BRANCHRULE_CALLBACK, FB_BRANCHRULE_CALLBACK, FB_BRANCHRULE_CALLBACK, \

@@ -80,9 +80,10 @@ class Plan(Document):
                 rule=rule.rule.model_copy(update=_WITHOUT_WEIGHTS),
                 settings=plain,
             )
-        if rule.rule and rule.rule.kernel is not None:
+        if rule.rule and (rule.rule.kernel is not None or rule.rule.lazy_rows):
+            extra = "lazy rows" if rule.rule.kernel is None else "kernel"
             return Strategy(
-                name=f"SCIP's branching with the settings and the kernel of {rule.name}",
+                name=f"SCIP's branching with the settings and the {extra} of {rule.name}",
                 rule=rule.rule.model_copy(update=_WITHOUT_WEIGHTS),
                 settings=rule.settings,
             )

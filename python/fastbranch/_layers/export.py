@@ -37,7 +37,9 @@ def stored_gain(rule: Rule) -> Gain | None:
 def with_gain(rule: Rule, test: Evaluation) -> Rule:
     """Training's test has also run the file, if all that the file lacks is the weights."""
     whole = test.rules[0]
-    is_the_file = PLAIN_BRANCHING in rule.training and not rule.priorities and rule.kernel is None
+    is_the_file = PLAIN_BRANCHING in rule.training and not (
+        rule.priorities or rule.lazy_rows or rule.kernel is not None
+    )
     if whole.split is None or not is_the_file or test.baseline.settings != "default":
         return rule
     gain = Gain(
@@ -96,6 +98,7 @@ def _gaps(rule: Rule) -> list[str]:
     parts = {
         "weights": rule.branching == "weights",
         "priorities": rule.priorities,
+        "lazy rows": rule.lazy_rows,
         "kernel": rule.kernel is not None,
         "depth limit on strong branching": brancher == "relpscost"
         and rule.strong_branching.depth is not None,

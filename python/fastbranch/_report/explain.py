@@ -96,4 +96,5 @@ def _effort(rule: Rule) -> list[str]:
     how = (", ".join(limits) or "as in relpscost") if native.strong_branches else "none"
     strong = [f"Strong branching: {how}."] if rule.branching == "weights" else []
     child = _FIRST_CHILD[str(parameters.get("nodeselection/childsel", "h"))]
-    return [*strong, f"First child: {child}."]
+    lazy = f"Rows of at most {rule.lazy_rows} terms enter the LP only when they are violated."
+    return [*strong, f"First child: {child}.", *[lazy] * bool(rule.lazy_rows)]

@@ -63,6 +63,7 @@ class Rule(Document):
     strong_branching: StrongBranching = StrongBranching()
     first_child: Literal["auto", "up", "down"] = "auto"
     settings: Settings = Field(default_factory=dict)
+    lazy_rows: int = 0  # rows of at most so many terms enter the LP only when violated
     kernel: dict[str, Any] | None = None  # its knobs and weights; empty: its defaults
     guard: Guard | None = Field(default=None, repr=False)
     training: dict[str, Any] = Field(default_factory=dict, repr=False)
