@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import warnings
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -127,6 +128,17 @@ def test_an_objective_limit_holds_and_makes_another_model():
     assert len({each._fingerprint for each in instances("files")}) == 3
     assert disagreement({"a": beyond, "b": plain})
     assert not disagreement({"a": beyond, "b": replace(plain, objective=plain.objective + step)})
+
+
+def test_training_takes_solves_that_find_nothing_within_the_limit():
+    source = "mkp:n=12,m=3"
+    models = [model_of(each) for each in instances(source, 8)]
+    for model, plain in zip(models, fastbranch.solve(source, count=8, threads=1), strict=True):
+        model.setObjlimit(plain.objective)  # which only some settings come upon
+    capture(*models)
+    with warnings.catch_warnings(action="ignore"):
+        fastbranch.train("files", solves=50, threads=1, out="run")
+    assert Path("run/report.html").is_file()
 
 
 def test_a_model_that_comes_again_keeps_its_first_start():

@@ -3,13 +3,14 @@
 import logging
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from weakref import WeakKeyDictionary
 
 from pyscipopt import SCIP_STAGE, Model
 
 from fastbranch._base.interception import Observer
 from fastbranch._base.native import core
-from fastbranch._base.pyomo_call import problem_name
+from fastbranch._base.pyomo_call import once_audible, problem_name
 from fastbranch._base.text import printable
 from fastbranch._rules.guard import GuardAction
 
@@ -62,7 +63,7 @@ class Recorder(Observer):
             self.publish(record)
 
     def publish(self, record: SolveRecord) -> None:
-        log(record)
+        once_audible(partial(log, record))
 
 
 def log(record: SolveRecord) -> None:
