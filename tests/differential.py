@@ -78,7 +78,11 @@ def answer(tiny, attach_to):
     model = pyscipopt.Model()
     if attach_to:
         attach_to(model)
-    tiny.build(model).optimize()
+    return outcome(tiny.build(model))
+
+
+def outcome(model):
+    model.optimize()
     FELL_BACK.value += Rule.guard_action(model) == "fell back"
     status = model.getStatus()
     if status == "optimal":

@@ -103,7 +103,7 @@ def test_solutions_are_counted_rightly(name, presolves_first):
 @pytest.mark.parametrize("rule", [Rule.load("mkp"), LEAN], ids=["stands aside", "held back"])
 def test_a_value_of_the_users_that_equals_the_rules_stays(rule):
     mine, model = {"presolving/maxrestarts": 0, "separating/gomory/freq": -1}, lot_sizing(periods=3)
-    model.addConsSOS2(model.getVars()[-3:])
+    model.addConsCardinality(model.getVars()[-3:], 2)
     rule.attach(model)
     model.setParams(mine)
     model.optimize()

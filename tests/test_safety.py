@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import differential
 import fastbranch
+from class_differential import ADMITTED
 from fastbranch import InputError, Rule
 from fastbranch._base.native import core
 from fastbranch._instances.instance import from_model
@@ -158,13 +159,26 @@ def test_linear_models_keep_all_of_a_rule(name):
     assert admits(problem) == PARTS
 
 
-@pytest.mark.parametrize("name", ["indicator", "SOS1"])
+@pytest.mark.parametrize("name", ADMITTED)
 def test_common_classes_keep_a_lean_search_but_not_a_change_of_presolving(name):
-    problem = from_model(TinyModel((name,), 1).build())._problem
+    problem = from_model(TinyModel(tuple(ADMITTED[name]), 1).build())._problem
     settings = NAMED["lean"] | {"presolving/maxrounds": 0}
     assert held_back(problem, settings) == {"presolving/maxrounds"}
     assert limiting_classes(problem) == [name]
     assert admits(problem) == PARTS
+
+
+def test_one_class_that_admits_nothing_holds_all_back():
+    problem = from_model(TinyModel(("SOS2", "nonlinear"), 1).build())._problem
+    assert limiting_classes(problem) == ["SOS2", "quadratic or nonlinear"]
+    assert "branching/relpscost/initcand" in held_back(problem, EFFORT)
+    assert not admits(problem)
+
+
+def test_the_users_priorities_leave_no_room_for_a_rules():
+    model = TinyModel(("linear",), 0).build()
+    model.chgVarBranchPriority(model.getVars()[0], 3)
+    assert admits(from_model(model)._problem) == {"weights", "kernel"}
 
 
 def test_the_public_families_keep_all_of_a_rule(data):
@@ -183,6 +197,17 @@ print(faults, len(+solved), differential.FELL_BACK.value)
     assert faults == "[]"
     assert int(classes) >= 20  # plain SCIP itself fails on many models of the others
     assert int(fell_back) >= 10
+
+
+def test_random_rules_agree_with_enumeration_on_the_classes_that_admit_them():
+    code = """
+from class_differential import ADMITTED, compare
+runs = [compare(name, 16) for name in ADMITTED]
+print([fault for faults, _ in runs for fault in faults], min(c["branched"] for _, c in runs))
+"""
+    faults, branched = run_python(code).rsplit(maxsplit=1)
+    assert faults == "[]"
+    assert int(branched) >= 2
 
 
 # Spelt out, since only these exact rules are known to expose SCIP's faults below.
@@ -217,11 +242,8 @@ NO_CUTS = Rule(
     ("classes", "seed", "attach"),
     [
         (("nonlinear", "nonlinear"), 107, differential.NO_LPS.attach),
-        (("or",), 101301, partial(differential.force_back, differential.NO_LPS, 60)),
         (("linear", "xor"), 100390, partial(differential.force_back, differential.NO_LPS, 60)),
         (("xor",), 101506, partial(differential.force_back, differential.NO_LPS, 60)),
-        (("SOS2",), 301288, FEW_CUTS.attach),
-        (("linear", "bounddisjunction"), 501040, NO_CUTS.attach),
     ],
 )
 def test_models_that_another_search_gets_wrong_keep_scips_own(classes, seed, attach):
@@ -230,8 +252,24 @@ def test_models_that_another_search_gets_wrong_keep_scips_own(classes, seed, att
         assert differential.answer(tiny, attach) == tiny.optimum
 
 
-def test_a_gate_that_presolving_found_outlives_a_fall_back(monkeypatch):
-    monkeypatch.setitem(CLASSES, "or", CLASSES["linear or"])
+@pytest.mark.parametrize(
+    ("classes", "seed", "rule"),
+    [(("SOS2",), 301288, FEW_CUTS), (("linear", "bounddisjunction"), 501040, NO_CUTS)],
+)
+def test_a_rule_is_right_where_its_settings_alone_trip_over_a_replaced_variable(
+    classes, seed, rule
+):
+    tiny = TinyModel(classes, seed)
+    bare, ruled = tiny.build(), tiny.build()
+    bare.setParams(changes(rule.settings))
+    rule.attach(ruled)
+    assert differential.outcome(bare) != differential.outcome(ruled) == tiny.optimum
+    assert Rule.guard_action(ruled) == ""
+
+
+@pytest.mark.parametrize("form", ["or", "linear or"])
+def test_a_gate_outlives_a_fall_back(monkeypatch, form):
+    monkeypatch.setitem(CLASSES, "or", CLASSES[form])
     tiny, before = TinyModel(("or",), 101301), differential.FELL_BACK.value
     rule = Rule(weights={"fractionality": 1}, settings="lean")
     for patience in range(10, 200, 20):

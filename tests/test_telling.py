@@ -30,7 +30,7 @@ def action(model):
 @pytest.mark.filterwarnings("ignore:the model (has|is unlike)")
 def test_each_fate_of_a_rule_has_its_own_action():
     applies, held_back, unlike = knapsack(), knapsack(), lot_sizing(periods=3)
-    held_back.addConsSOS2(held_back.getVars()[:2])
+    held_back.addConsCardinality(held_back.getVars()[:3], 2)
     for model in (applies, unlike):
         MKP.attach(model)
     MKP.unguarded().attach(held_back)

@@ -29,7 +29,9 @@ class TinyModel:
         for name in self.integers + self.reals:
             low = 0 if scheduling else rng.choice([0, 0, -1, -2])
             self.bounds[name] = (low, low + (6 if scheduling else 3))
-        axes = np.ix_(*(np.arange(low, high + 1) for low, high in self.bounds.values()))
+        axes = np.ix_(
+            *(np.arange(low, high + 1, dtype=np.int16) for low, high in self.bounds.values())
+        )
         self.x = dict(zip(self.bounds, axes, strict=True))
         self.profit = {name: rng.randint(-8, 30) for name in self.bounds}
         if rng.random() < 0.3:  # room for symmetry and dual reductions
@@ -43,7 +45,7 @@ class TinyModel:
             self._require(*_linear(self))
         for name in classes:
             for _ in range(rng.randint(1, 4)):
-                self._require(*CLASSES[name](self))
+                self._require(*(CLASSES | FORMS)[name](self))
         profits, feasible = np.broadcast_arrays(self.value(self.profit), self._feasible)
         self.optimum = int(profits[feasible].max()) if feasible.any() else None
 
@@ -68,7 +70,9 @@ class TinyModel:
         return model
 
     def value(self, terms, x=None):
-        return sum(a * (x or self.x)[name] for name, a in terms.items())
+        if x:
+            return sum(a * x[name] for name, a in terms.items())
+        return sum(a * self.x[name] for name, a in reversed(terms.items()))  # quicker in NumPy
 
     def pick(self, names, least, most):
         return self.rng.sample(names, min(self.rng.randint(least, most), len(names)))
@@ -85,8 +89,9 @@ class TinyModel:
     def _capacity(self, reals):
         weights = {name: self.rng.randint(1, 40) for name in self.binaries + self.integers}
         terms = weights | {name: self.rng.choice([-1, 1]) for name in reals}
-        rhs = int(self.value(terms).max()) * 3 // 5
-        return self.value(terms) <= rhs, f"[linear] <>: {_text(terms)} <= {rhs}"
+        values = self.value(terms)
+        rhs = int(values.max()) * 3 // 5
+        return values <= rhs, f"[linear] <>: {_text(terms)} <= {rhs}"
 
     def _require(self, holds, constraint):
         """Takes a line of a CIP file or a call, but seldom one that leaves no point."""
@@ -191,6 +196,36 @@ def _sos2(m):
     return holds, lambda model, v: model.addConsSOS2(_of(v, names))
 
 
+def _piecewise(m):
+    """As Pyomo writes it. The weights of its points stand in equations, which presolving solves."""
+    argument = {name: m.rng.randint(1, 6) for name in m.pick(m.binaries + m.integers, 3, 6)}
+    reach = m.value(argument)
+    low, high = int(reach.min()), int(reach.max())
+    points = [low, *sorted(m.pick(range(low + 1, high), 1, 4)), high]
+    slopes = [m.rng.randint(-3, 6) for _ in points[1:]]
+    heights = [0, *np.cumsum(np.diff(points) * slopes).tolist()]
+    terms, _ = m.row()
+    side = np.interp(reach, points, heights).round() + m.value(terms)
+    rhs = int(np.median(side))
+
+    def add(model, v):
+        weights, height = [model.addVar() for _ in points], model.addVar(lb=None)
+        model.addCons(pyscipopt.quicksum(weights) == 1)
+        for values, total in ((points, m.value(argument, v)), (heights, height)):
+            model.addCons(sum(a * w for a, w in zip(values, weights, strict=True)) == total)
+        model.addCons(height + m.value(terms, v) <= rhs)
+        model.addConsSOS2(weights)
+
+    return side <= rhs, add
+
+
+def _semicontinuous(m):
+    name = m.rng.choice(m.integers + m.reals)
+    least = m.rng.randint(2, 3)
+    line = f"[bounddisjunction] <>: bounddisjunction(<{name}> <= 0, <{name}> >= {least})"
+    return (m.x[name] <= 0) | (m.x[name] >= least), line
+
+
 def _cardinality(m):
     names, most = m.pick(list(m.bounds), 3, 6), m.rng.randint(1, 2)
     holds = _nonzeros(m, names) <= most
@@ -198,7 +233,6 @@ def _cardinality(m):
 
 
 def _bounddisjunction(m):
-    """With one variable on both sides, it is how readers make a semi-continuous variable."""
     low, high = (m.rng.choice(m.integers + m.reals) for _ in range(2))
     below, above = m.bounds[low][0] + m.rng.randint(0, 1), m.bounds[high][0] + 3
     line = f"[bounddisjunction] <>: bounddisjunction(<{low}> <= {below}, <{high}> >= {above})"
@@ -327,3 +361,5 @@ CLASSES = {
     "symresack": _symresack,
     "linear or": _linear_or,
 }
+# Some of them as modelling layers and SCIP's readers make them.
+FORMS = {"piecewise": _piecewise, "semicontinuous": _semicontinuous}

@@ -183,6 +183,9 @@ GuardAction decideAndWrite(Check& check, Brancher& brancher) {
     check.decision = {.inForce = brancher.hasASay() || !parameters.empty(),
                       .held = findings.held,
                       .reason = findings.sentence()};
+    if (check.decision.inForce) {
+        shieldVariables(check.scip);
+    }
     if (yields) {
         noteUsersBranching(check.decision, brancher.scorer().rule());
     }

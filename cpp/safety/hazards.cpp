@@ -20,9 +20,6 @@ constexpr auto output = list("display/*", "table/*");
 constexpr Restriction wholeRule{.held = everything, .except = {}, .holdsBranching = true};
 
 // These leave presolving, propagation and the LP's schedule alone, on which handlers rely.
-// tests/differential.py tries them on each class in `robustClasses`. SOS2, bound disjunction,
-// nonlinear and `xor` constraints fail it, and so do all that become `and` constraints (see
-// sentry.cpp).
 constexpr auto searchOnly =
     list("heuristics/*", "separating/*", "cutselection/*", "constraints/*/sepafreq",
          "conflict/enable", "conflict/use*", "branching/relpscost/*", "branching/pscost/priority",
@@ -31,7 +28,34 @@ constexpr auto searchOnly =
 constexpr Restriction allButSearch{.held = everything, .except = searchOnly};
 
 constexpr auto linearClasses = list("linear", "knapsack", "setppc", "logicor", "varbound");
-constexpr auto robustClasses = list("indicator", "SOS1");
+
+struct ConstraintClass {
+    std::string_view handler;
+    std::string_view words; // a user's
+    Restriction restriction;
+    // The handler goes wrong on a variable that presolving has replaced by a sum of others. SOS2
+    // can take one branch for the whole problem, and a bound disjunction can be lost.
+    bool needsOwnVariables = false;
+};
+
+// What is admitted here has passed tests/class_differential.py. Any other class holds all back.
+constexpr auto constraintClasses = std::to_array<ConstraintClass>({
+    {"indicator", "indicator", allButSearch},
+    {"SOS1", "SOS1", allButSearch},
+    {"SOS2", "SOS2", allButSearch, true},
+    {"bounddisjunction", "semi-continuous", allButSearch, true},
+    {"and", "logical", allButSearch},
+    {"or", "logical", allButSearch},
+    {"nonlinear", "quadratic or nonlinear", wholeRule},
+});
+
+ConstraintClass classOf(SCIP_CONS* constraint) {
+    const std::string_view name = SCIPconshdlrGetName(SCIPconsGetHdlr(constraint));
+    const auto* found = std::ranges::find(constraintClasses, name, &ConstraintClass::handler);
+    return found != constraintClasses.end()
+               ? *found
+               : ConstraintClass{.handler = name, .words = name, .restriction = wholeRule};
+}
 
 constexpr auto forPartialStarts = list("heuristics/completesol/*");
 
@@ -62,10 +86,11 @@ void addClasses(SCIP* scip, const std::vector<OwnPlugin>& own, std::vector<Hazar
             return plugin.section == "constraints" && plugin.name == name;
         });
         if (!isOwn && !matchesAny(linearClasses, name)) {
-            hazards.push_back(
-                {.what = name + " constraints",
-                 .restriction = matchesAny(robustClasses, name) ? allButSearch : wholeRule,
-                 .constraintClass = name});
+            const ConstraintClass found = classOf(constraint);
+            const std::string words(found.words);
+            hazards.push_back({.what = words + " constraints",
+                               .restriction = found.restriction,
+                               .constraintClass = words});
         }
     }
 }
@@ -125,6 +150,23 @@ std::vector<Hazard> hazardsOf(SCIP* scip) {
     addIf(isOn(scip, "reoptimization/enable"), "reoptimisation on", wholeRule);
     addIf(isOn(scip, "exact/enable"), "exact solving on", wholeRule);
     return hazards;
+}
+
+void shieldVariables(SCIP* scip) {
+    std::vector<SCIP_VAR*> members;
+    for (SCIP_CONS* constraint : view(SCIPgetConss(scip), SCIPgetNConss(scip))) {
+        if (!classOf(constraint).needsOwnVariables) {
+            continue;
+        }
+        int count = 0;
+        unsigned known = 0;
+        check(SCIPgetConsNVars(scip, constraint, &count, &known));
+        members.resize(count);
+        check(SCIPgetConsVars(scip, constraint, members.data(), count, &known));
+        for (SCIP_VAR* member : members) {
+            check(SCIPmarkDoNotMultaggrVar(scip, member));
+        }
+    }
 }
 
 } // namespace fastbranch

@@ -28,4 +28,8 @@ struct Hazard {
 // From the original problem and the plugins. Empty for an ordinary linear model.
 std::vector<Hazard> hazardsOf(SCIP* scip);
 
+// Keeps presolving from the reductions after which some handlers are right on one path of the
+// search and wrong on another. For the transformed problem, if any of a rule applies to it.
+void shieldVariables(SCIP* scip);
+
 } // namespace fastbranch
