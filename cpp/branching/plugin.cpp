@@ -30,6 +30,9 @@ SCIP_RETCODE onCopy(SCIP* target, SCIP_BRANCHRULE* plugin) {
             if (!source.usesKernel()) {
                 rule.kernel.reset();
             }
+            if (!source.usesLazyRows()) {
+                rule.lazyRows = 0;
+            }
             includeBrancher(target, rule);
         }
     });
