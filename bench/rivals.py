@@ -19,9 +19,9 @@ from fastbranch._solving.feed import feeding
 from fastbranch._solving.jobs import Cap, Case, Job, finished
 from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import resolve
-from fastbranch._training.settings.classes import classes_of
-from fastbranch._training.settings.plugins import EMPHASIS
-from fastbranch._training.settings.space import Family, Space
+from fastbranch._training.space.classes import classes_of
+from fastbranch._training.space.family import Family
+from fastbranch._training.space.space import Space
 
 STORE = Path(__file__).with_name("rival_rules")
 RELEASE = "a0ace8a"  # 0.2.0
@@ -100,8 +100,7 @@ def _tune(instances, budget, cores, scratch):
     running = _running_plugins(instances[:4], solver, budget / 60)
     settings = ConfigurationSpace(seed=0)
     for name, factor in space.factors.items():
-        # The emphasis would override the single heuristics in half of all configurations.
-        if factor.plugin in (None, *running) and name != EMPHASIS:
+        if factor.plugin in (None, *running):
             settings.add(Categorical(name, ["default", *factor.levels], default="default"))
     scenario = Scenario(
         settings,

@@ -8,9 +8,10 @@ import pytest
 import fastbranch
 from fastbranch._training import run_folder
 from fastbranch._training.objective import TIME
-from fastbranch._training.settings.adviser import Adviser
-from fastbranch._training.settings.schedule import Allowance
-from fastbranch._training.settings.space import Family, Space
+from fastbranch._training.search.sampler import Sampler
+from fastbranch._training.search.schedule import Allowance
+from fastbranch._training.space.family import Family
+from fastbranch._training.space.space import Space
 
 SECONDS = 30
 
@@ -37,12 +38,12 @@ def test_a_fit_costs_no_more_after_100_000_solves(state, benchmark, publish):
 
     def measure(length):
         ledger = (state.ledger * length)[:length]
-        adviser = Adviser(Space(family), memory.model_copy(deep=True), TIME, Allowance(), None)
-        adviser.fit(ledger, 0)
+        sampler = Sampler(Space(family), memory.model_copy(deep=True), TIME, Allowance(), None)
+        sampler.tell(ledger, 0)
         start = time.thread_time()
         for number in range(5):
-            adviser.fit(ledger, 0)
-            adviser.trial(np.random.default_rng(number), length, 0.5)
+            sampler.tell(ledger, 0)
+            sampler.ask(np.random.default_rng(number), length, 0.5)
         seconds[length] = (time.thread_time() - start) / 5
         publish(f"a fit at {length:,} solves", f"{seconds[length]:.2f} s")
 

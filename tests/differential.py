@@ -21,8 +21,8 @@ from fastbranch._rules.attach import attach
 from fastbranch._rules.features import MEANINGS
 from fastbranch._rules.rule import native_rule, shipped_names
 from fastbranch._rules.settings import NAMED, defaults
-from fastbranch._training.settings.plugins import EMPHASIS
-from fastbranch._training.settings.space import Family, Space
+from fastbranch._training.space.family import Family
+from fastbranch._training.space.space import Space
 from tiny_models import CLASSES, TinyModel
 
 PATIENCE = 2  # seconds of CPU time for a solve that should take a hundredth of one
@@ -41,13 +41,12 @@ NO_LPS = Rule(  # branches even on tiny models
 )
 FELL_BACK = multiprocessing.get_context("fork").Value("i", 0, lock=False)  # solves
 SPACE = Space(Family(classes=core.all_kinds(), spreads=dict.fromkeys(MEANINGS, 0.3)))
-AGGRESSIVE = SPACE.rule({EMPHASIS: "aggressive"})  # apart, since it overrides single heuristics
 
 
 def random_point(rng):
     """From a few changes to many, and half of the time with little else to hide their effect."""
     share = rng.choice([0.05, 0.2, 0.6])
-    factors = [(name, list(f.levels)) for name, f in SPACE.factors.items() if name != EMPHASIS]
+    factors = [(name, list(f.levels)) for name, f in SPACE.factors.items()]
     move = {name: rng.choice(levels) for name, levels in factors if rng.random() < share}
     rule = SPACE.rule(SPACE.moved({}, move))
     lean = NAMED["lean"] if rng.random() < 0.5 else {}
@@ -59,7 +58,6 @@ def rules_for(seed):
     rules = SHIPPED | {f"point {k}": random_point(rng) for k in range(POINTS)}
     failing = {f"{name}, forced back": rules[name] for name in rng.sample(list(rules), FORCED)}
     failing["no LPs, forced back"] = NO_LPS
-    (failing if seed % 2 else rules)["aggressive heuristics"] = AGGRESSIVE
     return (
         {"plain": None}
         | {name: rule.attach for name, rule in rules.items()}

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fastbranch._rules.features import MEANINGS
-from fastbranch._training.settings.plugins import EMPHASIS
-from fastbranch._training.settings.space import Family, Space
+from fastbranch._training.space.family import Family
+from fastbranch._training.space.space import Space
 
 SPACE = Space(
     Family(
@@ -22,12 +22,10 @@ def random_choice(seed, space=SPACE):
     shares["weights"] /= 6
     choice = {}
     for name, factor in space.factors.items():
-        if name != EMPHASIS and rng.random() < shares[factor.group]:
+        if rng.random() < shares[factor.group]:
             levels = list(factor.levels)
             level = levels[0] if factor.plugin and rng.random() < 0.7 else str(rng.choice(levels))
             choice = space.moved(choice, {name: level})
-    if EMPHASIS in space.factors and rng.random() < 0.1:  # rarely, since it overrides the others
-        choice = space.moved(choice, {EMPHASIS: "aggressive"})
     return choice
 
 

@@ -14,7 +14,7 @@ from fastbranch._evaluation.lp_bound import lp_bound
 from fastbranch._rules import features as _features
 from fastbranch._solving.answers import disagreement
 from fastbranch._solving.solver import Solver
-from fastbranch._training.settings.space import Space
+from fastbranch._training.space.space import Space
 from support import BARE, SMALL, arrays, counts, instances, job, random_rule, result, table
 
 FEATURE_SETS = list(_features.SETS)

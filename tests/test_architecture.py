@@ -49,8 +49,10 @@ def test_training_has_no_import_circle():
                 found |= {module, *((*module, each.name) for each in node.names)}
         imports[path.relative_to(training).with_suffix("").parts] = found
     graphlib.TopologicalSorter(imports).prepare()
-    assert ("settings", "space") in imports["search",]
-    used = {each[:1] for name in imports if name[0] == "settings" for each in imports[name]}
+    assert ("space", "space") in imports["searching",]
+    used = {
+        each[:1] for name in imports if name[0] in ("space", "search") for each in imports[name]
+    }
     assert not used & {("weights",), ("paper",), ("arena",)}
 
 

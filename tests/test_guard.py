@@ -23,6 +23,7 @@ from fastbranch._evaluation.analysis import analyse
 from fastbranch._evaluation.measurements import Measurements
 from fastbranch._evaluation.plan import InstanceEntry, Plan
 from fastbranch._evaluation.run import measure
+from fastbranch._instances import sources
 from fastbranch._instances.families import FAMILIES
 from fastbranch._instances.instance import from_model
 from fastbranch._rules.guard import Guard, native_family
@@ -30,12 +31,10 @@ from fastbranch._rules.rule import with_guard
 from fastbranch._rules.settings import NAMED, changes
 from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import resolve
-from fastbranch._training.groups import group_of, grouped, shapes_of
-from fastbranch._training.guarding import note_work
-from fastbranch._training.settings.ledger import Entry
+from fastbranch._training.guarding import guard_of, guarded
+from fastbranch._training.ledger import Entry
+from fastbranch._training.splits import Splits
 from support import SMALL, arrays, counts, instances
-
-pytestmark = pytest.mark.filterwarnings("ignore:cannot learn branching")
 
 MKP = Rule(
     weights={"rel_score": 1, "objective": 1},
@@ -47,6 +46,10 @@ MKP = Rule(
 )
 COVER = "setcover:rows=40,columns=60,density=0.1"
 UNLIKE = "unlike those that the rule is for"
+
+
+def shapes_of(given):
+    return core.shapes_of([each._problem for each in given])
 
 
 def lot_sizing(seed=0, periods=40):
@@ -99,12 +102,12 @@ def test_shipped_rules_admit_their_family_at_any_size_and_no_other(name):
     assert not any(map(family.admits, shapes_of([*other, from_model(lot_sizing())])))
 
 
-def test_each_public_family_is_one_group_that_its_smallest_instance_stands_for(data):
+def test_the_smallest_instance_of_a_public_family_stands_for_it(data):
     for name in ("gap", "rcpsp", "openshop", "netdesign"):
         members = instances(data / "families" / name / "train", 8)
-        assert len(grouped(members)) == 1
         smallest = min(members, key=lambda each: shapes_of([each])[0].nonzeros)
-        assert {group_of(each, grouped([smallest])) for each in shapes_of(members)} == {0}
+        (family,) = guard_of(Splits(sources.resolve([smallest]), [smallest])).families
+        assert all(map(native_family(family).admits, shapes_of(members)))
 
 
 def test_no_shipped_rule_admits_a_public_family(data):
@@ -356,37 +359,30 @@ def test_a_bad_guard_is_refused_by_its_cause(guard, cause):
 
 def test_training_records_its_own_family_and_tests_with_it():
     start = Rule.load("setcover")
-    result = fastbranch.train(SMALL, start=start, solves=50, metric="nodes", threads=1, out="run")
+    fastbranch.train(SMALL, start=start, solves=50, metric="nodes", threads=1, out="run")
     tested = json.loads(Path("run/checkpoint.json").read_text())["test_plan"]["rules"][0]["rule"]
     (family,) = Rule(**tested).guard.families
     assert list(family.rows) == ["integer weighted packing"]
-    assert "kinds" not in result.verdict
 
 
 def test_patience_follows_the_late_solves_and_not_one_bad_trial():
     early = [Entry(instance=0, choice={}, outcome="finished", seconds=1, iterations=10**6)] * 6
     late = [
         Entry(instance=instance, choice={}, outcome="finished", seconds=1, iterations=iterations)
-        for instance, iterations in [(0, 10), (0, 20), (0, 9000), (1, 300), (1, 400), (1, 500)]
+        for instance, iterations in [(0, 10), (0, 20), (0, 9e5), (1, 3e4), (1, 4e4), (1, 5e4)]
     ]
-    state = SimpleNamespace(ledger=early + late, best=Rule(weights={}))
-    note_work(state)
-    assert state.most_work == core.work_of(400, 1)
+    in_kernel = [early[0].model_copy(update={"choice": {"kernel": "whole"}})] * 9
+    state = SimpleNamespace(ledger=early + late + in_kernel, guard=Guard(), default=None)
+    assert guarded(state, Rule(weights={})).guard.patience == 4 * 40_000
+    assert guarded(state, Rule(weights={}, kernel={})).guard.patience == 4 * 10**6
 
 
-@pytest.mark.filterwarnings(f"ignore:.*{UNLIKE}")
-def test_a_rule_from_a_mixed_folder_is_kept_from_the_group_on_which_it_loses():
+def test_a_rule_that_collapses_on_part_of_a_mixed_folder_is_not_handed_out():
     Path("mixed").mkdir()
-    fastbranch.generate("mkp:n=18,m=4", count=32, out="mixed")
-    for seed in range(8):
+    fastbranch.generate("mkp:n=18,m=4", count=24, out="mixed")
+    for seed in range(16):
         lot_sizing(seed, periods=12).writeProblem(f"mixed/lots-{seed}.lp", verbose=False)
     # With cuts off in the rule alone, lot sizing takes far more iterations and knapsacks fewer.
     options = {"start": Rule(weights={"rel_score": 1}, settings=NAMED["lean"]), "tune": "rule"}
     result = fastbranch.train("mixed", solves=60, metric="iterations", threads=1, **options)
-    assert "of 2 kinds" in result.verdict
-    assert "Models like lots-" in result.verdict
-    assert f"on {result.evaluation.instances} unseen" in result.verdict
-    assert result.evaluation.rules[0].ratios["iterations"].geometric_ci[1] > 1  # with the losers
-    solved = fastbranch.solve("mixed", rule=result.candidate)
-    actions = {each.name[:3]: each.guard for each in solved}
-    assert actions == {"mkp": "", "lot": "stood aside"}
+    assert (result.rule.parameters(), result.candidate is None) == ({}, False)

@@ -9,17 +9,20 @@ import pytest
 import fastbranch
 from fastbranch import Rule
 from fastbranch._base.native import core
+from fastbranch._rules.features import MEANINGS
 from fastbranch._rules.rule import native_rule
+from fastbranch._solving.roots import Root, RootRun
 from fastbranch._solving.solver import Solver
-from fastbranch._training import policy, run_folder, search
-from fastbranch._training.kernel import roots
-from fastbranch._training.kernel.space import KernelSpace, genes_for
+from fastbranch._training import policy, run_folder
+from fastbranch._training.checkpoint import Evolution
+from fastbranch._training.weights import roots
+from fastbranch._training.weights.genome import Genome, genes_of_kernel
 from support import instances, job
 from test_training_endings import at_each_save
 
 START = Rule(weights={}, branching="scip", settings="lean", kernel={"share": 1})
 KNAPSACKS = "mkp:n=14,m=3"
-SHORT = {"metric": "iterations", "iterations": 3, "instances": 2, "solves": 200, "threads": 1}
+SHORT = {"metric": "iterations", "iterations": 3, "instances": 2, "solves": 200, "select": False}
 
 
 @pytest.fixture(autouse=True)
@@ -31,11 +34,12 @@ def _without_tests_and_pages(monkeypatch):
 def search_finds(rule, monkeypatch):
     """At once, and with all of its time in the kernel."""
 
-    def fit(self, final=False):
-        self._state.best, self._memory.kernel_share = rule, 1.0
+    def tell(self, *_, **__):
+        self._memory.best, self._memory.kernel_share = {"kernel": "whole"}, 1.0
+        return rule
 
-    monkeypatch.setattr(search.Search, "_fit", fit)
-    monkeypatch.setattr(search.Search, "_imitate", lambda _: None)
+    monkeypatch.setattr("fastbranch._training.search.sampler.Sampler.tell", tell)
+    monkeypatch.setattr("fastbranch._training.searching.Search.origin", lambda *_, **__: rule)
     monkeypatch.setattr(policy, "_SEARCH_SHARE", 0.002)
 
 
@@ -58,7 +62,7 @@ def test_evolution_saves_work_on_unseen_instances(monkeypatch):
 
 def test_a_stopped_evolution_goes_on_exactly_on_any_number_of_threads(monkeypatch):
     search_finds(START, monkeypatch)
-    fastbranch.train(KNAPSACKS, out="whole", **SHORT)
+    fastbranch.train(KNAPSACKS, out="whole", threads=1, **SHORT)
 
     def stop(state):
         if len(state.curve) == 2:
@@ -67,54 +71,65 @@ def test_a_stopped_evolution_goes_on_exactly_on_any_number_of_threads(monkeypatc
     with pytest.MonkeyPatch.context() as patch:
         at_each_save(patch, stop)
         with pytest.raises(KeyboardInterrupt):
-            fastbranch.train(KNAPSACKS, out="run", **SHORT)
+            fastbranch.train(KNAPSACKS, out="run", threads=1, **SHORT)
     fastbranch.train(out="run", resume=True, threads=2)
     whole, resumed = (run_folder.load(Path(folder)) for folder in ("whole", "run"))
     assert len(whole.curve) == 3
-    assert whole.evolved.kernel != START.kernel
+    assert whole.best.kernel != START.kernel
     assert (resumed.curve, resumed.best) == (whole.curve, whole.best)
 
 
-def test_whole_solves_overrule_an_evolution_that_went_wrong(monkeypatch):
-    search_finds(START, monkeypatch)
-    worse = START.model_copy(update={"kernel": {"share": 1, "weights": {"rel_score": -1}}})
-    monkeypatch.setattr(KernelSpace, "rule", lambda *_: worse)
-    fastbranch.train(KNAPSACKS, out="run", **SHORT | {"iterations": 1, "solves": 100})
-    state = run_folder.load(Path("run"))
-    assert (state.evolved.kernel, state.best.kernel) == (worse.kernel, START.kernel)
+def test_the_papers_method_runs_in_the_kernel_and_goes_on_with_more_iterations():
+    options = {"preset": "paper", "kernel": True, "settings": "lean", "instances": 20}
+    fastbranch.train(KNAPSACKS, out="whole", iterations=30, **options)
+    fastbranch.train(KNAPSACKS, out="run", iterations=10, **options)
+    fastbranch.train(out="run", resume=True, iterations=30)
+    whole, resumed = (run_folder.load(Path(folder)) for folder in ("whole", "run"))
+    assert [point.position for point in resumed.curve] == [p.position for p in whole.curve]
+    assert whole.curve[-1].fitness < whole.curve[0].fitness
+    assert list(whole.best.kernel["weights"].values()) == whole.curve[-1].position
 
 
 def test_a_kernel_that_gets_no_root_does_not_evolve(monkeypatch):
     search_finds(Rule(**dict(START) | {"kernel": {"size": 1}}), monkeypatch)
     fastbranch.train(KNAPSACKS, out="run", **SHORT | {"iterations": 1, "solves": 50})
     state = run_folder.load(Path("run"))
-    assert (state.memory.evolves_kernel, state.kernel_genes) == (False, [])
+    assert (state.curve, state.memory.evolved) == ([], [])
 
 
 def test_a_hard_root_gives_a_case_of_about_the_work_that_is_asked_for():
-    hard = roots.RootCase(core.Root(root_of(instances("mkp:n=100,m=10")[0])), frozenset())
-    rule, work = native_rule(START), 5e6
-    run = hard.run(rule, work)
-    assert not run["solved"]
-    case = roots._eased(hard, rule, run["bound"], work)
-    assert case.start["solved"]
-    assert work / 3 < case.start["work"] < 1.1 * work
-    assert "improving" in genes_for([hard], [])
-    assert "improving" not in genes_for([case], [])
+    hard = RootRun(Root(root_of(instances("mkp:n=100,m=10")[0])), START, 5e6)
+    maker, outcome = roots.case_of(hard), None
+    with pytest.raises(StopIteration) as made:
+        while True:
+            (outcome,) = Solver(1).run_roots([maker.send(outcome)])
+    run, outcome = made.value.value
+    assert (outcome["solved"], np.isfinite(run.cutoff)) == (True, True)
+    assert hard.work / 3 < outcome["work"] < 1.1 * hard.work
+    assert "improving" in genes_of_kernel([], [], whole=True)
+    assert "improving" not in genes_of_kernel([], [], whole=False)
 
 
 @pytest.mark.parametrize("size", [0.3, 1e3])
-def test_every_position_is_a_rule_and_zero_is_the_start(size):
-    genes = genes_for([roots.RootCase(None, frozenset({"ncon"}))], ["ncon", "objective"])
+def test_every_position_is_a_short_rule_and_zero_is_the_start(size):
+    genes = genes_of_kernel(["ncon", "objective"], {"ncon"}, whole=True)
     assert {"ncon", "objective", "share"} & set(genes) == {"ncon"}
-    space = KernelSpace(START, genes)
-    position = np.random.default_rng(0).normal(0, size, space.dimension)
-    short = space.rule(position, 3)
-    assert Rule(**dict(short)) == short
-    assert (len(short.kernel["weights"]), short.kernel["share"]) == (3, 1)
+    genome = Genome(Evolution(origin=START, in_kernel=True, genes=genes), short=True)
+    position = np.random.default_rng(0).normal(0, size, genome.dimension)
+    rule = genome.rule(position)
+    assert Rule(**dict(rule)) == rule
+    assert (len(rule.kernel["weights"]) <= 8, rule.kernel["share"]) == (True, 1)
     usual = {name: knob[0] for name, knob in core.kernel_knobs().items() if name in genes}
-    zero = space.rule(0 * position).kernel
+    zero = genome.rule(0 * position).kernel
     assert zero == usual | {"share": 1, "weights": core.kernel_weights()}
+
+
+def test_a_short_rule_keeps_influential_features_and_its_strong_branching():
+    names = [name for name in MEANINGS if name != "rel_score"][:9]
+    origin = Rule(weights={"rel_score": 0.01} | dict.fromkeys(names, 1.0))
+    genes = dict.fromkeys(origin.weights, 1.0) | dict.fromkeys(names[:2], 4.0)  # these vary little
+    rule = Genome(Evolution(origin=origin, genes=genes), short=True).rule(np.zeros(9))
+    assert set(rule.weights) == {"rel_score", *names[2:]}
 
 
 @pytest.mark.parametrize(

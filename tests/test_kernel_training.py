@@ -8,16 +8,16 @@ from fastbranch import Rule, TrainConfig
 from fastbranch._base.native import core
 from fastbranch._evaluation.plan import Plan
 from fastbranch._solving import strategy
-from fastbranch._training import guarding, run_folder
+from fastbranch._training import run_folder
+from fastbranch._training.ledger import Entry
+from fastbranch._training.memory import Memory
 from fastbranch._training.objective import OBJECTIVES, TIME
 from fastbranch._training.paper import protocol
-from fastbranch._training.settings.adviser import Adviser
-from fastbranch._training.settings.ledger import Entry
-from fastbranch._training.settings.memory import Memory
-from fastbranch._training.settings.schedule import Allowance
-from fastbranch._training.settings.space import Family, Space
+from fastbranch._training.search.sampler import Sampler
+from fastbranch._training.search.schedule import Allowance
+from fastbranch._training.space.family import Family
+from fastbranch._training.space.space import PARTS, Space
 from fastbranch._training.weights.sampling import sampling_rule
-from test_pricing import priced
 from test_search import simulate
 from test_training_outcomes import with_the_test_of
 
@@ -40,7 +40,7 @@ def test_a_tree_that_the_kernel_searches_is_not_scips(metric):
     solve = {"outcome": "stopped", "seconds": 1, "nodes": 1001, "tree_share": 0.5}
     entry = Entry(instance=0, choice=WHOLE, profile={"kernel": (0.9, 1000)}, **solve)
     memory, objective = Memory(), OBJECTIVES[metric]
-    Adviser(Space(timed=objective is TIME), memory, objective, Allowance(), 1).fit([entry] * 3, 3)
+    Sampler(Space(timed=objective is TIME), memory, objective, Allowance(), 1).tell([entry] * 3, 3)
     assert memory.tree_share < 0.01
     assert memory.kernel_share == pytest.approx(0.9 if objective is TIME else 1, abs=0.01)
 
@@ -51,7 +51,7 @@ def test_a_tree_that_the_kernel_searches_is_not_scips(metric):
 )
 def test_a_starting_rules_kernel_can_be_kept_given_the_tree_or_dropped(kernel, tune_settings):
     start = Rule(weights={}, branching="scip", kernel=kernel)
-    space = Space(start=start, tune_settings=tune_settings)
+    space = Space(start=start, parts=PARTS if tune_settings else {"kernel"})
     assert space.rule(space.start) == start
     assert space.rule(space.moved(space.start, WHOLE)).kernel == kernel | {"share": 1}
     assert space.moved(space.start | {"kernel size": "large"}, {"kernel": None}) == {}
@@ -68,8 +68,9 @@ def test_the_paper_the_samples_and_a_search_of_branching_alone_do_without_it():
     start = Rule(weights={"ncon": 1}, kernel={})
     assert protocol.starting_rule(TrainConfig(preset="paper", start=start)).kernel is None
     assert sampling_rule(["ncon"], start).kernel is None
-    assert "kernel" not in Space(start=start, with_kernel=False).factors
-    assert "kernel" not in Space(tune_settings=False).factors
+    assert "kernel" not in TrainConfig(start=start, kernel=False)._parts
+    assert "kernel" not in TrainConfig(tune="rule")._parts
+    assert "kernel" in TrainConfig(tune="rule", start=start)._parts
 
 
 def test_the_weights_are_not_credited_with_the_kernels_gain():
@@ -78,34 +79,11 @@ def test_the_weights_are_not_credited_with_the_kernels_gain():
     assert (alone.rule.branching, alone.rule.kernel) == ("scip", {"share": 1})
 
 
-def test_the_guards_patience_goes_by_solves_with_the_kernel():
-    state = priced(1)._state
-    state.best = Rule(weights={}, kernel={})
-    state.ledger = [
-        Entry(instance=0, choice=choice, outcome="finished", seconds=1, nodes=nodes)
-        for choice, nodes in [({}, 10), ({}, 10), (WHOLE, 10**6)] * 4
-    ]
-    guarding.note_work(state)
-    assert state.most_work == core.work_of(0, 10**6)
-
-
-@pytest.mark.filterwarnings("ignore:this budget cannot pay")
-@pytest.mark.parametrize(("own", "limit"), [(0.01, 1), (0.5, 10), (15, 40), (25, None)])
-def test_a_rule_that_finishes_is_tested_against_a_default_that_does_not(own, limit):
-    prices = priced(1000)
-    prices._state.memory.finishes_in = own
-    assert (prices.needed_budget is None) == (limit is not None)
-    if limit:
-        assert prices.time_limit == limit
-        assert prices.share(30) * 600 >= 6 * (limit + own) / 2
-
-
-def test_the_verdict_and_the_report_tell_of_the_kernel():
+def test_the_report_tells_of_the_kernel():
     kernel = {"share": 1, "weights": core.kernel_weights()}
     rule = Rule(weights={}, branching="scip", settings="lean", kernel=kernel)
-    trained = with_the_test_of(rule, "mkp:n=14,m=3", solves=50)
+    with_the_test_of(rule, "mkp:n=14,m=3", solves=50)
     assert "kernel" in run_folder.load(Path("run")).test_profiles
-    assert "No weights beat" not in trained.verdict
     page = Path("run/report.html").read_text()
     assert "<td>the kernel</td>" in page
     assert "Weights of the kernel" in page

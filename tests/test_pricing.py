@@ -1,91 +1,65 @@
-"""The test gives SCIP's default its usual time, or there is none. No SCIP runs here."""
+"""The test gives SCIP's default its usual time, or there is none."""
 
 import math
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import fastbranch
 from fastbranch import Rule, TrainConfig
-from fastbranch._training import pricing
+from fastbranch._training import searching
 from fastbranch._training.checkpoint import Checkpoint
-from fastbranch._training.objective import TIME
-from fastbranch._training.settings.adviser import Adviser
-from fastbranch._training.settings.ledger import Entry
-from fastbranch._training.settings.memory import Memory, StandIn, Timing
-from fastbranch._training.settings.schedule import Allowance
-from fastbranch._training.settings.space import Space
-from support import result, wait_until
+from fastbranch._training.pricing import Pricing
+from support import ENDLESS
 
 
-def priced(seconds, budget=600.0, threads=2, **options):
-    """After the first solves and the probes of a default that takes so many seconds."""
-    rule = Rule(weights={})
-    empty = {"instances": [], "generators": [], "paths": None, "command": "", "environment": {}}
+def priced(seconds, budget=600.0, threads=2, own=None, **options):
+    """After the timings of a default that takes so many seconds, and a rule that takes `own`."""
+    empty = {"instances": [], "generators": [], "trained": [], "held_out": [], "paths": None}
     config = TrainConfig(budget=budget, **options)
-    state = Checkpoint(config=config, stage="search", best=rule, origin=rule, **empty)
-    state.memory.costs, state.memory.is_measured = [(1.0, 0.5)], False  # a poor guess
-    prices = pricing.Pricing(state, budget, threads, budget / 10)
-
-    def solve(instance, limit, is_probe):
-        status, spent = "optimal" if seconds < limit else "timelimit", min(seconds, limit)
-        solved = result(status=status, seconds=spent, wall_seconds=spent)
-        prices.note(instance, solved, is_probe=is_probe)
-
-    for instance in range(3):
-        solve(instance, Allowance(budget * threads).glance, False)
-    while due := prices.to_probe(3):
-        solve(due[0], prices.probe_limit, True)
+    state = Checkpoint(config=config, best=Rule(weights={}), command="", environment={}, **empty)
+    prices, memory = Pricing(state, threads), state.memory
+    memory.timings = [min(seconds, prices.longest, prices.given_limit or math.inf)] * 2
+    memory.costs = [(1.0, own or 0.5)]  # a poor guess
+    memory.mostly_finishes = own is not None
     return prices
 
 
-@pytest.mark.filterwarnings("ignore:this budget cannot pay")
 @given(st.floats(0.01, 1000), st.floats(60, 1e4), st.integers(1, 16))
 def test_a_test_has_room_for_whole_solves_or_is_not_held(seconds, budget, threads):
     prices = priced(seconds, budget, threads)
-    if prices.needed_budget:
-        assert (prices.needed_budget > budget, prices.share(30)) == (True, 0)
-        assert seconds >= prices.probe_limit
-    else:
-        assert prices.time_limit > 2 * seconds
+    if prices.has_test:
+        assert prices.time_limit >= 1.49 * seconds
         assert prices.share(30) <= 0.45
-        if 1 < seconds < prices.probe_limit:
-            assert prices.share(30) * budget >= 0.999 * 6 * 1.5 * seconds / threads
+        if seconds > 1:
+            assert prices.share(30) * budget >= 0.99 * 6 * seconds / threads
+    else:
+        assert (prices.share(30), seconds >= 0.9 * prices.longest) == (0, True)
 
 
 def test_a_budget_that_cannot_pay_is_told_of_one_that_can():
-    with pytest.warns(UserWarning, match=r"more than 60 s.*--budget 20m would pay") as told:
-        priced(100)
-    assert len(told) == 1
-    assert priced(100, budget=1200.0).needed_budget is None
-
-
-def test_a_default_that_is_still_running_after_a_minute_is_reported():
-    prices = priced(1, budget=3600.0)
-    prices._timings.clear()
-    warning = pytest.warns(UserWarning, match="under 360 s; each minute .* needs 10m")
-    with warning as told, prices.watching(elapsed=54.99):
-        wait_until(lambda: len(told))
+    assert "more than 60 s on these instances; --budget 20m would pay" in priced(100).shortfall
+    assert (priced(100).has_test, priced(100, budget=1200.0).has_test) == (False, True)
 
 
 def test_the_users_own_limit_is_the_usual_time():
     prices = priced(math.inf, time_limit=20)
-    assert (prices.needed_budget, prices.time_limit) == (None, 20)
+    assert (prices.has_test, prices.time_limit) == (True, 20)
 
 
-@pytest.mark.parametrize(("outcome", "shown"), [("finished", 1.8), ("stopped", None)])
-def test_progress_shows_only_the_gain_on_real_instances(outcome, shown):
-    lean, memory = {"separating/gomory": "off"}, Memory(stand_ins=[StandIn(source=0, free=0.5)])
-    memory.timings = dict.fromkeys((0, 1), Timing(seconds=18, cpu_seconds=18, is_cut=False))
-    ledger = [Entry(instance=k, choice=lean, outcome=outcome, seconds=10) for k in (0, 1)]
-    profile, memory.entries, memory.centre = {"separating/gomory": (0.9, 0)}, 24, lean
-    cut = {"outcome": "stopped", "seconds": 18, "profile": profile}
-    ledger += [Entry(instance=k, choice={}, **cut) for k in (0, 1)]
-    for noise in np.random.default_rng(0).uniform(0.9, 1.1, 10):
-        ledger.append(Entry(instance=-1, choice=lean, outcome="finished", seconds=0.1 * noise))
-        ledger.append(Entry(instance=-1, choice={}, outcome="finished", seconds=2, profile=profile))
-    Adviser(Space(), memory, TIME, Allowance(600), 2).fit(ledger, 0)
-    assert memory.speedup > 2
-    assert memory.shown == pytest.approx(shown)
-    assert memory.milestones[-1].speedup == pytest.approx(shown or 1)
+@pytest.mark.parametrize(("own", "has_test"), [(0.01, True), (15, True), (25, False)])
+def test_a_rule_that_finishes_is_tested_against_a_default_that_does_not(own, has_test):
+    prices = priced(1000, own=own)
+    assert (prices.has_test, prices.time_limit) == (has_test, 40)
+    assert (prices.share(30) * 600 >= 6 * (40 + own) / 2) == has_test
+
+
+def test_the_user_hears_early_of_a_default_that_is_out_of_reach(monkeypatch):
+    monkeypatch.setattr(searching, "_FIRST_MINUTE", 0.0)
+    with pytest.warns(UserWarning) as told:
+        trained = fastbranch.train(ENDLESS, budget="3s", threads=2)
+    said = " ".join(str(each.message) for each in told)
+    assert "only if it usually takes under 0.3 s; each minute that it takes needs 10m" in said
+    assert (trained.evaluation, trained.rule.parameters()) == (None, {})
+    assert "is faster" not in trained.verdict

@@ -8,6 +8,7 @@ import pytest
 
 import fastbranch
 from fastbranch import Rule, TrainConfig
+from fastbranch._rules.rule import with_training
 from fastbranch._training import run_folder
 from support import ROOT
 
@@ -71,6 +72,6 @@ def test_a_finished_run_opens_whole():
     before = Rule.load("finished")
     trained = fastbranch.train(out="finished", resume=True)
     assert trained.verdict == stored["verdict"]
-    assert trained.rule == Rule.load("finished") == before
+    assert trained.rule == Rule.load("finished") == with_training(before, before.training)
     assert len(run_folder.load(Path("finished")).test_rows) == len(stored["test_rows"])
     assert fastbranch.report("finished").is_file()

@@ -34,8 +34,17 @@ def test_a_finished_run_opens_whole():
     assert "a speed-up of 3.60" in fastbranch.report("finished").read_text()
     trained = fastbranch.train(out="finished", resume=True)
     assert trained.verdict == before.training["verdict"]
-    assert trained.rule == Rule.load("finished") == before
+    assert trained.rule == Rule.load("finished")
+    assert trained.rule.model_dump(exclude={"training"}) == before.model_dump(exclude={"training"})
+    assert {key: trained.rule.training[key] for key in before.training} == before.training
     assert trained.evaluation.instances == 12
+
+
+def test_a_finished_run_goes_on_with_a_larger_budget():
+    solves = stored("finished/checkpoint.json")["solves"]
+    trained = fastbranch.train(out="finished", resume=True, solves=solves + 80)
+    assert trained.evaluation.instances > 0
+    assert stored("finished/checkpoint.json")["solves"] > solves + 50
 
 
 def test_an_interrupted_run_reports_and_goes_on_with_its_ledger():

@@ -13,17 +13,16 @@ from fastbranch._instances.instance import from_model
 from fastbranch._rules.rule import shipped_names
 from fastbranch._rules.settings import changes, effort_only, validate
 from fastbranch._training import policy
+from fastbranch._training.ledger import Entry
+from fastbranch._training.memory import Memory
 from fastbranch._training.objective import OBJECTIVES, TIME
-from fastbranch._training.settings.adviser import Adviser
-from fastbranch._training.settings.beliefs import Rows
-from fastbranch._training.settings.classes import classes_of
-from fastbranch._training.settings.costs import costs_of
-from fastbranch._training.settings.encoding import Encoding
-from fastbranch._training.settings.kernel import own_kernel
-from fastbranch._training.settings.ledger import Entry
-from fastbranch._training.settings.memory import Memory
-from fastbranch._training.settings.schedule import Allowance
-from fastbranch._training.settings.space import Family, Space
+from fastbranch._training.search.costs import costs_of
+from fastbranch._training.search.encoding import MOST_ROWS, Encoding
+from fastbranch._training.search.sampler import Sampler
+from fastbranch._training.search.schedule import Allowance
+from fastbranch._training.space.classes import classes_of
+from fastbranch._training.space.family import Evolved, Family, own_kernel
+from fastbranch._training.space.space import Space
 from random_rules import SPACE, random_choice
 from support import instances, model_of
 
@@ -31,15 +30,15 @@ PLUGINS = {"separating/gomory": 3.0, "separating/zerohalf": 0.3, "heuristics/ren
 
 
 @threadpool_limits.wrap(limits=1)
-def simulate(effects, solves, seed=0, plugins=PLUGINS, space=None):
+def simulate(effects, solves, seed=0, plugins=PLUGINS, space=None, evolved=()):
     """A solve takes 1 and its plugins' time, times the instance's size, the effects and noise."""
-    rng, memory, ledger = np.random.default_rng(seed), Memory(), []
+    rng, memory, ledger = np.random.default_rng(seed), Memory(evolved=evolved), []
     sizes = np.exp(rng.normal(0, 1, 20))
-    adviser = Adviser(space or Space(), memory, TIME, Allowance(), len(sizes))
+    sampler = Sampler(space or Space(memory), memory, TIME, Allowance(), len(sizes))
     for number in range(solves):
         if number % 10 == 3:
-            adviser.fit(ledger, number)
-        trial = adviser.trial(rng, number, number / solves)
+            sampler.tell(ledger, number)
+        trial = sampler.ask(rng, number, number / solves)
         running = {name: time for name, time in plugins.items() if trial.choice.get(name) != "off"}
         total = 1 + sum(running.values())
         log = effects(trial.choice, trial.instance) + rng.normal(0, 0.25)
@@ -56,7 +55,8 @@ def simulate(effects, solves, seed=0, plugins=PLUGINS, space=None):
             )
         )
         memory.entries += 1
-    return adviser.fit(ledger, solves, final=True), memory
+    sampler.tell(ledger, solves, final=True)
+    return memory.best, memory
 
 
 def test_it_drops_costly_plugins_keeps_a_useful_one_and_finds_what_no_profile_shows():
@@ -68,8 +68,7 @@ def test_it_drops_costly_plugins_keeps_a_useful_one_and_finds_what_no_profile_sh
     assert best["separating/gomory"] == best["heuristics/rens"] == "off"
     assert best.get("separating/zerohalf") != "off"
     assert best["first child"] == "u"
-    assert memory.convinced
-    assert memory.speedup == pytest.approx(5.3 / 1.3 * math.exp(0.5), rel=0.35)
+    assert memory.milestones[-1].speedup == pytest.approx(5.3 / 1.3 * math.exp(0.5), rel=0.35)
     assert memory.changes[0].words == "gomory cuts off"
 
 
@@ -82,32 +81,55 @@ def test_diving_heuristics_go_together_with_those_that_no_short_solve_ran():
     assert "heuristics/rens/freq" not in settings
 
 
-def test_it_is_not_convinced_where_every_change_does_harm():
+def test_it_promises_no_gain_where_every_change_does_harm():
     _, memory = simulate(lambda choice, _: 0.15 * len(choice), 150, plugins={})
-    assert not memory.convinced
+    assert memory.milestones[-1].speedup < 1.1
 
 
 def test_a_gain_on_most_instances_does_not_pay_for_a_collapse_on_some():
     def effects(choice, instance):
         return 6.0 * (instance % 7 == 1 and choice.get("separating/gomory") == "off")
 
-    best, memory = simulate(effects, 300)
-    assert memory.fragile
+    best, _ = simulate(effects, 300)
     assert best.get("separating/gomory") != "off"
     assert best["heuristics/rens"] == "off"
 
 
-@pytest.mark.parametrize(("outcome", "fragile"), [("finished", []), ("stopped", [0])])
-def test_a_collapse_counts_only_once_a_long_solve_has_shown_it(outcome, fragile):
-    lean, memory, rng = {"separating/gomory": "off"}, Memory(), np.random.default_rng(0)
-    adviser = Adviser(Space(), memory, TIME, Allowance(600), 1)
-    ledger = [Entry(instance=0, choice={}, outcome="finished", seconds=0.48)]
-    ledger += [Entry(instance=0, choice=lean, outcome="stopped", seconds=1.2)] * 3
-    adviser.fit(ledger, 0)
-    assert not memory.fragile
-    assert adviser.trial(rng, len(ledger), 0.5).cap == pytest.approx(4.0)
-    adviser.fit([*ledger, Entry(instance=0, choice=lean, outcome=outcome, seconds=3.9)], 0)
-    assert memory.fragile == fragile
+def test_the_default_is_tried_where_the_leader_keeps_failing():
+    lean, rng = {"separating/gomory": "off"}, np.random.default_rng(0)
+    sampler = Sampler(Space(), Memory(), TIME, Allowance(600), 3)
+    ledger = [Entry(instance=k, choice={}, outcome="finished", seconds=1) for k in (0, 1)]
+    ledger += [
+        Entry(instance=k % 2, choice=lean, outcome="finished", seconds=0.1) for k in range(20)
+    ]
+    ledger += [Entry(instance=2, choice=lean, outcome="stopped", seconds=2)] * 2
+    sampler.tell(ledger, 0)
+    trials = [sampler.ask(rng, 30, 0.5) for _ in range(40)]
+    assert [trial.instance for trial in trials if not trial.choice] == [2]
+
+
+@pytest.mark.parametrize(("stops", "lost"), [([7, 7], set()), ([9], set()), ([9, 9], {0})])
+def test_an_instance_is_lost_only_once_long_solves_have_shown_it(stops, lost):
+    ledger = [Entry(instance=0, choice={}, outcome="finished", seconds=1)]
+    ledger += [Entry(instance=0, choice={"a": "off"}, outcome="stopped", seconds=s) for s in stops]
+    assert costs_of(ledger, TIME, math.inf).lost == lost
+
+
+@pytest.mark.parametrize(("effect", "kernel"), [(-0.5, "evolved 1"), (0.5, "whole")])
+def test_whole_solves_have_the_last_word_on_what_evolved(effect, kernel):
+    evolved = Evolved(members={"kernel": {"share": 1, "probing": 0}}, effect=-0.5, beyond="whole")
+    levels = {"whole": -1.0, "evolved 1": effect - 1.0}
+    best, _ = simulate(lambda c, _: levels.get(c.get("kernel"), 0.0), 80, evolved=[evolved])
+    assert best["kernel"] == kernel
+
+
+@pytest.mark.parametrize(("outcome", "is_measured"), [("finished", True), ("stopped", False)])
+def test_a_gain_counts_as_measured_only_over_a_default_that_finished(outcome, is_measured):
+    lean, memory = {"separating/gomory": "off"}, Memory()
+    ledger = [Entry(instance=k, choice={}, outcome=outcome, seconds=18) for k in (0, 1)]
+    ledger += [Entry(instance=k % 2, choice=lean, outcome="finished", seconds=9) for k in range(9)]
+    Sampler(Space(), memory, TIME, Allowance(600), 2).tell(ledger, 0)
+    assert (memory.is_measured, memory.mostly_finishes) == (is_measured, True)
 
 
 @pytest.mark.parametrize(
@@ -116,7 +138,7 @@ def test_a_collapse_counts_only_once_a_long_solve_has_shown_it(outcome, fragile)
 def test_a_solve_that_is_stopped_in_the_tree_has_more_to_spend_there(outcome, nodes, share):
     entry = Entry(instance=0, choice={}, outcome=outcome, seconds=1, nodes=nodes, tree_share=0.2)
     memory = Memory()
-    Adviser(Space(), memory, TIME, Allowance(), 1).fit([entry] * 3, 3)
+    Sampler(Space(), memory, TIME, Allowance(), 1).tell([entry] * 3, 3)
     assert memory.tree_share == pytest.approx(share)
 
 
@@ -133,8 +155,8 @@ def test_weights_must_beat_the_best_of_scips_scores_not_just_its_default(seed):
     def effects(choice, _):
         return {"fitted": -0.4, "inference": -0.9}.get(choice.get("score"), 0.0)
 
-    _, memory = simulate(effects, 250, seed, space=Space(Family(fitted={"ncon": 1.0})))
-    assert "branching/inference/priority" in memory.plain
+    best, _ = simulate(effects, 250, seed, space=Space(Family(fitted={"ncon": 1.0})))
+    assert best["score"] == "inference"
 
 
 @pytest.mark.parametrize(("usual", "cap"), [(0.01, 0.22), (2.0, Allowance(600).glance)])
@@ -142,9 +164,9 @@ def test_a_new_instance_gets_twenty_usual_solves_or_a_glance(usual, cap):
     ledger = [
         Entry(instance=k % 3, choice={}, outcome="finished", seconds=usual) for k in range(30)
     ]
-    adviser, rng = Adviser(Space(), Memory(), TIME, Allowance(600), 20), np.random.default_rng(0)
-    adviser.fit(ledger, 0)
-    trials = [adviser.trial(rng, 30, 0.5) for _ in range(30)]
+    sampler, rng = Sampler(Space(), Memory(), TIME, Allowance(600), 20), np.random.default_rng(0)
+    sampler.tell(ledger, 0)
+    trials = [sampler.ask(rng, 30, 0.5) for _ in range(30)]
     (found,) = {trial.cap for trial in trials if trial.instance >= 3}
     assert found == pytest.approx(cap, rel=0.2)
 
@@ -154,9 +176,10 @@ def test_a_fit_reads_a_bounded_part_of_a_long_ledger_and_passes_over_unknown_nam
         return Entry(instance=0, choice=choice, outcome="finished", seconds=1)
 
     ledger = [entry({}), *[entry({"restarts": "off"})] * 100_000, entry({"gone": "on"})]
-    entries, chosen, _ = Rows(Encoding(Space())).of(ledger)
-    assert len(entries) == Rows.MOST
-    assert chosen.sum(axis=1).tolist() == [0] + [1] * (Rows.MOST - 1)
+    ledger[-2] = ledger[-2].model_copy(update={"instance": -1})
+    entries, chosen, _ = Encoding(Space()).rows(ledger)
+    assert len(entries) == MOST_ROWS - 1
+    assert chosen.sum(axis=1).tolist() == [0] + [1] * (MOST_ROWS - 2)
 
 
 def test_a_solve_that_is_stopped_counts_by_its_cap_or_by_its_gap():
@@ -262,11 +285,13 @@ def test_classes_come_from_names_or_else_from_structure(names, classes):
 @pytest.mark.parametrize(
     ("change", "use"),
     [
-        ({}, "evolution"),
+        ({}, "weights"),
+        ({"evolved_at": 900}, "search"),
+        ({"evolved_at": 700, "must_evolve": True}, "test"),
         ({"solves_left": 500}, "search"),
         ({"tree_share": 0.1}, "search"),
         ({"entries": 100}, "search"),
-        ({"entries": 100, "must_evolve": True}, "evolution"),
+        ({"entries": 100, "must_evolve": True}, "weights"),
         ({"solves_left": 0}, "test"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,16 +14,18 @@ from fastbranch import InputError, Instance, Rule, TrainConfig
 from fastbranch._instances import sources
 from fastbranch._instances.generators import Purpose
 from fastbranch._rules import settings as _settings
-from fastbranch._rules.features import MEANINGS
+from fastbranch._solving.solver import Solver
 from fastbranch._training import run_folder
-from fastbranch._training.checkpoint import Race
+from fastbranch._training.checkpoint import Evolution
+from fastbranch._training.ledger import Entry
 from fastbranch._training.objective import OBJECTIVES, TIME
 from fastbranch._training.paper import protocol
 from fastbranch._training.paper.one_plus_one import OnePlusOne
+from fastbranch._training.search.schedule import Allowance
 from fastbranch._training.splits import Splits
-from fastbranch._training.weights import racing
-from fastbranch._training.weights.selection import finalists
-from support import ENDLESS, QUICK_TRAINING, SMALL, found_by, instances, model_of, result
+from fastbranch._training.weights.genome import Genome
+from fastbranch._training.weights.solves import Solves
+from support import QUICK_TRAINING, SMALL, found_by, instances, model_of, result
 
 
 def checkpoint(folder="run"):
@@ -30,7 +33,9 @@ def checkpoint(folder="run"):
 
 
 def paper_space(config):
-    return protocol.space_of(protocol.starting_rule(config), config)
+    evolution = Evolution(origin=protocol.starting_rule(config))
+    evolution.genes = protocol.genes(config, evolution)
+    return Genome(evolution, short=False)
 
 
 def test_the_paper_preset_is_the_papers_protocol_and_can_be_overridden():
@@ -55,8 +60,10 @@ def test_stopping_children_early_changes_no_decision(metric):
     options = {"preset": "paper", "features": "EB2", "settings": "lean", "metric": metric}
     trained = fastbranch.train(SMALL, out="run", iterations=12, instances=6, solves=130, **options)
     state = checkpoint()
-    space, splits = paper_space(state.config), Splits(sources.resolve(SMALL))
-    sample = [splits.case(Purpose.TRAINING, k).instance for k in state.search["sample"]]
+    space, splits = paper_space(state.config), Splits(sources.resolve(SMALL), [])
+    sample = [
+        splits.case(Purpose.TRAINING, k).instance for k in state.evolution.optimizer["sample"]
+    ]
 
     def whole_sum(position):  # eq. 20
         results = fastbranch.solve(sample, rule=space.rule(position))
@@ -79,7 +86,7 @@ def test_a_budget_too_small_for_one_iteration_says_so():
 def test_racing_draws_a_new_sample_when_the_parent_stalls():
     options = {"optimizer": "one-plus-one", "instances": 3, "solves": 250, "out": "run"}
     fastbranch.train(SMALL, **QUICK_TRAINING | options)
-    assert min(checkpoint().search["sample"]) > 4
+    assert min(checkpoint().evolution.optimizer["sample"]) > 0
 
 
 def test_training_finds_a_rule_with_fewer_iterations_within_its_solves():
@@ -106,30 +113,20 @@ def test_tuning_everything_keeps_what_the_user_fixed():
     assert checkpoint().test_plan.time_limit == 77
 
 
-@pytest.mark.filterwarnings("ignore:this budget cannot pay")
-def test_a_short_budget_of_time_ends_on_endless_instances():
-    trained = fastbranch.train(ENDLESS, budget="2s")
-    assert (trained.evaluation, trained.rule.parameters()) == (None, {})
-    assert "is faster" not in trained.verdict
-    assert "cannot pay for a test" in trained.verdict or "a larger budget" in trained.verdict
-
-
 def easy(seed):
     return Instance.from_arrays([1, 1], [[1, 1]], lhs=seed % 1000, name=f"easy{seed}")
 
 
 def test_instances_solved_at_the_root_leave_nothing_to_gain():
-    with pytest.warns(UserWarning, match="cannot learn branching from .*solved at the root"):
-        trained = fastbranch.train(easy, **QUICK_TRAINING, solves=5000)
+    trained = fastbranch.train(easy, **QUICK_TRAINING, solves=5000)
     assert "branching has nothing to gain" in trained.verdict
     assert "Keep SCIP's default" in trained.verdict
     assert trained.rule.training["solves"] < 1000
 
 
-def test_useless_instances_are_named_and_the_others_used():
+def test_an_instance_without_a_tree_does_not_end_the_run():
     infeasible = Instance.from_arrays([1], [[1]], rhs=-1, name="impossible")
-    with pytest.warns(UserWarning, match="impossible: found infeasible at the root"):
-        trained = fastbranch.train([infeasible, *instances(SMALL, 2)], solves=200, **QUICK_TRAINING)
+    trained = fastbranch.train([infeasible, *instances(SMALL, 2)], solves=200, **QUICK_TRAINING)
     assert trained.rule.training["solves"] > 150
     assert "With only 3 instances, none was held out" in trained.verdict
 
@@ -145,12 +142,12 @@ def test_enough_files_are_split_and_the_instance_is_the_unit():
 
 @given(count=st.integers(1, 40), with_generator=st.booleans())
 def test_no_case_is_in_two_streams(count, with_generator):
-    splits = Splits(sources.resolve([*map(easy, range(count)), *[SMALL] * with_generator]))
+    resolved = sources.resolve([*map(easy, range(count)), *[SMALL] * with_generator])
+    splits = Splits(resolved, resolved.instances)
     streams = [
-        [splits.case(purpose, k) for k in range(50)]
-        for purpose in (Purpose.TRAINING, Purpose.VALIDATION, Purpose.TEST)
+        [splits.case(purpose, k) for k in range(50)] for purpose in (Purpose.TRAINING, Purpose.TEST)
     ]
-    assert len({(c.instance._fingerprint, c.seed) for cases in streams for c in cases}) == 150
+    assert len({(c.instance._fingerprint, c.seed) for cases in streams for c in cases}) == 100
     contents = [{case.instance._fingerprint for case in cases} for cases in streams]
     assert splits.by_seed_only == (sum(map(len, contents)) > len(set.union(*contents)))
 
@@ -177,11 +174,15 @@ def test_bad_generators_are_refused(generator, message):
         fastbranch.train(generator, solves=100)
 
 
+def capped(objective, results):
+    arena = SimpleNamespace(objective=objective, solver=Solver(1), allowance=Allowance())
+    return Solves(arena, None)._capped([Entry.of(each, 0, {}) for each in results])
+
+
 @given(st.lists(st.integers(0, 10_000), min_size=2, max_size=8), st.data())
 def test_costs_do_not_depend_on_which_solves_the_cap_caught(iterations, data):
     objective = OBJECTIVES["iterations"]
-    cap = objective.cap(0)
-    limit = cap.factor * min(iterations) + cap.slack
+    limit = 3 * min(iterations) + objective.slack
     whole = [result(iterations=count) for count in iterations]
     caught = [
         result(status="capped", iterations=int(limit) + 1)
@@ -189,59 +190,15 @@ def test_costs_do_not_depend_on_which_solves_the_cap_caught(iterations, data):
         else each
         for each in whole
     ]
-    costs = objective.log_costs(caught, cap, 1)
-    assert list(costs) == list(objective.log_costs(whole, cap, 1))
+    costs = capped(objective, caught)
+    assert list(costs) == list(capped(objective, whole))
     over = np.array(iterations) > limit
-    assert costs.min() == pytest.approx(0)
     assert (costs[over] > costs[~over].max()).all()
 
 
 def test_a_failed_solve_ranks_below_a_slow_one():
     results = [result(seconds=1), result(seconds=3), result(status="error", seconds=0)]
-    assert list(TIME.log_costs(results, TIME.cap(0), 1).argsort()) == [0, 1, 2]
-
-
-@pytest.mark.parametrize(
-    ("incumbents_costs", "alive", "winner"),
-    [
-        ([], [0, 1], 0),
-        ([1.0], [0, 1], 0),
-        ([0.5, -0.3, 0.1], [0, 1], 0),
-        ([0.5, 0.4, 0.6], [0, 1], 1),
-        ([0.5, 0.4, 0.6], [1], 1),
-    ],
-)
-def test_only_a_clear_lead_replaces_the_incumbent(incumbents_costs, alive, winner):
-    costs = [incumbents_costs, [0.0] * len(incumbents_costs)]
-    race = Race(rules=[Rule(weights={})] * 2, alive=alive, costs=costs)
-    assert racing.successor(race, 0.01) == winner
-
-
-@pytest.mark.parametrize(("behind", "winner"), [(0.05, 1), (0.5, 2)])
-def test_only_a_clear_lead_pays_for_more_than_eight_terms(behind, winner):
-    rules = [Rule(weights=dict.fromkeys(list(MEANINGS)[:count], 1)) for count in (1, 8, 9)]
-    race = Race(rules=rules, alive=[0, 1, 2], costs=[[1.0] * 4, [behind] * 4, [0.0] * 4])
-    assert racing.successor(race, 0.01) == winner
-
-
-def test_finalists_keep_influential_features_and_their_strong_branching():
-    weights = {
-        "locks_down": 9,
-        "ncon": 5,
-        "cutoff": 4,
-        "objective": -3,
-        "inference": 2,
-        "rel_up": 0.1,
-    }
-    spreads = dict.fromkeys(weights, 1.0) | {"locks_down": 0.0, "ncon": 0.1}
-    short, whole = finalists(Rule(weights=weights), spreads, [3])
-    assert list(short.weights) == ["cutoff", "objective", "inference", "rel_up"]
-    assert set(whole.weights) == set(weights) - {"locks_down"}
-
-
-def test_one_lucky_case_decides_no_race():
-    assert not racing.is_clearly_worse(np.array([1.3]), 2.3)
-    assert racing.is_clearly_worse(np.array([1.3, 1.2, 1.3]), 2.3)
+    assert list(capped(TIME, results).argsort()) == [0, 1, 2]
 
 
 def test_flags_win_over_toml_whose_paths_are_relative_to_it():

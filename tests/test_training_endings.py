@@ -12,10 +12,10 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import fastbranch
 from fastbranch import Instance, Rule
 from fastbranch._cli.main import run
-from fastbranch._instances import sources
-from fastbranch._training import reading, run_folder, search
-from fastbranch._training.settings.model import root_of
-from fastbranch._training.settings.space import Space
+from fastbranch._instances import sampling, sources
+from fastbranch._training import run_folder, searching
+from fastbranch._training.search.model import root_of
+from fastbranch._training.space.space import Space
 from support import QUICK_TRAINING, SMALL, instances, model_of, run_python
 
 TINY = "mkp:n=10,m=2"
@@ -44,19 +44,18 @@ def at_each_save(monkeypatch, act):
 def ending_with(rule, monkeypatch):
     def swap(state):
         if state.stage == "test" and not state.test_plan:
-            state.best, state.memory.convinced, state.memory.speedup = rule, True, 50.0
+            state.best = rule
 
     at_each_save(monkeypatch, swap)
 
 
-@pytest.mark.parametrize("kind", ["sos2", "quadratic"])
-def test_models_that_take_no_rule_end_at_once_with_scips_default(kind):
+def test_models_that_take_no_rule_end_at_once_with_scips_default():
     models = [model_of(each) for each in instances(TINY, 3)]
     for model in models:
-        a, b, c = (model.addVar(name, ub=4, obj=1) for name in "abc")
-        model.addConsSOS2([a, b, c]) if kind == "sos2" else model.addCons(a * a + b * b <= 5)
+        a, b = (model.addVar(name, ub=4, obj=1) for name in "ab")
+        model.addConsDisjunction([a <= 1, b <= 1])
     trained = fastbranch.train(models, budget="1h", threads=1)
-    assert trained.verdict.startswith("There is nothing to train")
+    assert "These models have disjunction constraints, so training left out" in trained.verdict
     assert (trained.rule.parameters(), trained.candidate) == ({}, None)
 
 
@@ -107,13 +106,13 @@ def test_a_stopped_run_has_a_guarded_candidate_and_hands_out_nothing(monkeypatch
 
 
 def test_one_wrong_answer_in_the_search_and_no_rule_is_handed_out(monkeypatch):
-    record = search.Search._record
+    record = searching.Search._record
 
     def falsify(self, number, result):
         wrong = {"status": "optimal", "objective": -1.0, "dual_bound": -1.0}
         record(self, number, type(result)(**vars(result) | (wrong if number == 1 else {})))
 
-    monkeypatch.setattr(search.Search, "_record", falsify)
+    monkeypatch.setattr(searching.Search, "_record", falsify)
     ending_with(LEAN, monkeypatch)
     trained = fastbranch.train(TINY, solves=50, metric="iterations", out="run")
     assert trained.verdict.startswith(
@@ -170,10 +169,11 @@ def test_linear_algebra_keeps_to_one_thread_throughout(monkeypatch):
 def test_reading_stops_with_a_sample_that_a_resumed_run_reads_again(monkeypatch):
     fastbranch.generate(TINY, count=30, out="files")
     ticks = iter(range(1000))
-    monkeypatch.setattr(reading, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
+    monkeypatch.setattr(sampling, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
     with pytest.warns(UserWarning, match="reading 9 of the 30 files"):
-        sample, files = reading.read_within(sources.resolve("files"), 20)
-    again, _ = reading.read_within(sources.resolve("files"), None, files)
+        sample, _ = sampling.read_within(sources.resolve("files"), 20)
+        needed = [each._fingerprint for each in sample]
+        again, _ = sampling.read_within(sources.resolve("files"), 0.0, needed)
     names = [each.name for each in sample]
     assert [each.name for each in again] == names != [each.name for each in instances("files", 9)]
 

@@ -37,13 +37,12 @@ def huge_numbers(seed):
 
 
 def with_the_test_of(rule, source, **options):
-    """A run whose search is made to end with this rule, and to believe in it."""
+    """A run whose search is made to end with this rule."""
     save = run_folder.save
 
     def save_and_swap(folder, state):
         if state.stage == "test" and not state.test_plan:
-            state.best, state.memory.convinced = rule, True
-            state.memory.spreads = {"psc_score": 1.0}  # as if weights had been tried
+            state.best = rule
         save(folder, state)
 
     with pytest.MonkeyPatch.context() as patch:
@@ -54,23 +53,13 @@ def with_the_test_of(rule, source, **options):
 def test_scips_default_is_not_compared_with_itself():
     default = Rule(weights={}, branching="scip")
     trained = with_the_test_of(default, "mkp:n=14,m=3", solves=50)
-    assert trained.verdict.startswith("Training found no change that beats SCIP's default.")
+    assert trained.verdict.startswith("Training found no change that beats SCIP's default")
     assert "The rule" not in trained.verdict
     assert trained.rule.parameters() == {}
     assert not Path("run/candidate.json").exists()
     page = Path("run/report.html").read_text()
     assert "candidate.json" not in page
     assert "With the rule" not in page
-
-
-@pytest.mark.filterwarnings("ignore:cannot learn branching")
-def test_the_kinds_are_named_also_when_nothing_was_found():
-    covers = instances("setcover:rows=40,columns=60", 4)
-    default = Rule(weights={}, branching="scip")
-    trained = with_the_test_of(default, [*instances(SMALL, 4), *covers], solves=50)
-    assert "of 2 kinds" in trained.verdict
-    assert "50% like setcover" in trained.verdict
-    assert "gain of" not in trained.verdict
 
 
 def test_a_rule_that_hits_a_limit_is_named_for_it_and_not_handed_out():
@@ -86,16 +75,41 @@ def test_a_rule_that_hits_a_limit_is_named_for_it_and_not_handed_out():
     assert Rule.load("run/candidate.json").weights == bad.weights
 
 
-@pytest.mark.parametrize("has_weights", [True, False])
-def test_the_verdict_gives_the_weights_their_due(has_weights):
-    plain = {"plain_branching": {"branching/pscost/priority": 1_000_000}}
-    rule = Rule(weights={"psc_score": 1}, settings="lean", training=plain)
-    if not has_weights:
-        rule = Rule(weights={}, branching="scip", settings="lean")
-    trained = with_the_test_of(rule, "mkp:n=20,m=3", solves=200)
-    assert ("No weights beat SCIP's own" in trained.verdict) != has_weights
-    assert ("the weights give a speed-up" in trained.verdict) == has_weights
-    assert ("with the file, which keeps" in fastbranch.export("run", "rule.set")) == has_weights
+def test_a_starting_rule_is_tested_too_and_stands_if_the_new_one_loses_to_it():
+    start = Rule(weights={}, branching="scip", settings="lean")
+    slow = Rule(weights={"rel_score": -1}, strong_branching={"candidates": 0}, settings="lean")
+    trained = with_the_test_of(slow, SMALL, start=start, metric="iterations", solves=150)
+    assert "It needs more iterations than the starting rule" in trained.verdict
+    assert (trained.rule.settings, trained.rule.weights) == (start.settings, {})
+    assert trained.candidate.weights == slow.weights
+
+
+def test_a_run_goes_on_with_more_budget_and_instances_and_keeps_its_rule_meanwhile(monkeypatch):
+    fastbranch.generate(SMALL, count=25, out="files")
+    lean = Rule(weights={}, branching="scip", settings="lean")
+    first = with_the_test_of(lean, "files", metric="iterations", solves=100)
+    before, ledger = run_folder.load(Path("run")), Path("run/ledger.jsonl").read_text()
+    assert first.rule.settings == lean.settings
+    for k, path in enumerate(fastbranch.generate(SMALL, count=20, out="more", seed=1)):
+        path.rename(f"files/new{k}{''.join(path.suffixes)}")
+    with pytest.raises(fastbranch.InputError, match="has spent its budget"):
+        fastbranch.train(out="run", resume=True)
+    with pytest.raises(fastbranch.InputError, match="solves = 100, not 60"):
+        fastbranch.train(out="run", resume=True, solves=60)
+
+    def save(folder, state, save=run_folder.save):
+        save(folder, state)
+        assert state.verdict or Rule.load("run").training["verdict"] == first.verdict
+
+    monkeypatch.setattr(run_folder, "save", save)
+    second = fastbranch.train(out="run", resume=True, solves=200)
+    after = run_folder.load(Path("run"))
+    assert Path("run/ledger.jsonl").read_text().startswith(ledger)
+    assert after.memory.entries > before.memory.entries + 40
+    assert (after.trained[:16], after.held_out[:9]) == (before.trained, before.held_out)
+    assert (len(after.held_out), set(after.held_out) & set(after.seen)) == (11, set())
+    assert "than the earlier rule" in second.verdict
+    assert "--solves 200" in after.command
 
 
 def test_instances_on_which_scip_fails_are_named():

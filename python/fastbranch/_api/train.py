@@ -13,16 +13,14 @@ from fastbranch._base.files import StrPath
 from fastbranch._base.progress import progress_display
 from fastbranch._evaluation.outcome import Evaluation
 from fastbranch._instances import sources
-from fastbranch._layers.export import with_gain
+from fastbranch._instances.sampling import read_within
 from fastbranch._report.training import write_training_report
 from fastbranch._rules.rule import Rule
 from fastbranch._solving.connect import ClusterLike, connected
-from fastbranch._training import commands, final_test, guarding, run, run_folder, verdict
+from fastbranch._training import commands, final_test, resuming, run, run_folder, verdict
 from fastbranch._training.arena import Arena
-from fastbranch._training.budget import Budget, seconds_of
 from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.config import TrainConfig
-from fastbranch._training.reading import read_within
 from fastbranch._training.splits import Splits
 
 
@@ -47,7 +45,7 @@ def train(
     """Evolves a rule for these instances, by default the paper's knapsacks.
 
     `options` are the fields of TrainConfig, and win over `config`. With `out`, the run is saved
-    after each iteration, and `resume` goes on with it.
+    after each iteration, and `resume` goes on with it, also with more budget and instances.
     """
     started = time.monotonic()
     folder = None if out is None else Path(out)
@@ -59,36 +57,32 @@ def train(
     resolved = sources.resolve(named, layout=chosen.layout, seed=chosen.seed)
     given, chosen = chosen, _with_captured_limits(chosen, resolved, stored)
     if stored:
-        sample, files_read = read_within(resolved, None, stored.files_read)
+        known = [entry.fingerprint for entry in stored.instances]
+        sample, files_read = read_within(resolved, 0.0 if stored.files_read else None, known)
     else:
-        sample, files_read = read_within(resolved, seconds_of(chosen))
-    splits = Splits(resolved, sample)
+        sample, files_read = read_within(resolved, chosen._seconds)
+    splits = Splits(resolved, sample, stored)
     command = commands.to_repeat(given, named, _named_files(options))
     connecting = time.monotonic()
     with (
         threadpool_limits(1),  # linear algebra's own threads would take cores from the solves
         connected(cluster, chosen.threads) as solver,
-        run.opened(
-            run.new_run(chosen, named, splits, solver, command), folder, resume=resume
+        resuming.opened(
+            run.new_run(chosen, named, splits, solver.threads, command), folder, resume=resume
         ) as state,
     ):
         if cluster is not None:  # the wait for a first worker is not part of the budget
             started += time.monotonic() - connecting
-        if folder and not stored:
+        if folder and (not stored or state.command != stored.command):
             files = commands.keep_inputs(given, folder) | _named_files(options)
             state.command = commands.to_repeat(given, named, files)
         state.files_read = files_read
-        arena = Arena(state, splits, solver, Budget(state, started))
-        if not state.verdict:
-            state.kept = False
-            if not state.groups:
-                guarding.note_groups(arena, in_haste=True)
+        arena = Arena(state, splits, solver, started)
         with progress_display(progress) as show:
             run.advance(arena, folder, show)
         test = final_test.analysed_test(state)
-        if not state.verdict:
-            verdict.conclude(arena, test, lambda: _how_to_settle(arena, named, folder))
-            state.best = with_gain(state.best, test[1]) if test else state.best
+        if not state.verdict and verdict.conclude(arena, test):
+            state.verdict += f"\n{_how_to_settle(arena, named, folder)}"
         if folder:
             run_folder.save(folder, state)
             write_training_report(folder, state, test)
@@ -102,7 +96,7 @@ def _named_files(options: dict[str, Any]) -> dict[str, object]:
 
 
 def _how_to_settle(arena: Arena, named: list[sources.Source], folder: Path | None) -> str:
-    limit = arena.config.time_limit if arena.objective.cost else arena.pricing.time_limit
+    limit = arena.config.time_limit if arena.objective.cost else arena.pricing.given_limit
     command = commands.to_settle(arena.config, named, folder, limit)
     first = "" if folder else "Save the result's rule and candidate under those names. "
     return f"{first}This settles it, best on instances that training has not seen: {command}"

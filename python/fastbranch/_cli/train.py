@@ -23,7 +23,9 @@ def train(
         str | None, Option(help="Wall time for the whole run, such as 90s or 1h. Default: 10m.")
     ] = None,
     solves: Annotated[int | None, Option(help="A budget in solves instead.")] = None,
-    resume: Annotated[bool, Option("--resume", help="Go on with the run in --out.")] = False,
+    resume: Annotated[
+        bool, Option("--resume", help="Go on with the run in --out, also with more budget.")
+    ] = False,
     config: Annotated[Path | None, Option(help="A TOML file of these options.")] = None,
     metric: Annotated[
         str | None,
@@ -35,6 +37,9 @@ def train(
     ] = None,
     features: Annotated[
         str | None, Option(help="EB1 to EB4, all (default), or names with commas.")
+    ] = None,
+    kernel: Annotated[
+        bool | None, Option(help="Whether the rule may use the kernel. Default: yes, under cma.")
     ] = None,
     preset: Annotated[str | None, Option(help="paper: the paper's protocol.")] = None,
     settings: options.Settings = None,
@@ -67,11 +72,7 @@ def train(
         Option(help="one-plus-one: drop children early, refresh samples.", rich_help_panel=_SEARCH),
     ] = None,
     select: Annotated[
-        bool | None,
-        Option(
-            help="Shorten and check the evolved weights.",
-            rich_help_panel=_SEARCH,
-        ),
+        bool | None, Option(help="Let whole solves judge what evolved.", rich_help_panel=_SEARCH)
     ] = None,
 ) -> None:
     """Evolve a rule for your instances, and test it on unseen ones."""
@@ -85,6 +86,6 @@ def train(
         if (out / RULE_FILE).exists():
             print(printable(f"Go on with --resume --out {out}"), file=sys.stderr)
         raise
-    print(printable(result.verdict))
+    print(*map(printable, result.verdict.split("\n")), sep="\n")
     print(printable(f"Rule: {out / RULE_FILE}"))
     print(printable(f"Report: {out / PAGE_FILE}"))

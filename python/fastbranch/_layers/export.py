@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from pydantic import BaseModel, ConfigDict, PositiveFloat, PositiveInt, ValidationError
 
 from fastbranch._base.text import counted
-from fastbranch._evaluation.outcome import Evaluation, Summary
-from fastbranch._rules.rule import PLAIN_BRANCHING, Rule, valid_training
+from fastbranch._evaluation.outcome import Summary
+from fastbranch._rules.rule import Rule, valid_training
 from fastbranch._rules.settings import Settings, scips_branching
 
 # OR-Tools refuses a whole file for one name that it does not know. In 9.15 its SCIP is 10.0.0,
@@ -32,23 +32,6 @@ def stored_gain(rule: Rule) -> Gain | None:
         return Gain.model_validate(valid_training(rule).get("export"))
     except ValidationError:
         return None
-
-
-def with_gain(rule: Rule, test: Evaluation) -> Rule:
-    """Training's test has also run the file, if all that the file lacks is the weights."""
-    whole = test.rules[0]
-    is_the_file = PLAIN_BRANCHING in rule.training and not (
-        rule.priorities or rule.lazy_rows or rule.kernel is not None
-    )
-    if whole.split is None or not is_the_file or test.baseline.settings != "default":
-        return rule
-    gain = Gain(
-        speedup=round(whole.split.settings_speedup, 3),
-        rule_speedup=round(whole.speedup, 3),
-        instances=test.instances,
-        unsolved=unsolved([test.baseline, whole, *test.settings_alone]),
-    )
-    return rule.model_copy(update={"training": rule.training | {"export": gain.model_dump()}})
 
 
 def unsolved(columns: Iterable[Summary]) -> int:

@@ -13,7 +13,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from fastbranch._evaluation.measurements import Measurements
 from fastbranch._rules.rule import Rule, normalised_weights
 from fastbranch._training.checkpoint import Point
-from fastbranch._training.settings.memory import Milestone
+from fastbranch._training.memory import Milestone
 
 # Okabe and Ito's palette, which stays distinct for colour-blind readers.
 _COLOURS = ("#666666", "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")

@@ -1,5 +1,6 @@
 """A training run's page. Its first screen is for whoever decides whether to use the rule."""
 
+from collections import defaultdict
 from pathlib import Path
 
 from fastbranch._base.folders import CANDIDATE_FILE, RULE_FILE
@@ -8,12 +9,14 @@ from fastbranch._report import plots
 from fastbranch._report.explain import show
 from fastbranch._report.page import Plot, comparison_plots, weight_plots, write_page
 from fastbranch._report.tables import Table, number, tables, with_interval
-from fastbranch._training import explanation
 from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.final_test import Test
 
-_GUESSED = "guessed from smaller models and unfinished solves"
-_FITNESS = {"cma": "population over starting rule", "one-plus-one": "parent's mean"}
+_FITNESS = {"cma": "over the starting rule", "one-plus-one": "parent's mean"}
+_REST = "the LPs and the tree"
+_KINDS = {"separating": "cuts", "propagating": "propagation", "conflicts": "conflict analysis"}
+_KINDS |= {"kernel": "the kernel"}
+_ON_ITS_OWN = 0.1  # the share of the time at which a plugin is named
 
 
 def write_training_report(folder: Path, state: Checkpoint, test: Test | None) -> None:
@@ -22,8 +25,7 @@ def write_training_report(folder: Path, state: Checkpoint, test: Test | None) ->
         "iterations": len(state.curve),
         "seconds": round(state.seconds),
     }
-    notes = [f"Could not learn branching from {why}" for why in state.useless.values()]
-    notes += [f"{name}: {trouble}" for name, trouble in state.troubles.items()]
+    notes = [f"{name}: {trouble}" for name, trouble in state.troubles.items()]
     overview = [_before_and_after(test[1])] if test else []
     overview += [_changes(state), _time(state)]
     is_rejected = not state.kept and not state.found_nothing
@@ -31,7 +33,9 @@ def write_training_report(folder: Path, state: Checkpoint, test: Test | None) ->
         folder,
         tables(test[1]) if test else [],
         title="Training run",
-        verdicts=[state.verdict or "This run is unfinished; go on with train --resume."],
+        verdicts=(state.verdict or "This run is unfinished; go on with train --resume.").split(
+            "\n"
+        ),
         overview=[table for table in overview if table.rows and not state.found_nothing],
         to_paste=_to_paste(folder) if state.kept else "",
         notes=(test[1].warnings if test else []) + notes,
@@ -72,9 +76,13 @@ def _before_and_after(evaluation: Evaluation) -> Table:
 def _changes(state: Checkpoint) -> Table:
     return Table(
         f"What changed, and by what factor {state.config.metric} would grow without it, as "
-        + ("estimated in training" if state.memory.is_measured else _GUESSED),
+        + (
+            "estimated in training"
+            if state.memory.is_measured
+            else "guessed from unfinished solves"
+        ),
         ["change", "worth"],
-        [[change.words, f"{change.worth:.2f}"] for change in explanation.kept_changes(state)],
+        [[change.words, f"{change.worth:.2f}"] for change in state.memory.changes],
     )
 
 
@@ -82,13 +90,30 @@ def _time(state: Checkpoint) -> Table:
     return Table(
         "Where the time goes, in mean seconds of a test solve",
         ["part", "before", "with the rule"],
-        [[part, *map(number, both)] for part, both in explanation.time_by_part(state).items()],
+        [[part, *map(number, both)] for part, both in _time_by_part(state).items()],
     )
+
+
+def _time_by_part(state: Checkpoint) -> dict[str, tuple[float, float]]:
+    """The mean seconds of a test solve under the baseline and the rule, largest part first."""
+    if not state.test_profiles or state.test_plan is None:
+        return {}
+    totals = [sum(row.seconds for row in state.test_rows if row.strategy == k) for k in (0, 1)]
+    parts: defaultdict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
+    for name, seconds in state.test_profiles.items():
+        kind, _, plugin = name.partition("/")
+        is_large = any(own > _ON_ITS_OWN * all for own, all in zip(seconds, totals, strict=True))
+        label = _KINDS.get(kind, kind) + (f" by {plugin}" if plugin and is_large else "")
+        parts[label] = [sum(pair) for pair in zip(parts[label], seconds, strict=True)]
+    parts[_REST] = [max(totals[k] - sum(each[k] for each in parts.values()), 0.0) for k in (0, 1)]
+    count = len(state.test_plan.instances)
+    ranked = sorted(parts.items(), key=lambda item: -item[1][0])
+    return {label: (before / count, after / count) for label, (before, after) in ranked}
 
 
 def _progress(state: Checkpoint) -> list[Plot]:
     config, figures = state.config, []
-    if (milestones := state.memory.milestones) and (state.memory.is_measured or state.memory.shown):
+    if (milestones := state.memory.milestones) and state.memory.is_measured:
         caption = f"The best rule so far: its gain in {config.metric}, as estimated in training"
         figures.append(Plot(caption, plots.best_so_far(milestones)))
     if state.curve:

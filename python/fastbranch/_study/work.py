@@ -15,10 +15,9 @@ from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import Strategy
 from fastbranch._study import folder as study_folder
 from fastbranch._study.design import TRAINING_SOURCE, Design, Run
-from fastbranch._training import commands
+from fastbranch._training import commands, resuming
 from fastbranch._training import run as training
 from fastbranch._training.arena import Arena
-from fastbranch._training.budget import Budget
 from fastbranch._training.splits import Splits
 
 
@@ -37,11 +36,11 @@ def train_all(design: Design, folder: Path, solver: Solver, show: ShowProgress) 
 
 def _train(run: Run, folder: Path, solver: Solver, show: ShowProgress) -> Strategy:
     """Stops before the run's own test: the sets take its place, and meet every rule, unguarded."""
-    splits = Splits(sources.resolve(TRAINING_SOURCE, seed=run.config.seed))
+    splits = Splits(sources.resolve(TRAINING_SOURCE, seed=run.config.seed), [])
     command = commands.to_repeat(run.config, [TRAINING_SOURCE], {})
-    new = training.new_run(run.config, [TRAINING_SOURCE], splits, solver, command)
-    with threadpool_limits(1), training.opened(new, folder, resume=True) as state:
-        arena = Arena(state, splits, solver, Budget(state, time.monotonic()))
+    new = training.new_run(run.config, [TRAINING_SOURCE], splits, solver.threads, command)
+    with threadpool_limits(1), resuming.opened(new, folder, resume=True) as state:
+        arena = Arena(state, splits, solver, time.monotonic())
         training.advance(arena, folder, show, until="test")
     return strategy.resolve(state.best, run.config.settings or {}, name=run.name)
 

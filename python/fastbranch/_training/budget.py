@@ -1,28 +1,19 @@
-"""How much of a run's time, solves or iterations is spent."""
+"""How much of a run's time or solves is spent."""
 
 import math
 import time
 
 from fastbranch._training.checkpoint import Checkpoint
-from fastbranch._training.config import TrainConfig
 
-_DEFAULT_SECONDS = 600.0
 _REPORT_SECONDS = 2.5  # kept back for the statistics and the report
-
-
-def seconds_of(config: TrainConfig) -> float | None:
-    return config.budget or (None if config.solves or config.iterations else _DEFAULT_SECONDS)
 
 
 class Budget:
     """Stages end at shares of the whole. A run by iterations alone has no shares to keep."""
 
     def __init__(self, state: Checkpoint, started: float) -> None:
-        config = state.config
-        self._state = state
-        self._origin = started - state.seconds
-        self._solves = config.solves
-        self.seconds = seconds_of(config)
+        self._state, self._origin = state, started - state.seconds
+        self.seconds, self._solves = state.config._seconds, state.config.solves
 
     @property
     def elapsed(self) -> float:
@@ -30,12 +21,8 @@ class Budget:
 
     @property
     def share_spent(self) -> float:
-        config = self._state.config
-        return max(
-            self.elapsed / (self.seconds or math.inf),
-            self._state.solves / (self._solves or math.inf),
-            0.9 * len(self._state.curve) / (config.iterations or math.inf),
-        )
+        by_solves = self._state.solves / (self._solves or math.inf)
+        return max(self.elapsed / (self.seconds or math.inf), by_solves)
 
     def deadline(self, share: float) -> float:
         """On the monotonic clock."""
@@ -43,13 +30,11 @@ class Budget:
             return math.inf
         return self._origin + share * (self.seconds - min(_REPORT_SECONDS, self.seconds / 4))
 
-    def affordable(self, share: float, seconds_each: float) -> float:
-        """How many more solves fit before this share is reached."""
-        if self._solves is not None:
-            return share * self._solves - self._state.solves
-        return (self.deadline(share) - time.monotonic()) / max(seconds_each, 1e-4)
+    def solves_left(self, share: float) -> float:
+        """Under a budget of solves; otherwise there is no end to them."""
+        return share * self._solves - self._state.solves if self._solves else math.inf
 
-    def share_of(self, solves: int, seconds_each: float) -> float:
-        if self._solves is not None:
-            return solves / self._solves
-        return solves * seconds_each / (self.seconds or math.inf)
+    def affordable(self, share: float, seconds_each: float | None = None) -> float:
+        """How many more solves fit before this share is reached."""
+        each = max(seconds_each or self._state.candidate_seconds, 1e-5)
+        return min(self.solves_left(share), (self.deadline(share) - time.monotonic()) / each)

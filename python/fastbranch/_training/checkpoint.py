@@ -8,14 +8,14 @@ from fastbranch._base.documents import Document
 from fastbranch._evaluation.plan import InstanceEntry, Plan
 from fastbranch._evaluation.rows import Row
 from fastbranch._instances.instance import INFINITY
-from fastbranch._rules.rule import Rule, with_guard
+from fastbranch._rules.guard import Guard
+from fastbranch._rules.rule import Rule
 from fastbranch._rules.settings import effort_only
 from fastbranch._training.config import TrainConfig
-from fastbranch._training.groups import Group
-from fastbranch._training.settings.ledger import Entry
-from fastbranch._training.settings.memory import Memory
+from fastbranch._training.ledger import Entry
+from fastbranch._training.memory import Memory
 
-Stage = Literal["search", "probe", "evolution", "selection", "test", "done"]
+Stage = Literal["search", "evolution", "selection", "test", "done"]
 
 
 class Point(Document):
@@ -27,10 +27,15 @@ class Point(Document):
     position: list[float]
 
 
-class Race(Document):
-    rules: list[Rule]
-    alive: list[int]
-    costs: list[list[float]]  # for each rule, on each case until it dropped out
+class Evolution(Document):
+    origin: Rule
+    in_kernel: bool = False
+    until: float | None = None  # a share of the budget
+    first: int = 0  # of the curve's points; earlier ones are from another origin
+    entries: int = 0  # that the ledger had then
+    drawn: int = 0  # training cases
+    genes: dict[str, float] = Field(default_factory=dict)  # with what one unit adds to each
+    optimizer: dict[str, Any] = Field(default_factory=dict)
 
 
 class Checkpoint(Document):
@@ -38,45 +43,32 @@ class Checkpoint(Document):
     config: TrainConfig
     instances: list[InstanceEntry]
     generators: list[InstanceEntry]  # each by its first instance
+    trained: list[str]  # fingerprints of `instances`, in the order of their stream
+    held_out: list[str]
     files_read: int | None = None  # if the budget allowed only a sample
     paths: list[str] | None  # the sources as absolute paths, unless some were Python objects
     command: str
     environment: dict[str, str]
 
-    stage: Stage
+    stage: Stage = "search"
     solves: int = 0
     seconds: float = 0.0
-    drawn: dict[str, int] = Field(default_factory=dict)  # cases, by purpose
+    candidate_seconds: float = 0.0  # the wall time that one more solve adds to a batch
     seen: list[str] = Field(default_factory=list)  # fingerprints
-    useless: dict[str, str] = Field(default_factory=dict)  # why, by fingerprint
     troubles: dict[str, str] = Field(default_factory=dict)  # by the instance's name
     disputed: list[str] = Field(default_factory=list)  # instances on which answers disagreed
-    cases_without_branching: int = 0  # in a row
-
-    baseline_seconds: float = 0.0  # the wall time that one more solve adds to a batch
-    candidate_seconds: float = 0.0
-    largest_cost: float = 0.0
-
-    best: Rule
-    kept: bool = True  # whether the best rule is handed out, and not only a candidate
 
     start: Rule | None = None  # of the search
+    best: Rule
+    kept: bool = True  # whether the best rule is handed out, and not only a candidate
+    standing: Rule | None = None  # a tested rule, which is handed out otherwise
+    guard: Guard | None = None  # without its patience
     memory: Memory = Field(default_factory=Memory)
     ledger: list[Entry] = Field(default_factory=list, exclude=True)  # has a file of its own
-
-    origin: Rule  # of the evolution
-    evolved: Rule | None = None
-    kernel_genes: list[str] = Field(default_factory=list)  # the knobs and features that evolve
-    search: dict[str, Any] = Field(default_factory=dict)  # the optimiser's state
+    evolution: Evolution | None = None
     curve: list[Point] = Field(default_factory=list)
-    curve_start: int = 0  # earlier points are from another origin
-    race: Race | None = None
-
-    most_work: float = 0.0  # usual on the hardest instance, late in the search
-    groups: list[Group] = Field(default_factory=list)
 
     test_plan: Plan | None = None
-    test_groups: list[int | None] = Field(default_factory=list)  # by case, if there are several
     test_rows: list[Row] = Field(default_factory=list)
     # Seconds of the baseline and of the rule in the test, by the parts of their profiles.
     test_profiles: dict[str, list[float]] = Field(default_factory=dict)
@@ -93,6 +85,10 @@ class Checkpoint(Document):
         limit = self.config.time_limit or float((self.config.settings or {}).get("limits/time", 0))
         return limit if 0 < limit < INFINITY else None
 
+    def is_best(self, rule: Rule) -> bool:
+        aside = {"format", "guard", "training"}
+        return rule.model_dump(exclude=aside) == self.best.model_dump(exclude=aside)
+
     @property
     def found_nothing(self) -> bool:
-        return with_guard(self.best, None) == self.default
+        return self.is_best(self.default)

@@ -38,6 +38,7 @@ _PAPER = {
     "racing": False,
     "select": False,
 }
+_DEFAULT_SECONDS = 600.0
 _STARTS = ("relpscost", "zero")
 _UNITS = {"h": 3600, "m": 60, "min": 60, "s": 1, "": 1}
 _DURATION = re.compile(r"([0-9]+(?:\.[0-9]+)?) *(h|min|m|s|$) *")
@@ -64,6 +65,7 @@ class TrainConfig(Document):
     sigma: Annotated[float, Field(gt=0, le=1e6)] = 0.3
     sigma_min: Annotated[float, Field(ge=0)] = 1e-8
     instances: Count | None = None
+    kernel: bool | None = None  # whether it may be used; by default under cma
     racing: bool = True
     select: bool = True
     seed: Seed = 0
@@ -74,6 +76,27 @@ class TrainConfig(Document):
     @property
     def _objective(self) -> Objective:
         return OBJECTIVES[self.metric]
+
+    @property
+    def _is_elitist(self) -> bool:
+        return self.optimizer == "one-plus-one"
+
+    @property
+    def _only_evolves(self) -> bool:
+        return self._is_elitist and self.tune == "rule"
+
+    @property
+    def _parts(self) -> set[str]:
+        """Of a rule, that the search may change."""
+        parts = {"weights"} if self._only_evolves else {"weights", "branching", "priorities"}
+        starts_with_it = isinstance(self.start, Rule) and self.start.kernel is not None
+        unasked = not self._is_elitist and (self.tune == "all" or starts_with_it)
+        parts |= {"kernel"} if (unasked if self.kernel is None else self.kernel) else set()
+        return parts | ({"settings"} if self.tune == "all" else set())
+
+    @property
+    def _seconds(self) -> float | None:
+        return self.budget or (None if self.solves or self.iterations else _DEFAULT_SECONDS)
 
     @classmethod
     def load(cls, path: StrPath) -> Self:
@@ -133,6 +156,6 @@ class TrainConfig(Document):
             raise InputError("give either a budget or a number of solves, not both")
         if self.start == "zero" and self.optimizer == "cma":
             raise InputError("start = zero needs optimizer = one-plus-one; cma searches directions")
-        if not self._objective.can_be_summed and self.optimizer != "cma":
+        if not self._objective.needs_proof and self.optimizer != "cma":
             raise InputError(f"metric = {self.metric} needs optimizer = cma")
         return self

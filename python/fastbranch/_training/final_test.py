@@ -1,10 +1,9 @@
-"""The chosen rule against the baseline, on cases that neither training nor selection saw."""
+"""The chosen rule against the baseline, on cases that training never saw."""
 
 import dataclasses
 import math
 import time
 from collections.abc import Iterator
-from statistics import fmean
 
 import numpy as np
 
@@ -17,11 +16,10 @@ from fastbranch._evaluation.statistics import shifted_geometric_mean, suitable_s
 from fastbranch._instances.generators import Purpose
 from fastbranch._solving.feed import feeding
 from fastbranch._solving.jobs import Job, Result, spent
-from fastbranch._training import guarding
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Checkpoint
+from fastbranch._training.guarding import guarded
 from fastbranch._training.pricing import LEAST_TEST_CASES
-from fastbranch._training.splits import LEAST_TO_SPLIT
 
 Test = tuple[Measurements, Evaluation]
 
@@ -34,89 +32,63 @@ def steps(arena: Arena) -> Iterator[None]:
     """The budget decides only whether a case starts. One that has started runs to its end."""
     state = arena.state
     if state.test_plan is None:
-        guarding.note_groups(arena)
-        state.best = guarding.guarded(state)
-        if arena.pricing.needed_budget or state.memory.is_held_back:
+        state.best = guarded(state, state.best)
+        if not arena.pricing.has_test or not state.solves:
             return
         state.test_plan = _plan(arena)
-    yield from _solve(arena, state.test_plan)
-    if guarding.is_mixed(state):
-        measured = _measurements(state, state.test_plan) if state.test_rows else None
-        guarding.leave_out_losers(state, measured)
-
-
-def _solve(arena: Arena, plan: Plan) -> Iterator[None]:
-    state, order = arena.state, guarding.order_of_test(arena)
-    width = len(plan.strategies)
+    plan, width = state.test_plan, len(state.test_plan.strategies)
     started = first = len(plan.instances)
     jobs: list[tuple[tuple[int, int], Job]] = []
     results: dict[int, Result] = {}
     began = saved = time.monotonic()
     wanted = True
     with feeding(arena.solver, timed=True) as feed:
-        while True:
+        while wanted or started > len(plan.instances):
             while wanted and feed.room(0):
                 each = (time.monotonic() - began) / max(started - first, 1)
-                unpaid = (started - len(plan.instances)) * width
-                if wanted := _fits(arena, plan, started, each, unpaid):
-                    case = arena.splits.case(Purpose.TEST, _place(started, order))
-                    new = plan.jobs([case], first=started)
+                if wanted := _fits(arena, plan, started, each):
+                    new = plan.jobs([arena.splits.case(Purpose.TEST, started)], first=started)
                     jobs += new.items()
                     feed.add([dataclasses.replace(job, keep_profile=True) for job in new.values()])
                     started += 1
-            if started == len(plan.instances) and not wanted:
-                return
             results.update(feed.take(math.inf))
-            while (whole := _numbers(len(plan.instances) - first, width)) <= results.keys():
-                _record(state, plan, [(*jobs[k], results.pop(k)) for k in sorted(whole)])
+            while results.keys() >= {*(whole := _numbers(len(plan.instances) - first, width))}:
+                for k in whole:
+                    _record(state, *jobs[k], results.pop(k))
+                plan.instances.append(InstanceEntry.of(jobs[whole[0]][1].case.instance))
             if time.monotonic() > saved + _SAVE_INTERVAL:
                 yield
                 saved = time.monotonic()
 
 
 def _plan(arena: Arena) -> Plan:
+    """The rule that was there before the run comes last."""
     state = arena.state
-    return Plan(
-        baseline=arena.baseline,
-        rules=[arena.strategy(state.best)],
-        time_limit=arena.pricing.time_limit,
-        split=state.best.branching == "weights" and _has_room_to_split(arena),
-        command=state.command,
-        environment=state.environment,
-    )
+    rules = [arena.strategy(state.best)]
+    if (rival := state.standing or state.start) and not state.is_best(rival):
+        name = "the earlier rule" if state.standing else "the starting rule"
+        rules.append(arena.strategy(guarded(state, rival)).model_copy(update={"name": name}))
+    facts = {"command": state.command, "environment": state.environment}
+    limit = arena.pricing.time_limit
+    return Plan(baseline=arena.baseline, rules=rules, time_limit=limit, split=False, **facts)
 
 
-def _has_room_to_split(arena: Arena) -> bool:
-    """A third column tells the weights' share, but must not cost the verdict its cases."""
-    costs, limit = arena.pricing.costs, arena.pricing.time_limit or math.inf
-    if not arena.budget.seconds or not costs:
-        return True
-    each = fmean(min(default, limit) + 2 * min(2 * own, limit) for default, own in costs)
-    left = (arena.budget.deadline(1.0) - time.monotonic()) * arena.solver.threads
-    return left > 3 * LEAST_TEST_CASES * each
+def _numbers(case: int, width: int) -> range:
+    return range(case * width, (case + 1) * width)
 
 
-def _place(number: int, order: list[int]) -> int:
-    return number - number % len(order) + order[number % len(order)] if order else number
-
-
-def _numbers(case: int, width: int) -> set[int]:
-    return set(range(case * width, (case + 1) * width))
-
-
-def _fits(arena: Arena, plan: Plan, number: int, seconds_each: float, unpaid: int) -> bool:
+def _fits(arena: Arena, plan: Plan, number: int, seconds_each: float) -> bool:
     """Held-out instances come round again with new seeds, but only all of them or none."""
-    lap = None if arena.splits.by_seed_only else arena.splits.test_instances
-    cases = 1
-    if number >= arena.most_test_cases:
+    lap, budget = len(arena.splits.held_out), arena.budget
+    if number >= (2 * LEAST_TEST_CASES if arena.state.found_nothing else arena.test_cases):
         return False
-    if lap and number >= lap:
-        if number % lap:
-            return True
-        cases = lap
-    budget = arena.budget
+    cases = lap if 0 < lap <= number else 1
+    if number % cases:
+        return True
     if budget.seconds is None:
-        return arena.solves_left(1.0) - unpaid >= cases * len(plan.strategies)
+        return budget.solves_left(1.0) >= (cases + number - len(plan.instances)) * len(
+            plan.strategies
+        )
     left = budget.deadline(1.0) - time.monotonic()
     if number < LEAST_TEST_CASES:
         return left > -_GRACE_OF_FEWEST * budget.seconds
@@ -124,56 +96,47 @@ def _fits(arena: Arena, plan: Plan, number: int, seconds_each: float, unpaid: in
     return left > max(1.5 * cases * seconds_each, longest - _GRACE * budget.seconds)
 
 
-def _record(
-    state: Checkpoint, plan: Plan, solves: list[tuple[tuple[int, int], Job, Result]]
-) -> None:
-    for key, job, result in solves:
-        state.test_rows.append(make_row(key, job, result))
-        if (column := key[1]) < 2:
-            # SCIP profiles by the wall clock.
-            scale = result.seconds / max(result.wall_seconds, 1e-9)
-            for part, (seconds, _) in result._profile.items():
-                state.test_profiles.setdefault(part, [0.0, 0.0])[column] += scale * seconds
-    state.solves += len(solves)
-    instance = solves[0][1].case.instance
-    plan.instances.append(InstanceEntry.of(instance))
-    guarding.note_tested(state, instance)
+def _record(state: Checkpoint, key: tuple[int, int], job: Job, result: Result) -> None:
+    state.test_rows.append(make_row(key, job, result))
+    state.solves += 1
+    scale = result.seconds / max(result.wall_seconds, 1e-9)  # SCIP profiles by the wall clock
+    for part, (seconds, _) in result._profile.items() if key[1] < 2 else ():
+        state.test_profiles.setdefault(part, [0.0, 0.0])[key[1]] += scale * seconds
 
 
 def gain_so_far(state: Checkpoint) -> float | None:
     """For the progress line, once a few cases are in."""
-    objective, plan = state.config._objective, state.test_plan
+    objective, plan, rows = state.config._objective, state.test_plan, state.test_rows
     if not objective.cost or not plan or len(plan.instances) < LEAST_TEST_CASES // 2:
         return None
     theirs, own = (
-        np.array(
-            [[spent(row.result, objective.cost)] for row in state.test_rows if row.strategy == k]
-        )
+        np.array([[spent(row.result, objective.cost)] for row in rows if row.strategy == k])
         for k in (0, 1)
     )
     shift = suitable_shift(theirs, objective.least_shift)
-    means = [shifted_geometric_mean(each, shift) for each in (theirs, own)]
-    return means[0] / means[1] if all(means) and not state.found_nothing else None
+    return shifted_geometric_mean(theirs, shift) / (shifted_geometric_mean(own, shift) or math.inf)
 
 
 def analysed_test(state: Checkpoint) -> Test | None:
-    if state.test_plan is None or not state.test_rows:
+    """Cases that repeat a held-out instance become its seeds."""
+    plan, rows = state.test_plan, state.test_rows
+    if plan is None or not rows:
         return None
-    measured = _measurements(state, state.test_plan)
-    return measured, analyse(measured)
+    if state.held_out:
+        distinct = len({entry.fingerprint for entry in plan.instances})
+        seeds = len(plan.instances) // distinct
+        rows = [
+            row.model_copy(update={"case": row.case % distinct * seeds + row.case // distinct})
+            for row in rows
+            if row.case < distinct * seeds
+        ]
+        plan = plan.model_copy(update={"instances": plan.instances[:distinct], "seeds": seeds})
+    return (measured := Measurements(plan, rows)), analyse(measured)
 
 
-def _measurements(state: Checkpoint, plan: Plan) -> Measurements:
-    """Cases that repeat an instance become its seeds, unless seeds are all that there is."""
-    rows = state.test_rows
-    distinct = len({entry.fingerprint for entry in plan.instances})
-    if state.generators or len(state.instances) < LEAST_TO_SPLIT:
-        return Measurements(plan, rows)
-    seeds = len(plan.instances) // distinct
-    regrouped = [
-        row.model_copy(update={"case": row.case % distinct * seeds + row.case // distinct})
-        for row in rows
-        if row.case < distinct * seeds
-    ]
-    update = {"instances": plan.instances[:distinct], "seeds": seeds}
-    return Measurements(plan.model_copy(update=update), regrouped)
+def over_rival(measured: Measurements) -> Evaluation:
+    """The same test, with the rule that was there before as its baseline."""
+    own, rival = measured.plan.rules
+    rows = [row.model_copy(update={"strategy": 0}) for row in measured.rows_of(2)]
+    plan = measured.plan.model_copy(update={"baseline": rival, "rules": [own]})
+    return analyse(Measurements(plan, rows + measured.rows_of(1)))

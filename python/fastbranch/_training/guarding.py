@@ -1,100 +1,66 @@
-"""Gives a run's rule its guard, and keeps it from the groups of models on which it did not gain."""
+"""Gives a run's rule its guard: what its family looks like, and how much work is usual."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
+from contextlib import suppress
 from statistics import median_high
 
-import numpy as np
-
 from fastbranch._base.native import core
-from fastbranch._evaluation import statistics
-from fastbranch._evaluation.measurements import METRICS, Measurements
 from fastbranch._instances.generators import Purpose
-from fastbranch._instances.instance import Instance
+from fastbranch._rules.guard import Family, Guard, Ranges
 from fastbranch._rules.rule import Rule, with_guard
-from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Checkpoint
-from fastbranch._training.groups import group_of, grouped, guard_for, shapes_of
-from fastbranch._training.settings.adviser import FIRST_INSTANCES
-from fastbranch._training.settings.kernel import KERNEL
+from fastbranch._training.space.factors import KERNEL
+from fastbranch._training.splits import Splits
 
-_OF_EACH_GENERATOR = 10
-_AT_THE_START = 20  # given instances
+_TOLERANCE = 0.35  # and up to as much again after few instances
+_OF_EACH_GENERATOR, _MOST_INSTANCES = 10, 100
+_MOST_NONZEROS = 5_000_000  # about a second of looking
+_PATIENCE = 4  # times the most work in training
+_LEAST_PATIENCE = 50_000  # a root under SCIP's defaults often takes as long as so much work
 _LATE = 1000  # solves at most
-_TESTED_FIRST = 2  # of each group
 
 
-def note_work(state: Checkpoint) -> None:
-    """The best choice itself is seldom tried, but late ones are near it.
+def guard_of(splits: Splits) -> Guard | None:
+    shapes: list[core.Shape] = []
+    count = _OF_EACH_GENERATOR * len(splits.generators) + len(splits.trained)
+    for k in range(min(count, _MOST_INSTANCES)):
+        with suppress(core.ScipError):  # its solves fail too, and name it
+            shapes += core.shapes_of([splits.case(Purpose.TRAINING, k).instance._problem])
+        if sum(shape.nonzeros for shape in shapes) > _MOST_NONZEROS:
+            break
+    if not shapes:
+        return None
+    family = Family(
+        variables=_ranges([shape.variables for shape in shapes]),
+        rows=_ranges([shape.rows for shape in shapes]),
+        tolerance=round(_TOLERANCE + _TOLERANCE / math.sqrt(len(shapes)), 2),
+    )
+    return Guard(families=[family], nonzeros=max(shape.nonzeros for shape in shapes))
 
-    An instance counts by its median, or the worst of all trials would set the guard's patience.
-    The kernel goes through far more nodes than SCIP, so only solves like the best's count.
+
+def guarded(state: Checkpoint, rule: Rule) -> Rule:
+    """The rule itself is seldom tried, but late solves are near it. SCIP's default needs no guard.
+
+    An instance counts by its median, or the worst of all trials would set the patience. The kernel
+    goes through far more nodes than SCIP, so only solves like the rule's count.
     """
-    real = [entry for entry in state.ledger if entry.instance >= 0]
-    real = [e for e in real if (KERNEL in e.choice) == (state.best.kernel is not None)] or real
+    if state.guard is None or rule == state.default:
+        return rule
+    like = [
+        e for e in state.ledger[-2 * _LATE :] if (KERNEL in e.choice) == (rule.kernel is not None)
+    ]
     works: defaultdict[int, list[float]] = defaultdict(list)
-    for entry in real[len(real) // 2 :][-_LATE:]:
+    for entry in like[len(like) // 2 :]:
         works[entry.instance].append(core.work_of(entry.iterations, entry.nodes))
-    state.most_work = max(map(median_high, works.values()), default=0.0)
+    most = max(_PATIENCE * max(map(median_high, works.values())), _LEAST_PATIENCE) if like else 0
+    return with_guard(rule, state.guard.model_copy(update={"patience": int(float(f"{most:.2g}"))}))
 
 
-def note_groups(arena: Arena, *, in_haste: bool = False) -> None:
-    """In haste at the start, so that a run that is stopped has a guard too."""
-    splits = arena.splits
-    if splits.searched_instances is not None:
-        count = min(splits.searched_instances, _AT_THE_START if in_haste else math.inf)
-        instances = [splits.searched(k, 0).instance for k in range(int(count))]
-    else:
-        streams = len(splits.generators) + bool(splits.instances)
-        count = (FIRST_INSTANCES if in_haste else _OF_EACH_GENERATOR) * streams
-        drawn = [arena.searched(k).instance for k in range(count)]
-        instances = list(dict.fromkeys(drawn + ([] if in_haste else splits.instances)))
-    arena.state.groups = grouped(instances)
-
-
-def guarded(state: Checkpoint) -> Rule:
-    """The best rule so far. SCIP's default needs no guard."""
-    if all(group.left_out for group in state.groups) or state.found_nothing:
-        return state.best
-    return with_guard(state.best, guard_for(state.groups, state.most_work))
-
-
-def is_mixed(state: Checkpoint) -> bool:
-    return len(state.groups) > 1
-
-
-def order_of_test(arena: Arena) -> list[int]:
-    """Places among the first test cases, so that even a short test meets every group."""
-    count = arena.splits.test_instances
-    if not count or not is_mixed(arena.state):
-        return []
-    met: Counter[int | None] = Counter()
-    turns = [_TESTED_FIRST] * count
-    instances = [arena.splits.case(Purpose.TEST, k).instance for k in range(count)]
-    for place, shape in enumerate(shapes_of(instances)):
-        group = group_of(shape, arena.state.groups)
-        turns[place] = min(met[group], _TESTED_FIRST)
-        met[group] += 1
-    return sorted(range(count), key=turns.__getitem__)
-
-
-def note_tested(state: Checkpoint, instance: Instance) -> None:
-    if is_mixed(state):
-        state.test_groups.append(group_of(shapes_of([instance])[0], state.groups))
-
-
-def leave_out_losers(state: Checkpoint, measured: Measurements | None) -> None:
-    """Also the groups that the test did not meet. The verdict's figures still count them all."""
-    objective = state.config._objective
-    for number, group in enumerate(state.groups):
-        own = np.flatnonzero([each == number for each in state.test_groups])
-        if measured and len(own := own[own < measured.instances]):
-            theirs, ours = (sample[own] for sample in measured.compared(objective.name, [0, 1]))
-            shift = statistics.suitable_shift(theirs, METRICS[objective.name])
-            group.gain = statistics.geometric_ratio(theirs, ours, shift)[0]
-            lost = measured.faulty(1) | (measured.lost(1) & objective.needs_proof)
-            group.lost = int(lost[own].sum())
-    losers = [group for group in state.groups if (group.gain or 0.0) < 1 or group.lost]
-    for group in losers if len(losers) < len(state.groups) else ():
-        group.left_out = True
-    state.best = guarded(state)
+def _ranges(table: list[dict[str, float]]) -> Ranges:
+    """Rounded outwards."""
+    columns = {kind: [row.get(kind, 0.0) for row in table] for kind in sorted(set().union(*table))}
+    return {
+        kind: (math.floor(1000 * min(shares)) / 1000, math.ceil(1000 * max(shares)) / 1000)
+        for kind, shares in columns.items()
+    }

@@ -3,48 +3,53 @@
 from collections.abc import Mapping
 from typing import Any
 
+from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.config import TrainConfig
-from fastbranch._training.paper import protocol
-
-_GONE = ("imitated", "switches", "races_run")
-_GONE_FROM_MEMORY = {"bred", "bred_effect", "doubt"}
+from fastbranch._training.memory import Memory
+from fastbranch._training.paper.protocol import starting_rule
+from fastbranch._training.splits import LEAST_TO_SPLIT, shuffled
 
 
 def migrated(stored: Mapping[str, Any]) -> Mapping[str, Any]:
     for old, step in ((1, _from_format_1), (2, _from_format_2)):
-        if stored["format"] == old:
-            stored = step(stored)
+        if stored["format"] == old and isinstance(stored.get("config"), dict):
+            stored = step(stored, TrainConfig(**stored["config"]))
     return stored
 
 
-def _from_format_2(stored: Mapping[str, Any]) -> dict[str, Any]:
-    """The search passes over the solves under bred weights, a choice that it no longer has."""
-    fields = {**stored, "format": 3}
-    if isinstance(memory := fields.get("memory"), dict):
-        fields["memory"] = {key: memory[key] for key in memory.keys() - _GONE_FROM_MEMORY}
-    return fields
+def _from_format_2(stored: Mapping[str, Any], config: TrainConfig) -> dict[str, Any]:
+    """The test keeps its instances, and an evolution or its selection goes on as an evolution."""
+    fields = {key: stored[key] for key in stored.keys() & Checkpoint.model_fields}
+    memory = {k: v for k, v in stored.get("memory", {}).items() if k in Memory.model_fields}
+    memory["changes"] = [{k: c[k] for k in ("words", "worth")} for c in memory.get("changes", [])]
+    useless = dict(why.rpartition(": ")[::2] for why in stored.get("useless", {}).values())
+    given = shuffled([entry["fingerprint"] for entry in stored.get("instances", [])], config.seed)
+    is_split = stored.get("generators") or len(given) >= LEAST_TO_SPLIT
+    test = max(6, len(given) // 4) if is_split and not stored.get("generators") else 0
+    first = test + len(given) // 5 if is_split else 0
+    fields |= {"trained": given[first:] + given[test:first], "held_out": given[:test]}
+    fields |= {"format": 3, "memory": memory, "troubles": useless | stored.get("troubles", {})}
+    if fields["stage"] in ("evolution", "selection"):
+        # The numbers of given instances have changed, so their sample is drawn again.
+        kept = {k: v for k, v in stored.get("search", {}).items() if k != "sample" or not given}
+        evolution = {"origin": stored.get("origin"), "first": stored.get("curve_start", 0)}
+        evolution |= {"optimizer": kept, "drawn": stored.get("drawn", {}).get("TRAINING", 0)}
+        return fields | {"stage": "evolution", "evolution": evolution}
+    return fields | ({"stage": "search"} if fields["stage"] == "probe" else {})
 
 
-def _from_format_1(stored: Mapping[str, Any]) -> dict[str, Any]:
-    """The best rule, the spent budget, the curve and the test all stay.
-
-    Positions in format 1 also coded settings. Where they did, the search starts again from the
-    best rule; the paper's method goes on exactly.
-    """
-    fields = {key: value for key, value in stored.items() if key not in _GONE}
-    fields |= {"format": 2, "origin": stored.get("best")}
-    stage = fields.setdefault("stage", "probe")
-    if stage in ("test", "done") or not isinstance(stored.get("config"), dict):
+def _from_format_1(stored: Mapping[str, Any], config: TrainConfig) -> dict[str, Any]:
+    """Its positions also coded settings. Where they did, the run starts again from its best."""
+    fields = {"stage": "probe", **stored, "format": 2, "origin": stored.get("best")}
+    if fields["stage"] in ("probe", "test", "done"):
         return fields
-    config = TrainConfig(**stored["config"])
-    is_paper = config.optimizer == "one-plus-one"
     tuned_effort = config.metric in ("time", "gap") and any("rel_" in f for f in config.features)
-    if is_paper and config.tune == "rule" and not tuned_effort:
-        fields["origin"] = protocol.starting_rule(config)
-        if stage in ("imitation", "switches"):
-            fields |= {"stage": "evolution", "race": None}
-        return fields
-    fields |= {"search": {}, "race": None, "curve_start": len(stored.get("curve", []))}
-    if is_paper:
-        return fields | {"stage": "probe" if stage == "probe" else "evolution"}
-    return fields | {"stage": "search", "start": stored.get("best")}
+    if not config._is_elitist:
+        return fields | {"stage": "search", "start": stored.get("best")}
+    if config.tune == "rule" and not tuned_effort:
+        return fields | {"stage": "evolution", "origin": starting_rule(config)}
+    return fields | {
+        "stage": "evolution",
+        "search": {},
+        "curve_start": len(stored.get("curve", [])),
+    }

@@ -6,211 +6,95 @@ a rule that finishes well within the limit is tested even so: its gain is then a
 """
 
 import math
-import threading
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from statistics import fmean, median
 
-from fastbranch._solving.jobs import Result
 from fastbranch._training.checkpoint import Checkpoint
-from fastbranch._training.settings.memory import Timing
 
 LEAST_TEST_CASES = 6  # the fewest on which the signed-rank test can reach p < 0.05
+TIMINGS = 2  # solves in which the default gets all the time that the test could pay for
 
 _LEAST_SHARE, _MOST_SHARE = 0.04, 0.45  # of the budget
 _WANTED = ((30, 0.1), (12, 0.25), (LEAST_TEST_CASES, _MOST_SHARE))  # cases, and what they are worth
 _CASE = 1.5  # times the default's solve: a rule that is worth testing takes about half
 _PESSIMISM = 1.5  # the mean of skewed times lies above what a model of their logs expects
 _SURPRISE = 20  # how much longer than expected some test instance may well take
-_HEADROOM = 3  # times the usual solve, as the least time limit
-_LONGEST_SOLVE = 1 / 15  # of the budget, as the time limit where that is more
-_HANDOVER = 0.5  # seconds, for the search's last fit and the guard
-_PROBES = 2
-_BOUNDING_CASES = 9  # since one that neither side finishes says nothing
-_BOUNDING_LIMITS = (2, 20)  # times the rule's usual solve
-_FIRST_MINUTE = 55.0
+_HEADROOM, _LEAST_LIMIT = 3, 1 / 15  # the time limit: times the usual solve, and of the budget
 
 
 class Pricing:
-    def __init__(
-        self, state: Checkpoint, seconds: float | None, threads: int, training_limit: float | None
-    ) -> None:
-        """A budget that is not of `seconds` can pay for any solve."""
-        self._state, self._timings = state, state.memory.timings
-        self._objective = state.config._objective
-        self._seconds, self._threads, self._training_limit = seconds, threads, training_limit
-        self._has_warned = False
+    def __init__(self, state: Checkpoint, threads: int) -> None:
+        """A budget that is not of seconds can pay for any solve."""
+        self._state, self._memory, self._threads = state, state.memory, threads
+        self._objective, self._seconds = state.config._objective, state.config._seconds
+        horizon = None if self._objective.cost else self._objective.time_limit(self._seconds)
+        self.given_limit = state.users_limit or horizon
+        # However many threads there are, the default's solve is as long.
+        self._budget_a_second = max(LEAST_TEST_CASES * _CASE / threads, 2.0) / _MOST_SHARE
+        self.longest = (self._seconds or math.inf) / self._budget_a_second  # usual solve
 
     @property
-    def probe_limit(self) -> float:
-        """The longest usual solve that the budget can pay for, or else the user's own limit."""
-        affordable = (self._seconds or math.inf) / self._budget_for(1.0)
-        return min(affordable, self._state.users_limit or math.inf)
-
-    def to_probe(self, instances: int) -> list[int]:
-        """Those of the first instances that the default must solve again, with more time."""
-        if not self._seconds or not self._objective.cost:
-            return []
-        unknown = [k for k in range(instances) if k not in self._timings or self._timings[k].is_cut]
-        probed = [k for k, timing in self._timings.items() if timing.is_probe]
-        due = [k for k in unknown if k not in probed][: max(_PROBES - len(probed), 0)]
-        return due if 2 * len(unknown) > instances else []
-
-    def note(self, instance: int, result: Result, *, is_probe: bool) -> None:
-        # At the user's limit a solve has taken its usual time.
-        limit = (self._objective.cost and self._state.users_limit) or math.inf
-        is_cut = result.status in ("timelimit", "capped") and result.wall_seconds < 0.95 * limit
-        self._timings[instance] = Timing(
-            seconds=result.wall_seconds,
-            cpu_seconds=max(result.seconds, 1e-6),
-            is_cut=is_cut,
-            is_probe=is_probe,
-        )
-        self._warn()
+    def is_out_of_reach(self) -> bool:
+        cut = sum(seconds >= 0.9 * self.longest for seconds in self._memory.timings)
+        return cut >= TIMINGS and (self.given_limit or math.inf) > self.longest
 
     @property
-    def needed_budget(self) -> float | None:
-        """None if the run's own will do. Nobody knows when a cut solve ends: twice is a guess."""
-        if not self._seconds or self._bounding_limit:
-            return None
-        timings = self._timings.values()
-        probes = sum(timing.is_probe for timing in timings)
-        if not self._objective.cost:
-            usual = self.time_limit or 0.0
-            is_short = self._budget_for(usual) > self._seconds and self._mostly_cut
-        else:
-            usual = min(2 * max(self._usual, self.probe_limit), self._state.users_limit or math.inf)
-            is_known = probes >= min(_PROBES, len(timings)) or self._state.stage != "search"
-            is_short = is_known and bool(timings) and all(timing.is_cut for timing in timings)
-        return max(self._budget_for(usual), 1.1 * self._seconds) if is_short else None
+    def has_test(self) -> bool:
+        if not self.is_out_of_reach:
+            return True
+        finishes = self._objective.in_seconds and self._memory.mostly_finishes
+        return finishes and 2 * median(own for _, own in self._costs) <= (self.time_limit or 0)
 
     @property
     def shortfall(self) -> str:
-        """Why there is no test, and what would pay for one. Empty if there is one."""
-        if (needed := self.needed_budget) is None:
-            return ""
-        if not self._objective.cost:
-            why = f"a test solve may take {self.time_limit:g} s"
-        else:
-            why = f"SCIP's default takes more than {self._usual:.3g} s on these instances"
+        """Nobody knows when a solve that was cut would end: twice as late is a guess."""
+        usual = min(2 * self.longest, self.given_limit or math.inf)
         return (
-            f"this budget cannot pay for a test, since {why}; --budget {_duration(needed)} would "
-            f"pay for solves of {needed / self._budget_for(1.0):.3g} s"
+            f"this budget cannot pay for a full test, since SCIP's default takes more than "
+            f"{self.longest:.3g} s on these instances; --budget {self.budget_for(usual)} would pay "
+            f"for solves of {usual:.3g} s"
         )
+
+    def budget_for(self, usual: float) -> str:
+        seconds = usual * self._budget_a_second - 1e-6
+        return f"{math.ceil(seconds / 60)}m" if seconds >= 120 else f"{math.ceil(seconds)}s"
 
     @property
     def time_limit(self) -> float | None:
         """Of the test's solves."""
-        if limit := self._state.users_limit or self._bounding_limit:
-            return limit
-        if not self._seconds or not self._objective.cost:
-            return self._training_limit
-        usual = max(self._usual, self._threads * self._state.baseline_seconds)
-        return float(f"{max(_LONGEST_SOLVE * self._seconds, _HEADROOM * usual, 1.0):.3g}")
-
-    @property
-    def costs(self) -> list[tuple[float, float]]:
-        """The expected seconds of the default and the rule, on some instances."""
-        memory, each = self._state.memory, self._state.candidate_seconds * self._threads
-        if not self._objective.cost and (self._mostly_cut or not self._objective.needs_proof):
-            # The search's solves may end with a good solution, the test's only with its proof.
-            return [(self.time_limit or 0.0,) * 2]
-        if limit := self._bounding_limit:
-            return [(limit, memory.finishes_in or 0.0)]
-        if not self._objective.in_seconds:
-            return [(max(3 * each, self._usual), each)]
-        # The model's are CPU seconds. On a busy machine the budget pays for more than those.
-        busy = median([t.seconds / t.cpu_seconds for t in self._timings.values()] or [1.0])
-        # It sees little of the default, and only guesses how far stopped solves had to go.
-        guessed = median([default for default, _ in memory.costs] or [1.0])
-        scale = max(self._usual / max(guessed, 1e-4), busy)
-        own_scale = busy if memory.is_measured else scale
-        return [(scale * default, own_scale * own) for default, own in memory.costs]
+        if self.is_out_of_reach:
+            return float(f"{self.longest / _CASE:.3g}")
+        if self.given_limit or not self._seconds:
+            return self.given_limit
+        usual = median([*self._memory.timings, median(default for default, _ in self._costs)])
+        roomy = min(_HEADROOM * usual, max(_CASE * self.longest, _CASE * usual))
+        return float(f"{max(roomy, _LEAST_LIMIT * self._seconds, 1.0):.3g}")
 
     def share(self, cases: int) -> float:
         """Of the budget, if there are so many test cases at most."""
-        if not self._seconds or self.needed_budget:
+        if not self._seconds:
+            return min(max(90 / (self._state.config.solves or math.inf), 0.08), 0.3)
+        if not self.has_test:
             return 0.0
-        if self._bounding_limit:
-            rounds = max(_BOUNDING_CASES / self._threads, 1.0)
-            return min(max(rounds * sum(self.costs[0]) / self._seconds, _LEAST_SHARE), _MOST_SHARE)
-        return share_of_test(
-            self.costs, cases, self._threads, self._seconds, self.time_limit or math.inf
+        limit, rules = (
+            self.time_limit or math.inf,
+            1 + bool(self._state.standing or self._state.start),
         )
-
-    @contextmanager
-    def watching(self, elapsed: float) -> Iterator[None]:
-        """A large budget allows probes of minutes, and the user should not wait for those."""
-        timer = threading.Timer(max(_FIRST_MINUTE - elapsed, 0.0), self._warn_of_doubt)
-        timer.daemon = True
-        self._warn()
-        if elapsed < _FIRST_MINUTE:
-            timer.start()
-        try:
-            yield
-        finally:
-            timer.cancel()
+        costs = [(limit if self.is_out_of_reach else d, *[own] * rules) for d, own in self._costs]
+        each = fmean(sum(min(_PESSIMISM * cost, limit) for cost in case) for case in costs)
+        surprise = min(_SURPRISE * max(map(max, costs)), limit) + 0.5
+        shares = (
+            min((min(count, cases) * each / self._threads + surprise) / self._seconds, most)
+            for count, most in _WANTED
+        )
+        return max(_LEAST_SHARE, *shares)
 
     @property
-    def _bounding_limit(self) -> float | None:
-        """One that stops the default, which is out of reach, and that the rule usually meets."""
-        own = self._state.memory.finishes_in
-        is_out_of_reach = self._mostly_cut and not self.to_probe(len(self._timings))
-        if not (own and self._seconds and self._objective.in_seconds and is_out_of_reach):
-            return None
-        least, most = (factor * own for factor in _BOUNDING_LIMITS)
-        limit = min(max(most, 1.0), self.probe_limit * LEAST_TEST_CASES / _BOUNDING_CASES)
-        return float(f"{limit:.3g}") if limit >= least and not self._state.users_limit else None
-
-    @property
-    def _usual(self) -> float:
-        """A solve that was cut counts as the longest."""
-        timings = self._timings.values()
-        longest = max((timing.seconds for timing in timings), default=0.0)
-        return median([longest if t.is_cut else t.seconds for t in timings] or [0.0])
-
-    @property
-    def _mostly_cut(self) -> bool:
-        return 2 * sum(timing.is_cut for timing in self._timings.values()) > len(self._timings)
-
-    def _budget_for(self, usual: float) -> float:
-        """However many threads there are, the default's solve is as long, and so is its probe."""
-        return usual * max(LEAST_TEST_CASES * _CASE / self._threads, 2.0) / _MOST_SHARE
-
-    def _warn(self) -> None:
-        if not self._has_warned and (shortfall := self.shortfall):
-            self._has_warned = True
-            ending = "This run will end with an untested candidate"
-            if self._objective.in_seconds and not self._state.users_limit:
-                ending += ", unless it finds a rule that finishes far sooner"
-            warnings.warn(f"{shortfall}. {ending}", stacklevel=1)
-
-    def _warn_of_doubt(self) -> None:
-        is_open = all(timing.is_cut for timing in list(self._timings.values()))
-        is_open &= not self._has_warned and self.probe_limit != self._state.users_limit
-        if self._seconds and self._objective.cost and is_open:
-            warnings.warn(
-                "SCIP's default has finished no instance yet. This budget pays for a full test "
-                f"only if it usually takes under {self.probe_limit:.3g} s; each minute that "
-                f"it takes needs {_duration(self._budget_for(60.0))} of budget",
-                stacklevel=1,
-            )
-
-
-def share_of_test(
-    costs: Sequence[tuple[float, float]], cases: int, threads: int, seconds: float, limit: float
-) -> float:
-    """Of a budget of `seconds`. `costs` are as in `Pricing`."""
-    each = fmean(sum(min(_PESSIMISM * c, limit) for c in pair) for pair in costs or [(0, 0)])
-    surprise = min(_SURPRISE * max((default for default, _ in costs), default=0), limit)
-    surprise += _HANDOVER
-    shares = (
-        min((min(count, cases) * each / threads + surprise) / seconds, most)
-        for count, most in _WANTED
-    )
-    return max(_LEAST_SHARE, *shares)
-
-
-def _duration(seconds: float) -> str:
-    return f"{math.ceil(seconds / 60 - 1e-9)}m" if seconds >= 120 else f"{math.ceil(seconds)}s"
+    def _costs(self) -> list[tuple[float, float]]:
+        """The expected wall seconds of the default and the rule, on some instances."""
+        memory = self._memory
+        if self._objective.in_seconds and memory.costs:
+            # The model sees little of the default, and only guesses at its stopped solves.
+            guess = median(default for default, _ in memory.costs)
+            scale = max(min(memory.timings or [0.0]) / guess, memory.busy)
+            return [(scale * default, memory.busy * own) for default, own in memory.costs]
+        return [(seconds, seconds) for seconds in memory.timings or [0.0]]

@@ -1,46 +1,66 @@
-"""Starts or reopens a run, and steps it along."""
+"""A run from start to end: search, evolution, the search again as its judge, and the test."""
 
+import math
 import os
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, nullcontext
+from collections.abc import Generator, Sequence
+from contextlib import closing
 from pathlib import Path
 
-from fastbranch._base.files import exclusive
 from fastbranch._base.progress import ShowProgress
 from fastbranch._evaluation.plan import InstanceEntry, environment
 from fastbranch._instances import sources
 from fastbranch._instances.generators import Purpose
 from fastbranch._rules.rule import Rule
-from fastbranch._solving.solver import Solver
-from fastbranch._training import final_test, run_folder
+from fastbranch._training import evolving, final_test, guarding, run_folder
 from fastbranch._training.arena import Arena
-from fastbranch._training.checkpoint import Checkpoint, Stage
+from fastbranch._training.checkpoint import Checkpoint, Evolution, Stage
 from fastbranch._training.config import TrainConfig
-from fastbranch._training.paper import protocol
+from fastbranch._training.paper.protocol import starting_rule
+from fastbranch._training.searching import Search
 from fastbranch._training.splits import Splits
-from fastbranch._training.stages import stages
 
 
-@contextmanager
-def opened(new: Checkpoint, folder: Path | None, *, resume: bool) -> Iterator[Checkpoint]:
-    """Locks the folder, and gives the run in it, or else the new one."""
-    with exclusive(folder) if folder else nullcontext():
-        if folder and (stored := run_folder.stored_run(folder, resume=resume)):
-            run_folder.require_same_run(folder, stored, new)
-            run_folder.reopen_ledger(folder, stored)
-            yield stored
-        else:
-            yield new
+def _stages(arena: Arena) -> Generator[None]:
+    """Yields whenever the state may be saved."""
+    state, config = arena.state, arena.config
+    if state.stage == "search":
+        search = Search(arena)
+        yield from search.steps()
+        state.stage = "test" if search.next_use == "test" else "evolution"
+        in_kernel = bool(config.kernel) if config._only_evolves else search.next_use == "kernel"
+        origin = (
+            starting_rule(config) if config._only_evolves else search.origin(in_kernel=in_kernel)
+        )
+        first, entries = len(state.curve), len(state.ledger)
+        state.evolution = Evolution(
+            origin=origin, in_kernel=in_kernel, first=first, entries=entries
+        )
+        state.best = origin if config._only_evolves else state.best
+        yield
+    if state.stage == "evolution" and state.evolution:
+        yield from evolving.steps(arena, state.evolution)
+        state.stage = "selection" if config.select else "test"
+        yield
+    if state.stage == "selection":
+        yield from Search(arena).steps()
+        state.stage = "test"
+        yield
+    if state.stage == "test":
+        yield from final_test.steps(arena)
+        state.stage = "done"
 
 
 def advance(arena: Arena, folder: Path | None, show: ShowProgress, until: Stage = "done") -> None:
     """Saves only between steps, so that nothing of an interrupted step is ever stored."""
     state = arena.state
-    with closing(stages(arena)) as steps:
+    if not state.verdict:
+        state.kept, state.guard = False, state.guard or guarding.guard_of(arena.splits)
+    with closing(_stages(arena)) as steps:
         while state.stage not in (until, "done"):
             if folder:
                 run_folder.save(folder, state)
-            show(arena.budget.share_spent, _doing(state))
+            by_iterations = 0.9 * len(state.curve) / (state.config.iterations or math.inf)
+            show(max(arena.budget.share_spent, by_iterations), _doing(state))
             next(steps, None)
             state.seconds = arena.budget.elapsed
     if folder and not state.verdict:
@@ -48,18 +68,19 @@ def advance(arena: Arena, folder: Path | None, show: ShowProgress, until: Stage 
 
 
 def _doing(state: Checkpoint) -> str:
-    """Names only a gain that real instances support."""
-    doing = f"{state.stage}, {state.solves:,} solves"
+    """Names only a gain that finished solves support."""
+    doing, memory = f"{state.stage}, {state.solves:,} solves", state.memory
     if state.stage == "evolution":
         return f"{doing}, iteration {len(state.curve)}"
-    gain = state.memory.shown if state.stage == "search" and state.memory.convinced else None
-    if state.stage == "test":
-        gain = final_test.gain_so_far(state)
-    return f"{doing}, a gain of about {gain:.1f} so far" if gain else doing
+    gain = memory.milestones[-1].speedup if memory.milestones and memory.is_measured else None
+    gain = final_test.gain_so_far(state) if state.stage == "test" else gain
+    return (
+        f"{doing}, a gain of about {gain:.1f} so far" if gain and not state.found_nothing else doing
+    )
 
 
 def new_run(
-    config: TrainConfig, named: list[sources.Source], splits: Splits, solver: Solver, command: str
+    config: TrainConfig, named: Sequence[sources.Source], splits: Splits, threads: int, command: str
 ) -> Checkpoint:
     paths = [
         sources.anchored(each, Path.cwd()) if isinstance(each, str) else str(Path(each).absolute())
@@ -67,18 +88,16 @@ def new_run(
         if isinstance(each, str | os.PathLike)
     ]
     firsts = [each.instance(config.seed, Purpose.TRAINING, 0) for each in splits.generators]
-    origin = protocol.starting_rule(config)
     start = config.start if isinstance(config.start, Rule) else None
-    is_paper = config.optimizer == "one-plus-one" and config.tune == "rule"
     return Checkpoint(
         config=config,
         instances=[InstanceEntry.of(instance) for instance in splits.instances],
         generators=[InstanceEntry.of(instance) for instance in firsts],
+        trained=[instance._fingerprint for instance in splits.trained],
+        held_out=[instance._fingerprint for instance in splits.held_out],
         paths=paths if len(paths) == len(named) else None,
         command=command,
-        environment=environment(solver.threads),
-        stage="probe" if is_paper else "search",
-        best=start or origin,
+        environment=environment(threads),
+        best=start or Rule(weights={}, branching="scip"),
         start=start,
-        origin=origin,
     )

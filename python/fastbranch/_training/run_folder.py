@@ -7,7 +7,6 @@ from typing import Any, Self
 
 from pydantic import ValidationError
 
-from fastbranch._base.documents import require_same
 from fastbranch._base.errors import InputError
 from fastbranch._base.files import write_atomically
 from fastbranch._base.folders import (
@@ -19,11 +18,11 @@ from fastbranch._base.folders import (
     require_unused,
 )
 from fastbranch._evaluation.rows import write_rows
-from fastbranch._rules.rule import Rule
+from fastbranch._rules.rule import Rule, with_training
 from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.guarding import guarded
+from fastbranch._training.ledger import Entry
 from fastbranch._training.migration import migrated
-from fastbranch._training.settings.ledger import Entry
 
 
 class _Stored(Checkpoint):
@@ -47,16 +46,9 @@ def stored_run(folder: Path, *, resume: bool) -> Checkpoint | None:
     return None
 
 
-def require_same_run(folder: Path, stored: Checkpoint, given: Checkpoint) -> None:
-    """Instances are compared by content, so files may move. The threads may change too."""
-    require_same(folder, *(_defining(state) for state in (stored, given)))
-
-
 def reopen_ledger(folder: Path, state: Checkpoint) -> None:
     """Lines that were written after the last checkpoint are dropped."""
     path, count = folder / LEDGER_FILE, state.memory.entries
-    if state.stage != "search" or not count:
-        return
     lines = path.read_bytes().split(b"\n")[:-1] if path.is_file() else []
     try:
         state.ledger = [Entry.model_validate_json(line) for line in lines[:count]]
@@ -79,15 +71,17 @@ def save(folder: Path, state: Checkpoint) -> None:
 
 
 def rule_of(state: Checkpoint) -> Rule:
-    """What is handed out, with how it was made: SCIP's default, unless the test showed a gain."""
-    return _with_training(state.best if state.kept else state.default, state)
+    """What is handed out, with how it was made: SCIP's default, unless a test showed a gain."""
+    return _with_training(state.best if state.kept else state.standing or state.default, state)
 
 
 def candidate_of(state: Checkpoint) -> Rule | None:
     """The best rule so far, if it is not handed out."""
     if state.kept or state.found_nothing:
         return None
-    return _with_training(state.best if state.verdict else guarded(state), state)
+    return _with_training(
+        state.best if state.test_plan or state.verdict else guarded(state, state.best), state
+    )
 
 
 def _extend_ledger(path: Path, state: Checkpoint) -> None:
@@ -109,7 +103,7 @@ def _extend_ledger(path: Path, state: Checkpoint) -> None:
 
 
 def _with_training(rule: Rule, state: Checkpoint) -> Rule:
-    training = {
+    training: dict[str, object] = {
         "command": state.command,
         "verdict": state.verdict or "Untested: the run has not finished.",
         "solves": state.solves,
@@ -117,17 +111,8 @@ def _with_training(rule: Rule, state: Checkpoint) -> Rule:
         "seconds": round(state.seconds, 1),
         "environment": state.environment,
     }
+    if state.is_best(rule) and state.memory.changes:
+        training["changes"] = [change.model_dump() for change in state.memory.changes]
+        training["changes_measured"] = state.memory.is_measured
     seen = {"seen": " ".join(state.seen)} if state.seen else {}
-    return rule.model_copy(update={"training": training | rule.training | seen})
-
-
-def _defining(state: Checkpoint) -> dict[str, object]:
-    config = state.config.model_dump(exclude={"sources", "threads", "layout"})
-    return config | {
-        "settings": state.config.settings or {},
-        "generators": [entry.model_dump() for entry in state.generators],
-        "instances": [
-            entry.model_dump()
-            for entry in sorted(state.instances, key=lambda entry: entry.fingerprint)
-        ],
-    }
+    return with_training(rule, training | rule.training | seen)

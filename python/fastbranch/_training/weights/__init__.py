@@ -1,1 +1,1 @@
-"""The search for a branching rule's weights."""
+"""Weights: imitation for a start, and evolution."""

@@ -1,6 +1,5 @@
 """Solves that show how the features vary, with some strong branching on the side to fit to."""
 
-import math
 from collections.abc import Sequence
 from statistics import fmean
 
@@ -9,7 +8,7 @@ from fastbranch._solving.jobs import Case, Job
 from fastbranch._training.arena import Arena
 from fastbranch._training.weights import imitation
 
-_MOST_CASES = 30
+_LEAST_CASES, _MOST_CASES = 4, 30
 _MOST_NODES = 400  # of one solve
 _FEW_NODES, _ENOUGH_NODES = 50, 250  # with samples
 # Of the budget: for one solve, for all, and for all while the samples are few.
@@ -23,13 +22,12 @@ def sampling_rule(features: Sequence[str], like: Rule) -> Rule:
     The kernel would leave SCIP no nodes to sample.
     """
     weights = dict.fromkeys(features, _NO_SAY) | {"rel_score": 1.0}
-    return like.model_copy(
-        update={
-            "weights": weights,
-            "strong_branching": StrongBranching(candidates=0),
-            "kernel": None,
-        }
-    )
+    members = {
+        "weights": weights,
+        "strong_branching": StrongBranching(candidates=0),
+        "kernel": None,
+    }
+    return like.model_copy(update=members)
 
 
 def study_features(
@@ -42,18 +40,10 @@ def study_features(
     features, budget = arena.config.features, arena.budget
     strategy = arena.strategy(sampling_rule(features, like))
     strategy.settings.setdefault("limits/totalnodes", _MOST_NODES)
-    limit = arena.time_limit or math.inf
-    if arena.objective.is_timed and budget.seconds:
-        limit = min(limit, _SOLVE_SHARE * budget.seconds)
-    jobs = [
-        Job(
-            case,
-            strategy,
-            None if math.isinf(limit) else limit,
-            keep_samples=arena.objective.is_timed,
-        )
-        for case in cases[: _MOST_CASES if arena.objective.is_timed and budget.seconds else 4]
-    ]
+    timed, limit, count = arena.objective.is_timed, arena.time_limit, _LEAST_CASES
+    if timed and limit and budget.seconds:
+        limit, count = min(limit, _SOLVE_SHARE * budget.seconds), _MOST_CASES
+    jobs = [Job(case, strategy, limit, keep_samples=timed) for case in cases[:count]]
     tables, spreads, nodes, began = [], [], 0, budget.share_spent
     with arena.solving(jobs, began + _MOST_SHARE) as results:
         for result in results:

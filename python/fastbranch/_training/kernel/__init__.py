@@ -1,1 +1,0 @@
-"""The evolution of all that steers the kernel."""

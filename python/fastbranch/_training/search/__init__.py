@@ -1,0 +1,1 @@
+"""The search for the best choice, by a model of the solves so far."""

@@ -1,0 +1,136 @@
+"""From beliefs to choices: the likeliest best one, the next to try, and the one to hand out."""
+
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from fastbranch._training.search.beliefs import Beliefs
+from fastbranch._training.search.costs import Array
+from fastbranch._training.search.model import root_of
+from fastbranch._training.space import factors
+from fastbranch._training.space.factors import KERNEL, SCORE, STRONG, TERM, Choice, Move
+
+_LEAST_EFFECT = 0.002  # in log cost
+_RISK = 0.45**2  # the variance of one trial's effect: beyond it, too many solves end at their cap
+_NEW_TERMS = 2  # in one choice
+_SOLVES_A_TERM = 250  # terms are many and mostly useless, so a short ledger can afford few
+_CAUTION = 0.25  # standard deviations that a move of the centre must gain
+_RIVALS = 60  # latest choices that may replace the centre whole
+# What a change must be worth to be kept: so much, and so many standard deviations more.
+_WORTH_A_SETTING, _WORTH_A_WEIGHT = (0.004, 0.3), (0.015, 0.5)
+_PRICE_OF_BREVITY = 0.03  # in log cost
+_CERTAIN = 0.01  # a standard deviation
+
+
+def all_off(beliefs: Beliefs, *groups: str) -> Choice:
+    off = (name for name, label in beliefs.live() if label == "off")
+    return {name: "off" for name in off if beliefs.space.factors[name].group in groups}
+
+
+def with_kernel(beliefs: Beliefs) -> list[Choice]:
+    """It brings its own heuristics. Some families need the root's cuts; on others they slow it."""
+    bare = all_off(beliefs, "heuristics", "restarts") | {KERNEL: factors.WHOLE}
+    return [bare | all_off(beliefs, "cuts"), bare] if KERNEL in beliefs.space.factors else []
+
+
+def without_terms(choice: Choice) -> dict[str, str | None]:
+    return {name: None for name in choice if name.startswith(TERM)}
+
+
+class Neighbourhood:
+    """The moves from a centre, with the joint distribution of their effects."""
+
+    def __init__(self, beliefs: Beliefs, centre: Choice) -> None:
+        self._beliefs, self.centre, space = beliefs, centre, beliefs.space
+        moves: list[Move] = [{name: label} for name, label in beliefs.live()]
+        moves += [{name: None} for name in centre]
+        for group in ("cuts", "heuristics", "presolving"):
+            moves.append(all_off(beliefs, group))
+            moves.append({name: None for name in centre if space.factors[name].group == group})
+        moves += [without_terms(centre), {SCORE: None, STRONG: None}]
+        moves += [] if KERNEL in centre else with_kernel(beliefs)
+        distinct = {frozenset(space.moved(centre, move).items()): move for move in reversed(moves)}
+        distinct.pop(frozenset(centre.items()), None)
+        self.moves = list(distinct.values())
+        self._effects, covariance = beliefs.effects(centre, [dict(each) for each in distinct])
+        self._variances, self._root = np.diag(covariance).clip(0), root_of(covariance, 1e-8)
+
+    def trial(self, rng: np.random.Generator, temperature: float) -> Choice:
+        """Thompson sampling: the best choice if the effects were as in one draw."""
+        draw = self._effects + temperature * self._root @ rng.standard_normal(len(self.moves))
+        affordable = len(self._beliefs.entries) / _SOLVES_A_TERM + rng.random()
+        return self._combined(draw, _RISK, min(int(affordable), _NEW_TERMS))
+
+    def improved(self) -> Choice:
+        """The centre, or a choice that is expected to be better."""
+        cautious = self._effects + _CAUTION * np.sqrt(self._variances)
+        rivals = [self._combined(cautious, risk) for risk in (0.0, _RISK / 8, _RISK)]
+        latest = (entry.choice for entry in self._beliefs.entries[-_RIVALS:])
+        rivals = [self.centre, *rivals, {}, self._beliefs.space.start, *latest]
+        return _likeliest_best(self._beliefs, self.centre, rivals)
+
+    def _combined(self, effects: Array, risk: float, new_terms: int = _NEW_TERMS) -> Choice:
+        space, choice = self._beliefs.space, self.centre
+        touched: set[str] = set()
+        for k in np.argsort(effects, kind="stable"):
+            move = self.moves[k]
+            if effects[k] > -_LEAST_EFFECT:
+                break
+            if touched and (self._variances[k] > risk or not touched.isdisjoint(move)):
+                continue
+            moved = space.moved(choice, move)
+            terms = sum(name.startswith(TERM) for name in touched | move.keys())
+            fits = len(space.weights(moved)) <= max(factors.MOST_TERMS, len(space.weights(choice)))
+            if fits and (terms <= new_terms or not any(TERM in name for name in move)):
+                choice, risk = moved, risk - self._variances[k]
+                touched |= move.keys()
+        return choice
+
+
+def plainest(beliefs: Beliefs, choice: Choice) -> Choice:
+    """The same settings with the best of SCIP's own branching: any score, effort and child."""
+    space = beliefs.space
+    options = [
+        [(name, None)]
+        + [(name, k) for k, level in factor.levels.items() if level.settings and k != "propagation"]
+        for name, factor in space.factors.items()
+        if name in (STRONG, factors.CHILD, SCORE)
+    ]
+    rivals = [space.moved(choice, without_terms(choice) | dict(m)) for m in product(*options)]
+    return _likeliest_best(beliefs, choice, rivals)
+
+
+def pruned(beliefs: Beliefs, choice: Choice) -> tuple[Choice, dict[str, float]]:
+    """Without the changes that are worth nothing, and the worth in log cost of the others.
+
+    Few solves leave every change in doubt. Dropping each for that would drop most of the gain, so
+    the settings that go may cost only a little in all.
+    """
+    space, allowance = beliefs.space, _PRICE_OF_BREVITY
+    while True:
+        without = {name: space.moved(choice, {name: None}) for name in choice}
+        means, spreads = beliefs.effects_with_spreads(choice, list(without.values()))
+        worths = dict(zip(without, means.tolist(), strict=True))
+        doubts = dict(zip(without, spreads.tolist(), strict=True))
+        idle = {}  # with its price
+        for name, worth in worths.items():
+            is_weight = name.startswith(TERM) or (name == SCORE and choice[name] != "start")
+            least, deviations = _WORTH_A_WEIGHT if is_weight else _WORTH_A_SETTING
+            price = 0.0 if is_weight else max(worth - _LEAST_EFFECT, 0.0)
+            if worth < least + deviations * doubts[name] and price <= allowance:
+                idle[name] = price
+        if not idle:
+            if STRONG in choice and SCORE in choice and SCORE not in without[STRONG]:
+                worths[STRONG] = max(worths[STRONG] - worths[SCORE], 0.0)  # it went with the score
+            return choice, worths
+        first = min(idle, key=lambda name: worths[name] / (doubts[name] + _CERTAIN))
+        allowance -= idle[first]
+        # Two changes can stand in for each other, so only the harmless ones go together.
+        harmless = [name for name, price in idle.items() if doubts[name] < _CERTAIN and not price]
+        choice = space.moved(without[first], dict.fromkeys(harmless))
+
+
+def _likeliest_best(beliefs: Beliefs, base: Choice, rivals: Sequence[Choice]) -> Choice:
+    effects, spreads = beliefs.effects_with_spreads(base, rivals)
+    return rivals[int(np.argmin(effects + _CAUTION * spreads))]

@@ -1,0 +1,226 @@
+"""The search's loop: fit the ledger, keep every core on a trial, and write down what comes back."""
+
+import math
+import threading
+import time
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+
+from fastbranch._rules import safety
+from fastbranch._rules.rule import Rule
+from fastbranch._rules.settings import Settings, defaults
+from fastbranch._solving.feed import Feed, feeding
+from fastbranch._solving.jobs import Cap, Job, Result
+from fastbranch._training import policy
+from fastbranch._training.arena import Arena
+from fastbranch._training.ledger import Entry
+from fastbranch._training.pricing import TIMINGS
+from fastbranch._training.search.sampler import FIRST_INSTANCES, Sampler, Trial
+from fastbranch._training.space.classes import classes_of
+from fastbranch._training.space.factors import KERNEL
+from fastbranch._training.space.space import Space
+from fastbranch._training.weights.sampling import study_features
+
+_SEED = "randomization/randomseedshift"
+_OWN_SHARE = 0.035  # of the wall time, for fitting
+_LEAST_BATCH = 8  # solves between two fits, where the run must repeat
+_WALL_FACTOR = 1.6  # no cap is checked inside an LP or a separator, so a time limit backs it up
+_FIRST_MINUTE = 55.0
+
+
+class Search:
+    def __init__(self, arena: Arena) -> None:
+        self._arena, self._state, self._memory = arena, arena.state, arena.state.memory
+        self._open: dict[int, Trial] = {}
+        self._started, self._fitting = 0, 0.0  # trials, and seconds
+        self._timings = TIMINGS - len(self._memory.timings)  # the first so many trials
+        if self._memory.classes is None:
+            self._memory.classes = classes_of(arena.examples)
+        # A model that takes no rule at all must not keep the others from getting one.
+        problems = [each._problem for each in arena.examples if safety.admits(each._problem)]
+        problems = problems or [each._problem for each in arena.examples]
+        self._unsafe = set().union(*(safety.held_back(each, defaults()) for each in problems))
+        admitted = [safety.admits(each) | {"settings", "branching"} for each in problems]
+        self._parts = arena.config._parts.intersection(*admitted)
+        self._sampler = self._new_sampler()
+        self._memory.left_out = sorted(
+            arena.config._parts - self._parts | self._sampler.space.left_out
+        )
+
+    def steps(self) -> Iterator[None]:
+        """Yields whenever the state may be saved."""
+        arena = self._arena
+        # A large budget allows timings of minutes, and the user should not wait for those.
+        timer = threading.Timer(_FIRST_MINUTE, self._warn_of_doubt)
+        timer.daemon = True
+        timer.start()
+        try:
+            with feeding(arena.solver, timed=False) as feed:
+                while self._fit() == "search":
+                    self._solve_a_while(feed) if arena.objective.is_timed else self._solve_batch(
+                        feed
+                    )
+                    if self._memory.spreads is None and policy.studies_features(self._situation()):
+                        self._imitate()
+                    yield
+        finally:
+            timer.cancel()
+        self._fit(final=True)
+
+    def origin(self, *, in_kernel: bool) -> Rule:
+        """Of an evolution."""
+        return self._sampler.space.rule(self._memory.best, by_weights=not in_kernel)
+
+    def _new_sampler(self) -> Sampler:
+        arena = self._arena
+        space = Space(
+            self._memory,
+            parts=self._parts,
+            features=arena.config.features,
+            fixed=arena.settings,
+            unsafe=self._unsafe,
+            timed=arena.objective.is_timed,
+            start=self._state.start,
+        )
+        return Sampler(space, self._memory, arena.objective, arena.allowance, arena.splits.most)
+
+    def _situation(self) -> policy.Situation:
+        arena, state, ends = self._arena, self._state, self._arena.test_starts
+        by_weights = "weights" in self._parts and "lp/solvefreq" not in state.best.settings
+        # Runs of the kernel alone measure how soon it ends a proof.
+        in_kernel = arena.objective.needs_proof and KERNEL in self._memory.best
+        return policy.Situation(
+            spent=arena.budget.share_spent,
+            ends=ends,
+            solves_left=arena.budget.affordable(ends),
+            entries=len(state.ledger),
+            live_levels=self._sampler.live_levels,
+            tree_share=self._memory.tree_share * by_weights,
+            kernel_share=self._memory.kernel_share * in_kernel,
+            runs_left=arena.budget.solves_left(ends),
+            must_evolve=bool(arena.config.iterations) or arena.config._is_elitist,
+            evolved_at=state.evolution.entries if state.evolution else None,
+        )
+
+    def _fit(self, *, final: bool = False) -> str:
+        """Gives the next use of the budget."""
+        state, began = self._state, time.thread_time()
+        if state.ledger:
+            state.best = self._sampler.tell(state.ledger, self._arena.budget.elapsed, final=final)
+        self._fitting = time.thread_time() - began
+        self._memory.own_seconds += self._fitting
+        if not final:
+            self.next_use = policy.next_use(self._situation())
+            only_evolves = state.config._only_evolves and state.evolution is None
+            if not self._sampler.space.factors and not self._parts & {"weights", KERNEL}:
+                self.next_use = "test"
+            elif only_evolves and any(entry.nodes > 1 for entry in state.ledger):
+                self.next_use = "weights"
+        return self.next_use
+
+    def _solve_batch(self, feed: Feed) -> None:
+        """Neither timing nor the number of cores can change what it adds to the ledger."""
+        budget, ends, entries = self._arena.budget, self._arena.test_starts, len(self._state.ledger)
+        size = max(_LEAST_BATCH, min(entries, 1000) // 8) if entries else FIRST_INSTANCES
+        self._start(feed, max(min(size, budget.solves_left(ends)), 1))
+        results: dict[int, Result] = {}
+        while len(results) < len(self._open) and (arrived := feed.take(budget.deadline(ends))):
+            results.update(arrived)
+        for number in sorted(results):
+            self._record(number, results[number])
+
+    def _solve_a_while(self, feed: Feed) -> None:
+        arena, ledger, ends = self._arena, self._state.ledger, self._arena.test_starts
+        next_fit = time.monotonic() + self._fitting / _OWN_SHARE
+        # Under a budget of solves, quick ones must not use it up between two fits.
+        most = max(1.25 * len(ledger), _LEAST_BATCH) if arena.config.solves else math.inf
+        # Enough solves wait to last through a fit, unless the fit needs the only core.
+        overlaps = arena.solver.threads > 1
+        reserve = overlaps * min(int(self._fitting / max(self._state.candidate_seconds, 1e-3)), 200)
+
+        def room() -> float:
+            return min(feed.room(reserve), arena.budget.solves_left(ends) - len(self._open))
+
+        while True:
+            self._start(feed, max(room(), not self._open))
+            for number, result in (arrived := feed.take(arena.budget.deadline(ends))):
+                self._record(number, result)
+            if not arrived or arena.budget.solves_left(ends) < 1:
+                return
+            if time.monotonic() >= next_fit or len(ledger) >= most:
+                # Where solves take far longer than a fit, the next one should know of it.
+                self._start(feed, room() if overlaps and self._state.candidate_seconds < 1 else 0)
+                return
+
+    def _start(self, feed: Feed, count: float) -> None:
+        arena, jobs = self._arena, []
+        progress = arena.budget.share_spent if arena.objective.is_timed else 0.5
+        for _ in range(int(count)):
+            number = len(self._state.ledger) + len(self._open)
+            trial = self._sampler.ask(
+                np.random.default_rng([arena.config.seed, number]), number, progress
+            )
+            limit, cap = arena.time_limit or math.inf, None
+            if self._started < self._timings:
+                trial = Trial(int(self._started % arena.splits.most), {}, math.inf)
+                limit = min(arena.pricing.given_limit or math.inf, arena.pricing.longest)
+            elif math.isfinite(trial.cap) and arena.objective.cost:
+                cap = Cap(arena.objective.cost, trial.cap)
+                limit = (
+                    min(limit, _WALL_FACTOR * trial.cap + 0.1)
+                    if arena.objective.in_seconds
+                    else limit
+                )
+            # A new seed each time, or a lucky tree would count again with every near choice.
+            own: Settings = {} if _SEED in self._unsafe else {_SEED: number}
+            own |= {} if trial.goal is None else {"limits/primal": trial.goal}
+            strategy = arena.strategy(self._sampler.space.rule(trial.choice), own)
+            # Instances that the test will meet too are permuted anew each time.
+            lap = number * len(arena.splits.trained) if arena.splits.by_seed_only else 0
+            seconds = limit if math.isfinite(limit) else None
+            jobs.append(
+                Job(arena.case(trial.instance + lap), strategy, seconds, cap, keep_profile=True)
+            )
+            self._open[self._started] = trial
+            self._started += 1
+        feed.add(jobs)
+
+    def _record(self, number: int, result: Result) -> None:
+        arena, state, memory, trial = self._arena, self._state, self._memory, self._open.pop(number)
+        arena.counted(arena.case(trial.instance).instance, result)
+        wanted = not arena.objective.needs_proof
+        state.ledger.append(Entry.of(result, trial.instance, trial.choice, incumbents=wanted))
+        memory.entries += 1
+        each = result.wall_seconds / arena.solver.threads
+        state.candidate_seconds += (each - state.candidate_seconds) / min(len(state.ledger), 50)
+        if number < self._timings:
+            memory.timings.append(result.wall_seconds)
+            memory.busy = (result.wall_seconds + 0.1) / (result.seconds + 0.1)
+            if arena.pricing.is_out_of_reach:
+                ending = "Only a rule that finishes far sooner can be tested"
+                warnings.warn(f"{arena.pricing.shortfall}. {ending}", stacklevel=1)
+
+    def _warn_of_doubt(self) -> None:
+        pricing = self._arena.pricing
+        if not self._memory.timings and pricing.longest < (pricing.given_limit or math.inf):
+            warnings.warn(
+                "SCIP's default has finished no instance yet. This budget pays for a full test "
+                f"only if it usually takes under {pricing.longest:.3g} s; each minute that it "
+                f"takes needs {pricing.budget_for(60)} of budget",
+                stacklevel=1,
+            )
+
+    def _imitate(self) -> None:
+        """Finds the features that vary on this family, and the weights that imitation suggests."""
+        arena, memory = self._arena, self._memory
+        if arena.config._is_elitist:
+            return
+        branched = [e for e in reversed(self._state.ledger) if e.nodes > 3 and e.instance >= 0]
+        # On an instance that does not finish, the time for samples may all go to the root.
+        branched.sort(key=lambda entry: not entry.is_finished)
+        cases = [arena.case(k) for k in dict.fromkeys(entry.instance for entry in branched)]
+        like = self._sampler.space.rule(memory.centre, by_weights=True)
+        memory.spreads, memory.fitted = study_features(arena, like, cases)
+        self._sampler = self._new_sampler()

@@ -1,0 +1,1 @@
+"""What training may change: settings, branching, priorities and the kernel."""

@@ -1,0 +1,107 @@
+"""What a run has learnt of its instances, and the factors that this adds to SCIP's own."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pydantic import Field
+
+from fastbranch._base.documents import Document
+from fastbranch._rules.rule import Rule
+from fastbranch._training.space.factors import KERNEL, SIZE, TERM, WHOLE, Factor, Level
+
+EVOLVED = "evolved "
+STRENGTHS = {"+": 0.6, "++": 2.5, "-": -0.6, "--": -2.5}  # of a term, beside the gains' product
+PRIORITY = "priority/"
+LEAST_SPREAD = 0.02
+
+_TRUST = 0.5  # the part of evolution's gain that whole solves are expected to show
+
+
+class Evolved(Document):
+    members: dict[str, Any]  # of a rule
+    effect: float  # on the log cost of evolution's own cases
+    beyond: str | None = None  # the level that it started from
+
+
+class Family(Document):
+    classes: list[str] | None = None  # of variables
+    spreads: dict[str, float] | None = None  # of each feature at a node
+    fitted: dict[str, float] = Field(default_factory=dict)  # weights
+    evolved: list[Evolved] = Field(default_factory=list)
+
+
+def scores(family: Family, start: Rule | None) -> dict[str, Level]:
+    """Those by weights, for SCIP's own tree."""
+    levels = _evolved(family, "weights", "weights evolved by CMA-ES")
+    if family.fitted:
+        words, members = "weights fitted to strong branching", {"weights": scaled(family.fitted)}
+        levels["fitted"] = Level(words, mean=-0.02, spread=0.2, members=members)
+    if start and start.branching == "weights":
+        own = {"weights": scaled(start.weights), "strong_branching": start.strong_branching}
+        levels["start"] = Level("the starting rule's weights", spread=0.3, members=own)
+    return levels
+
+
+def kernels(family: Family, start: Rule | None, *, timed: bool) -> dict[str, Factor]:
+    """Its nodes and pivots are far quicker than SCIP's, but as a rule there are more of them."""
+    given = own_kernel(start) if start else None
+    learnt = {name: value for name, value in (given or {}).items() if name != "share"}
+
+    def level(words: str, mean: float, spread: float, beyond: str | None, kernel: Any) -> Level:
+        return Level(words, mean=mean, spread=spread, beyond=beyond, members={KERNEL: kernel})
+
+    whole, large = learnt | {"share": 1.0}, {"size": 2e6}
+    levels = {
+        "racing": level("the kernel races SCIP", -0.2 if timed else 0.3, 0.6, None, learnt),
+        WHOLE: level("the kernel searches the tree", 0.0 if timed else 0.2, 0.35, "racing", whole),
+    }
+    if given not in (None, learnt, whole):
+        levels["start"] = level("the starting rule's kernel", 0.0, 0.25, "racing", given)
+    levels |= _evolved(family, KERNEL, "the kernel, with weights and knobs evolved by CMA-ES")
+    # Where the kernel has the tree already, SCIP's is too small for a larger size to be tried.
+    sizes = {"large": level("the kernel takes larger LPs", 0.05, 0.25, None, large)}
+    return {KERNEL: Factor(KERNEL, levels, "kernel"), SIZE: Factor(KERNEL, sizes, "tree")}
+
+
+def terms(family: Family, gains: str) -> Iterator[tuple[str, Factor]]:
+    """Each feature that varies, added to the feature `gains`."""
+    spreads = family.spreads or {}
+    for name, spread in spreads.items():
+        is_twin = name.replace("psc_", "rel_") in spreads.keys() - {name}
+        if spread >= LEAST_SPREAD and name != gains and not is_twin:
+            levels = {}
+            for sign, strength in STRENGTHS.items():
+                words = f"branch on {'high' if strength > 0 else 'low'} {name}"
+                levels[sign] = Level(words, {}, 0.02 + 0.03 * len(sign), 0.11, {}, sign[1:] or None)
+            yield TERM + name, Factor("weights", levels, "tree")
+
+
+def priorities(family: Family) -> Iterator[tuple[str, Factor]]:
+    for name in (classes := family.classes or []):
+        ranks = {"first": 1, "last": -1} if len(classes) > 2 else {"first": 1}
+        levels = {
+            place: Level(
+                f"branch {place} on {name}", {}, 0.1, 0.3, members={"priorities": {name: k}}
+            )
+            for place, k in ranks.items()
+        }
+        yield PRIORITY + name, Factor("priorities", levels, "tree")
+
+
+def own_kernel(rule: Rule) -> dict[str, Any] | None:
+    """With the weights that it borrows from the rule, so that it can do without the rule's."""
+    borrows = rule.kernel is not None and rule.weights
+    return {"weights": rule.weights} | (rule.kernel or {}) if borrows else rule.kernel
+
+
+def scaled(weights: Mapping[str, float]) -> dict[str, float]:
+    largest = max(map(abs, weights.values()), default=0.0)
+    return {name: float(f"{weight / largest:.4g}") for name, weight in weights.items() if weight}
+
+
+def _evolved(family: Family, member: str, words: str) -> dict[str, Level]:
+    return {
+        f"{EVOLVED}{k}": Level(words, {}, _TRUST * each.effect, 0.3, {}, each.beyond, each.members)
+        for k, each in enumerate(family.evolved, start=1)
+        if member in each.members
+    }
