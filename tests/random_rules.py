@@ -9,6 +9,7 @@ from fastbranch._training.space.space import Space
 SPACE = Space(
     Family(
         classes=["x*", "binary, with cost, locked up", "integer, with cost, locked both ways"],
+        short_rows=0.5,
         spreads=dict.fromkeys(MEANINGS, 0.3),
         fitted={"fractionality": 1.0, "rel_min": 0.5},
     )

@@ -18,7 +18,7 @@ from fastbranch._training.arena import Arena
 from fastbranch._training.ledger import Entry
 from fastbranch._training.pricing import TIMINGS
 from fastbranch._training.search.sampler import FIRST_INSTANCES, Sampler, Trial
-from fastbranch._training.space.classes import classes_of
+from fastbranch._training.space.classes import classes_of, short_rows_of
 from fastbranch._training.space.factors import KERNEL
 from fastbranch._training.space.space import Space
 from fastbranch._training.weights.sampling import study_features
@@ -38,6 +38,7 @@ class Search:
         self._timings = TIMINGS - len(self._memory.timings)  # the first so many trials
         if self._memory.classes is None:
             self._memory.classes = classes_of(arena.examples)
+            self._memory.short_rows = short_rows_of(arena.examples)
         # A model that takes no rule at all must not keep the others from getting one.
         problems = [each._problem for each in arena.examples if safety.admits(each._problem)]
         problems = problems or [each._problem for each in arena.examples]

@@ -69,9 +69,10 @@ def _decide(arena: Arena, test: Test, baseline: str) -> tuple[list[str], bool]:
     if min(rule.solved, evaluation.baseline.solved) < rule.solves:
         within = f"Within {plan.time_limit:g} s, it" if plan.time_limit else "It"
         is_bound = rule.solved == rule.solves and evaluation.baseline.timeouts
+        bound = ", so the speed-up is a lower bound" * bool(is_bound and arena.objective.in_seconds)
         lines.append(
             f"{within} finished {rule.solved} of {counted(rule.solves, 'solve')}, and the baseline "
-            f"{evaluation.baseline.solved}{', so the speed-up is a lower bound' * bool(is_bound and arena.objective.in_seconds)}."
+            f"{evaluation.baseline.solved}{bound}."
         )
     lines += [each.replace("rule", "The rule", 1) for each in words.setbacks(measured, 1, _NAMED)]
     return lines, not (state.kept or has_lost or rule.faulty)

@@ -107,7 +107,7 @@ class Schedule:
         return self.cap(instance) / 2
 
     def _is_failing(self, instance: int) -> bool:
-        """Of late, though SCIP's default finishes it and the search can afford to wait far longer."""
+        """Of late, though SCIP's default finishes it and the search can wait far longer."""
         latest = [entry.is_finished for entry in self.solves[instance] if entry.choice][-3:]
         can_tell = self._costs.bearable.get(instance, math.inf) < self._allowance.ceiling
         return can_tell and len(latest) > 1 and not any(latest)

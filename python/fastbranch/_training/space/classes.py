@@ -1,11 +1,13 @@
-"""Classes of a family's integer variables, which may be branched on first or last."""
+"""What a family's models are made of: classes of integer variables, and short rows."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+
 from fastbranch._base.native import core
-from fastbranch._instances.instance import Instance
+from fastbranch._instances.instance import Instance, matrix_of
 
 _MOST_CLASSES = 6
 _LEAST_MEMBERS = 2
@@ -23,6 +25,13 @@ def classes_of(instances: Sequence[Instance]) -> list[str]:
         if len(stems) <= 3 * _MOST_CLASSES and (named := _largest(stems, len(instances))):
             return named
     return _largest(Counter(kind for _, kind in variables), len(instances))
+
+
+def short_rows_of(instances: Sequence[Instance]) -> float:
+    """The share of rows with two terms. Only a linear model can leave them out of its LP."""
+    matrices = [matrix_of(each._problem.arrays()) for each in instances if each._problem.is_linear]
+    lengths = [length for matrix in matrices for length in np.diff(matrix.indptr)]
+    return round(lengths.count(2) / max(len(lengths), 1), 2)
 
 
 def _largest(sizes: Counter[str], instances: int) -> list[str]:

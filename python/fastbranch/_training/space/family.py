@@ -25,6 +25,7 @@ class Evolved(Document):
 
 class Family(Document):
     classes: list[str] | None = None  # of variables
+    short_rows: float = 0.0  # their share
     spreads: dict[str, float] | None = None  # of each feature at a node
     fitted: dict[str, float] = Field(default_factory=dict)  # weights
     evolved: list[Evolved] = Field(default_factory=list)
@@ -86,6 +87,13 @@ def priorities(family: Family) -> Iterator[tuple[str, Factor]]:
             for place, k in ranks.items()
         }
         yield PRIORITY + name, Factor("priorities", levels, "tree")
+
+
+def lazy_rows(family: Family) -> dict[str, Factor]:
+    """The more of the LP they are, the more is at stake."""
+    words, stake = "two-term rows enter the LP only when violated", family.short_rows**2
+    level = Level(words, {}, -0.1 * stake, 0.35 * stake, members={"lazy_rows": 2})
+    return {"lazy rows": Factor("LP", {"2": level})} if family.short_rows > 0.3 else {}
 
 
 def own_kernel(rule: Rule) -> dict[str, Any] | None:

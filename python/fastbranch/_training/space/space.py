@@ -51,7 +51,7 @@ class Space:
         factors = strategy_factors()
         score = factors[SCORE]
         if "settings" in parts:
-            factors = plugin_factors() | factors
+            factors = plugin_factors() | factors | learnt.lazy_rows(family)
         else:
             factors = {name: factors[name] for name in (STRONG, CHILD) if "branching" in parts}
             del score.levels["propagation"]
@@ -160,9 +160,10 @@ class Space:
         choice = self.moved({}, self.within(choice))
         for name in choice:
             left = {k: v for k, v in left.items() if k not in self.level(name, choice).settings}
-        if left or self.rule(choice).priorities != rule.priorities:
-            words, members = "the starting rule's other settings", {"priorities": rule.priorities}
-            level = Level(words, left, spread=0.2, members=members)
+        found, others = dict(self.rule(choice)), ("priorities", "lazy_rows")
+        members = {key: members[key] for key in others if members[key] != found[key]}
+        if left or members:
+            level = Level("the starting rule's other settings", left, spread=0.2, members=members)
             self.factors = {_GIVEN: Factor("start", {"on": level})} | self.factors
             choice[_GIVEN] = "on"
         return choice
