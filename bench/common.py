@@ -4,6 +4,8 @@ from collections import Counter
 
 import numpy as np
 
+from fastbranch import Rule
+from fastbranch._base.native import core
 from fastbranch._evaluation import statistics
 from fastbranch._evaluation.plan import Plan
 from fastbranch._instances import sources
@@ -27,6 +29,16 @@ def without_weights(rule):
     own = strategy.resolve(rule, None)
     alone = Plan(baseline=strategy.resolve("relpscost", None), rules=[own]).settings_alone(own)
     return alone and alone.rule and alone.rule.model_copy(update={"settings": alone.settings})
+
+
+def ablations(rule):
+    """By name: the rule without its kernel, and with the kernel's weights and knobs unevolved."""
+    if rule.kernel is None:
+        return {}
+    plain = {name: value for name, value in rule.kernel.items() if name in ("share", "size")}
+    unevolved = plain | ({"weights": core.kernel_weights()} if rule.weights else {})
+    kernels = {"no kernel": None} | ({"unevolved": unevolved} if unevolved != rule.kernel else {})
+    return {name: Rule(**dict(rule) | {"kernel": kernel}) for name, kernel in kernels.items()}
 
 
 def as_arrays(knapsack):

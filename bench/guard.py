@@ -1,8 +1,10 @@
 """What the shipped rules lose on foreign families, and what their guards cost on their own.
 
     python bench/guard.py runs/guard DATA/families
+    python bench/guard.py runs/guard DATA/families --spoil RULE SOURCE --time-limit 20
 
-It takes about 20 minutes on two cores, and goes on where it stopped. Run nothing beside it.
+The second shows what the fall-back saves when a rule fails on its own family.
+The first takes about 20 minutes on two cores. It goes on where it stopped. Run nothing beside it.
 """
 
 import argparse
@@ -106,6 +108,22 @@ def on_own_families(options):
         )
 
 
+def when_spoilt(options):
+    """A rule keeps its guard, but loses its cuts, its heuristics and its kernel."""
+    name, source = options.spoil
+    bad = Rule(weights={}, branching="scip", settings="lean", guard=Rule.load(name).guard)
+    rules = {"default": "relpscost", "guarded": bad, "unguarded": bad.unguarded()}
+    results = measure(options, common.instances(source, options.count), rules, options.time_limit)
+    times = {name: seconds(own, options.time_limit) for name, own in results.items()}
+    print("| Rule | N | Solved | Time over the default's | Over the guarded one's | Guard |")
+    for name, own in results.items():
+        ratios = (statistics.geometric_ratio(times[name], times[n], SHIFT) for n in list(rules)[:2])
+        print(
+            f"| {name} | {len(own)} | {sum(map(finished, own))} "
+            f"| {' | '.join(common.spelt(ratio, 2) for ratio in ratios)} | {actions(own)} |"
+        )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path)
@@ -119,12 +137,16 @@ def main():
     parser.add_argument("--own", nargs="*", help="generators, such as setcover:medium")
     parser.add_argument("--own-count", type=int, default=30)
     parser.add_argument("--own-iterations", type=int, default=30_000)
+    parser.add_argument("--spoil", nargs=2, metavar=("RULE", "SOURCE"), help="only this")
     parser.add_argument("--threads", type=int, default=2)
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     warnings.filterwarnings("ignore", "the model is unlike")
-    on_foreign_families(options)
-    on_own_families(options)
+    if options.spoil:
+        when_spoilt(options)
+    else:
+        on_foreign_families(options)
+        on_own_families(options)
 
 
 if __name__ == "__main__":

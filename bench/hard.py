@@ -2,11 +2,12 @@
 
     python bench/hard.py runs/hard DATA/families/mipcc_bnd_series_2 --budget 30m --time-limit 300
     python bench/hard.py runs/hard setcover:medium --budget 20m
+    python bench/hard.py runs/hard NIGHTS --budget 5m --gap 0.01
     python bench/hard.py runs/hard mkp:set2 mkp:set3 mkp:set4 mkp:set5 --time-limit 20
 
 A source is a folder with `train` and `test`, or a built-in family, whose shipped rule then runs
-too. Without a budget nothing is trained. It goes on where it stopped, also with a larger --count.
-Run nothing beside it.
+too. So does the rule without its kernel, and unevolved. Without a budget nothing is trained.
+It goes on where it stopped, also with a larger --count. Run nothing beside it.
 """
 
 import argparse
@@ -21,23 +22,25 @@ import fastbranch
 from fastbranch._evaluation import statistics
 from interleaving import CORES, measure
 
-SHIFT = 1.0  # seconds, and percent times seconds
+SHIFT = 0.05  # seconds, and percent times seconds
 
 
-def solve(path, rule, limit):
+def solve(path, rule, limits):
     model = pyscipopt.Model()
     model.hideOutput()
     model.readProblem(str(path))
     if rule:
         rule.attach(model)
-    model.setParam("limits/time", limit)
+    limit, gap = limits
+    model.setParams({"limits/time": limit, "limits/gap": gap})
     start = time.process_time()
     model.optimize()
     seconds = time.process_time() - start
-    assert model.getStatus() in ("optimal", "timelimit"), model.getStatus()
+    assert model.getStatus() in ("optimal", "gaplimit", "timelimit"), model.getStatus()
     is_optimal = model.getStatus() == "optimal"
     return {
-        "seconds": seconds if is_optimal else limit,
+        "solved": model.getStatus() != "timelimit",
+        "seconds": limit if model.getStatus() == "timelimit" else seconds,
         "optimum": model.getObjVal() if is_optimal else None,
         "integral": model.getPrimalDualIntegral(),
         "guard": fastbranch.Rule.guard_action(model),
@@ -54,11 +57,13 @@ def contenders_and_files(options, source, out):
         files = fastbranch.generate(source, count=count, out=out / "test") if count else []
         rules["shipped"] = fastbranch.Rule.load(source.partition(":")[0])
     if options.budget:
-        settings = {"budget": options.budget, "threads": CORES}
+        settings = {"budget": options.budget, "threads": CORES, "gap": options.gap or None}
         trained = fastbranch.train(source, out=out / "training", resume=True, **settings)
         print(trained.verdict, flush=True)
         rules["trained"] = trained.candidate or trained.rule
-    return rules, files
+    own = rules.get("trained") or rules["shipped"]
+    rules |= common.ablations(own)
+    return {name: rule for name, rule in rules.items() if name not in options.without}, files
 
 
 def report(source, records):
@@ -66,20 +71,23 @@ def report(source, records):
         return np.array([[each[name][key]] for each in records])
 
     def solved(name):
-        return sum(each[name]["optimum"] is not None for each in records)
+        return sum(each[name]["solved"] for each in records)
 
-    default = statistics.shifted_geometric_mean(column("default", "seconds"), SHIFT)
-    print("| Instances | N | Default, s | Rule | Solved | Time | Primal-dual integral | Guard |")
-    for name in sorted(records[0].keys() - {"default"}):
+    own = "trained" if "trained" in records[0] else "shipped"
+    print(
+        f"| Instances | N | Rule | Seconds | Slowest | Solved | {own}'s gain | In the integral | Guard |"
+    )
+    for name in sorted(records[0]):
+        seconds = column(name, "seconds")
         gains = [
-            common.spelt(
-                statistics.geometric_ratio(column("default", k), column(name, k), SHIFT), 2
-            )
+            common.spelt(statistics.geometric_ratio(column(name, k), column(own, k), SHIFT), 2)
             for k in ("seconds", "integral")
+            if name != own
         ]
         print(
-            f"| `{source}` | {len(records)} | {default:.1f} | {name} "
-            f"| {solved(name)} ({solved('default')}) | {' | '.join(gains)} "
+            f"| `{source}` | {len(records)} | {name} "
+            f"| {statistics.shifted_geometric_mean(seconds, SHIFT):.3g} | {seconds.max():.3g} "
+            f"| {solved(name)} | {' | '.join(gains) or '|'} "
             f"| {common.actions(each[name]['guard'] for each in records)} |",
             flush=True,
         )
@@ -92,6 +100,8 @@ def main():
     parser.add_argument("--budget")
     parser.add_argument("--time-limit", type=float, default=300.0)
     parser.add_argument("--count", type=int, default=20, help="of test instances; 0 only trains")
+    parser.add_argument("--gap", type=float, default=0.0)
+    parser.add_argument("--without", nargs="+", default=[], help="columns, such as 'no kernel'")
     options = parser.parse_args()
     for source in options.sources:
         name = Path(source).name
@@ -99,7 +109,7 @@ def main():
         out.mkdir(parents=True, exist_ok=True)
         rules, files = contenders_and_files(options, source, out)
         if files:
-            report(name, measure(out, files, rules, solve, options.time_limit))
+            report(name, measure(out, files, rules, solve, (options.time_limit, options.gap)))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Trains on each public family's train split, and times its test split beside the rivals.
 
-    python bench/public.py runs/public DATA/families [FAMILY...] [--without smac 0.2.0]
+    python bench/public.py runs/public DATA/families [FAMILY...] [--without smac highs]
 
 It goes on where it stopped, and trains each tuner once: delete FAMILY/fastbranch-SEED, or a file in
 bench/rival_rules, to train anew. Every column is timed again whenever one changes. Run nothing
@@ -20,8 +20,8 @@ from interleaving import CORES, measure
 
 SHIFT = 0.05  # seconds
 OURS = "fastbranch"
-PLAIN = "without weights"
-COLUMNS = ("default", "fast", "highs", "smac", "0.2.0", OURS)
+ABLATIONS = ("no kernel", "unevolved")
+COLUMNS = ("default", "fast", "highs", "smac", OURS)
 
 
 def contenders(options, family):
@@ -32,18 +32,17 @@ def contenders(options, family):
 
     def ours(seed):
         settings = {"budget": budget, "threads": CORES, "seed": seed}
-        return fastbranch.train(source, out=out / f"{OURS}-{seed}", resume=True, **settings).rule
-
-    def rival(tuner, train):
-        return lambda: rivals.stored(tuner, family, budget, train)
+        trained = fastbranch.train(source, out=out / f"{OURS}-{seed}", resume=True, **settings)
+        if trained.candidate:  # the column is what a user gets
+            print(f"{family}: no rule is handed out. {trained.verdict}")
+        return trained.rule
 
     makers = {
         "default": lambda: fastbranch.Rule(weights={}, branching="scip"),
         "fast": rivals.fast_presets,
         "highs": lambda: None,
-        "smac": rival("smac", lambda: rivals.smac(source, budget, CORES)),
-        "0.2.0": rival(
-            "0.2.0", lambda: rivals.released(source, out / "0.2.0", budget, CORES, options.out)
+        "smac": lambda: rivals.stored(
+            "smac", family, budget, lambda: rivals.smac(source, budget, CORES)
         ),
     }
     rules = {name: make() for name, make in makers.items() if name not in options.without}
@@ -72,9 +71,15 @@ def report(family, records, names):
         for name in names[1:]
     ]
     cells = [f"{cell} ({solved[name]})" for cell, name in zip(cells, names, strict=True)]
-    if PLAIN in records[0]:
-        plain = np.array([[each[PLAIN]["seconds"]] for each in records])
-        cells.append(common.spelt(statistics.geometric_ratio(plain, times[OURS], SHIFT), 2))
+    for name in ABLATIONS:
+        less = np.array([[each[name]["seconds"]] for each in records if name in each])
+        cells.append(
+            common.spelt(statistics.geometric_ratio(less, times[OURS], SHIFT), 2)
+            if len(less)
+            else "none"
+        )
+    lost = sum(r["default"]["optimum"] is not None and r[OURS]["optimum"] is None for r in records)
+    cells.append(str(lost))
     print(f"| `{family}` | {len(records)} | {' | '.join(cells)} |", flush=True)
     return times
 
@@ -102,7 +107,7 @@ def main():
     parser.add_argument("--budget", default="5m")
     parser.add_argument("--time-limit", type=float, default=20.0)
     parser.add_argument("--seeds", type=int, nargs="+", default=[0])
-    parser.add_argument("--without", nargs="+", default=[], choices=COLUMNS[1:-1])
+    parser.add_argument("--without", nargs="+", default=[], choices=COLUMNS[1:-1] + ABLATIONS)
     options = parser.parse_args()
     found = sorted(path.parent.name for path in options.data.glob("*/test"))
     all_times = []
@@ -110,9 +115,10 @@ def main():
         rules = contenders(options, family)
         names = list(rules)
         if not all_times:
-            print(f"| Family | N | {' | '.join(names)} | Weights |")
-        if plain := common.without_weights(rules[OURS]):
-            rules[PLAIN] = plain
+            print(f"| Family | N | {' | '.join(names)} | Over no kernel | Over unevolved | Lost |")
+        rules |= {
+            n: r for n, r in common.ablations(rules[OURS]).items() if n not in options.without
+        }
         files = sorted((options.data / family / "test").iterdir())
         records = measure(options.out / family, files, rules, solve, options.time_limit)
         all_times.append(report(family, records, names))

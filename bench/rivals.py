@@ -1,9 +1,6 @@
 """What a user could do instead: SCIP's presets, HiGHS, SMAC3, or the release before the ledger."""
 
 import math
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -24,7 +21,6 @@ from fastbranch._training.space.family import Family
 from fastbranch._training.space.space import Space
 
 STORE = Path(__file__).with_name("rival_rules")
-RELEASE = "a0ace8a"  # 0.2.0
 SMAC_CAP = 5  # times the best time on the instance
 SMAC_SHIFT = 0.05
 
@@ -68,20 +64,6 @@ def stored(tuner, family, budget, train):
         STORE.mkdir(exist_ok=True)
         train().model_copy(update={"training": {}}).save(path)  # which names local paths
     return Rule.load(path)
-
-
-def released(source, out, budget, cores, home):
-    """Its rule builds the same trees in today's plugin, which then times it."""
-    program = home / "0.2.0-environment" / "bin" / "fastbranch"
-    if not program.exists():
-        subprocess.run([sys.executable, "-m", "venv", program.parents[1]], check=True)
-        url = f"git+{Path(__file__).resolve().parents[1].as_uri()}@{RELEASE}"
-        subprocess.run([program.with_name("pip"), "install", "--quiet", url], check=True)
-    # Nothing of this checkout may be on its path.
-    apart = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
-    flags = ["--budget", f"{budget}s", "--threads", str(cores), "--out", out, "--resume"]
-    subprocess.run([program, "train", source, *flags], check=True, capture_output=True, env=apart)
-    return Rule.load(out)
 
 
 def smac(source, budget, cores):

@@ -1,5 +1,6 @@
 """What the search's own work costs beside the solves, also with a long ledger."""
 
+import math
 import time
 
 import numpy as np
@@ -10,7 +11,6 @@ from fastbranch._training import run_folder
 from fastbranch._training.objective import TIME
 from fastbranch._training.search.sampler import Sampler
 from fastbranch._training.search.schedule import Allowance
-from fastbranch._training.space.family import Family
 from fastbranch._training.space.space import Space
 
 SECONDS = 30
@@ -21,7 +21,6 @@ def state(tmp_path_factory):
     folder = tmp_path_factory.mktemp("run")
     fastbranch.train("mkp:n=40", out=folder, budget=SECONDS)
     state = run_folder.load(folder)
-    state.stage = "search"
     run_folder.reopen_ledger(folder, state)
     return state
 
@@ -34,11 +33,10 @@ def test_fitting_takes_a_small_share_of_a_run(state, benchmark, publish):
 
 def test_a_fit_costs_no_more_after_100_000_solves(state, benchmark, publish):
     memory, seconds = state.memory, {}
-    family = Family(state.config.features, memory.classes, memory.spreads or {}, memory.fitted)
 
     def measure(length):
         ledger = (state.ledger * length)[:length]
-        sampler = Sampler(Space(family), memory.model_copy(deep=True), TIME, Allowance(), None)
+        sampler = Sampler(Space(memory), memory.model_copy(deep=True), TIME, Allowance(), math.inf)
         sampler.tell(ledger, 0)
         start = time.thread_time()
         for number in range(5):
