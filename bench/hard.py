@@ -74,9 +74,7 @@ def report(source, records):
         return sum(each[name]["solved"] for each in records)
 
     own = "trained" if "trained" in records[0] else "shipped"
-    print(
-        f"| Instances | N | Rule | Seconds | Slowest | Solved | {own}'s gain | In the integral | Guard |"
-    )
+    print(f"| Instances | N | Rule | Seconds | Slowest | Solved | {own}'s gain | In PDI | Guard |")
     for name in sorted(records[0]):
         seconds = column(name, "seconds")
         gains = [

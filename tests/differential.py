@@ -20,7 +20,7 @@ from fastbranch._base.native import core
 from fastbranch._rules.attach import attach
 from fastbranch._rules.features import MEANINGS
 from fastbranch._rules.rule import native_rule, shipped_names
-from fastbranch._rules.settings import NAMED, defaults
+from fastbranch._rules.settings import NAMED, changes, defaults
 from fastbranch._training.space.family import Family
 from fastbranch._training.space.space import Space
 from tiny_models import CLASSES, TinyModel
@@ -43,6 +43,15 @@ FELL_BACK = multiprocessing.get_context("fork").Value("i", 0, lock=False)  # sol
 SPACE = Space(Family(classes=core.all_kinds(), spreads=dict.fromkeys(MEANINGS, 0.3)))
 
 
+def _aggressive():
+    model = pyscipopt.Model()
+    model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.AGGRESSIVE)
+    return Rule(weights={}, branching="scip", settings=changes(model.getParams()))
+
+
+AGGRESSIVE = _aggressive()
+
+
 def random_point(rng):
     """From a few changes to many, and half of the time with little else to hide their effect."""
     share = rng.choice([0.05, 0.2, 0.6])
@@ -58,6 +67,7 @@ def rules_for(seed):
     rules = SHIPPED | {f"point {k}": random_point(rng) for k in range(POINTS)}
     failing = {f"{name}, forced back": rules[name] for name in rng.sample(list(rules), FORCED)}
     failing["no LPs, forced back"] = NO_LPS
+    (failing if seed % 2 else rules)["aggressive heuristics"] = AGGRESSIVE
     return (
         {"plain": None}
         | {name: rule.attach for name, rule in rules.items()}

@@ -52,10 +52,9 @@ def ending_with(rule, monkeypatch):
 def test_models_that_take_no_rule_end_at_once_with_scips_default():
     models = [model_of(each) for each in instances(TINY, 3)]
     for model in models:
-        a, b = (model.addVar(name, ub=4, obj=1) for name in "ab")
-        model.addConsDisjunction([a <= 1, b <= 1])
+        model.addConsCardinality([model.addVar(name, ub=4, obj=1) for name in "abc"], 1)
     trained = fastbranch.train(models, budget="1h", threads=1)
-    assert "These models have disjunction constraints, so training left out" in trained.verdict
+    assert "These models have cardinality constraints, so training left out" in trained.verdict
     assert (trained.rule.parameters(), trained.candidate) == ({}, None)
 
 

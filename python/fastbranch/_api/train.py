@@ -58,7 +58,8 @@ def train(
     given, chosen = chosen, _with_captured_limits(chosen, resolved, stored)
     if stored:
         known = [entry.fingerprint for entry in stored.instances]
-        sample, files_read = read_within(resolved, 0.0 if stored.files_read else None, known)
+        more = 0.0 if chosen._seconds == stored.config._seconds else chosen._seconds
+        sample, files_read = read_within(resolved, more if stored.files_read else None, known)
     else:
         sample, files_read = read_within(resolved, chosen._seconds)
     splits = Splits(resolved, sample, stored)

@@ -45,7 +45,8 @@ def steps(arena: Arena) -> Iterator[None]:
     with feeding(arena.solver, timed=True) as feed:
         while wanted or started > len(plan.instances):
             while wanted and feed.room(0):
-                each = (time.monotonic() - began) / max(started - first, 1)
+                done = len(plan.instances) - first
+                each = (time.monotonic() - began) / done if done else arena.pricing.case_seconds
                 if wanted := _fits(arena, plan, started, each):
                     new = plan.jobs([arena.splits.case(Purpose.TEST, started)], first=started)
                     jobs += new.items()
@@ -85,15 +86,14 @@ def _fits(arena: Arena, plan: Plan, number: int, seconds_each: float) -> bool:
     cases = lap if 0 < lap <= number else 1
     if number % cases:
         return True
+    unpaid = cases + number - len(plan.instances)
     if budget.seconds is None:
-        return budget.solves_left(1.0) >= (cases + number - len(plan.instances)) * len(
-            plan.strategies
-        )
+        return budget.solves_left(1.0) >= unpaid * len(plan.strategies)
     left = budget.deadline(1.0) - time.monotonic()
     if number < LEAST_TEST_CASES:
         return left > -_GRACE_OF_FEWEST * budget.seconds
     longest = min(plan.time_limit or math.inf, 10 * seconds_each)
-    return left > max(1.5 * cases * seconds_each, longest - _GRACE * budget.seconds)
+    return left > max((unpaid + cases / 2) * seconds_each, longest - _GRACE * budget.seconds)
 
 
 def _record(state: Checkpoint, key: tuple[int, int], job: Job, result: Result) -> None:

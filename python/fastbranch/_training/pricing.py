@@ -63,11 +63,26 @@ class Pricing:
         """Of the test's solves."""
         if self.is_out_of_reach:
             return float(f"{self.longest / _CASE:.3g}")
-        if self.given_limit or not self._seconds:
+        if self._state.config.time_limit or not self._objective.cost or not self._seconds:
             return self.given_limit
         usual = median([*self._memory.timings, median(default for default, _ in self._costs)])
-        roomy = min(_HEADROOM * usual, max(_CASE * self.longest, _CASE * usual))
-        return float(f"{max(roomy, _LEAST_LIMIT * self._seconds, 1.0):.3g}")
+        roomy = min(_HEADROOM * usual, _CASE * max(self.longest, usual))
+        limit = float(f"{max(roomy, _LEAST_LIMIT * self._seconds, 1.0):.3g}")
+        return min(limit, self.given_limit or math.inf)
+
+    @property
+    def case_seconds(self) -> float:
+        """The wall time that one more case adds to the test."""
+        limit, state = self.time_limit or math.inf, self._state
+        rules = 2 if state.standing or state.start else 1
+        return (
+            fmean(
+                min(math.inf if self.is_out_of_reach else _PESSIMISM * default, limit)
+                + rules * min(_PESSIMISM * own, limit)
+                for default, own in self._costs
+            )
+            / self._threads
+        )
 
     def share(self, cases: int) -> float:
         """Of the budget, if there are so many test cases at most."""
@@ -75,15 +90,9 @@ class Pricing:
             return min(max(90 / (self._state.config.solves or math.inf), 0.08), 0.3)
         if not self.has_test:
             return 0.0
-        limit, rules = (
-            self.time_limit or math.inf,
-            1 + bool(self._state.standing or self._state.start),
-        )
-        costs = [(limit if self.is_out_of_reach else d, *[own] * rules) for d, own in self._costs]
-        each = fmean(sum(min(_PESSIMISM * cost, limit) for cost in case) for case in costs)
-        surprise = min(_SURPRISE * max(map(max, costs)), limit) + 0.5
+        surprise = min(_SURPRISE * max(map(max, self._costs)), self.time_limit or math.inf) + 0.5
         shares = (
-            min((min(count, cases) * each / self._threads + surprise) / self._seconds, most)
+            min((min(count, cases) * self.case_seconds + surprise) / self._seconds, most)
             for count, most in _WANTED
         )
         return max(_LEAST_SHARE, *shares)

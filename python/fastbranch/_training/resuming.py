@@ -46,8 +46,8 @@ def _resumed(folder: Path, state: Checkpoint, given: Checkpoint) -> Checkpoint:
         run_folder.reopen_ledger(folder, state)
     if larger or has_more:
         state.command, state.paths, state.guard = given.command, given.paths, None
-        if state.evolution and has_more:
-            state.evolution.optimizer.pop("sample", None)  # its numbers now mean other instances
+        if state.evolution and (has_more or "budget" in larger):
+            state.evolution.optimizer.pop("sample", None)  # its numbers now mean other cases
     if larger:
         _reopen(state)
     return state
@@ -61,6 +61,7 @@ def _reopen(state: Checkpoint) -> None:
     state.best, state.memory.timings = state.best.unguarded(), []
     if state.evolution and (state.stage == "evolution" or state.config._only_evolves):
         state.stage, state.evolution.until = "evolution", None
+        state.evolution.entries = len(state.ledger)
         return
     state.stage, state.evolution = "search", None
     if not state.ledger:  # all that it has learnt is in its rule

@@ -72,7 +72,8 @@ def _doing(state: Checkpoint) -> str:
     doing, memory = f"{state.stage}, {state.solves:,} solves", state.memory
     if state.stage == "evolution":
         return f"{doing}, iteration {len(state.curve)}"
-    gain = memory.milestones[-1].speedup if memory.milestones and memory.is_measured else None
+    is_known = memory.milestones and memory.is_measured and state.stage == "search"
+    gain = memory.milestones[-1].speedup if is_known else None
     gain = final_test.gain_so_far(state) if state.stage == "test" else gain
     return (
         f"{doing}, a gain of about {gain:.1f} so far" if gain and not state.found_nothing else doing

@@ -166,7 +166,8 @@ class Search:
             limit, cap = arena.time_limit or math.inf, None
             if self._started < self._timings:
                 trial = Trial(int(self._started % arena.splits.most), {}, math.inf)
-                limit = min(arena.pricing.given_limit or math.inf, arena.pricing.longest)
+                if arena.objective.cost:
+                    limit = min(arena.pricing.given_limit or math.inf, arena.pricing.longest)
             elif math.isfinite(trial.cap) and arena.objective.cost:
                 cap = Cap(arena.objective.cost, trial.cap)
                 limit = (
@@ -205,7 +206,12 @@ class Search:
 
     def _warn_of_doubt(self) -> None:
         pricing = self._arena.pricing
-        if not self._memory.timings and pricing.longest < (pricing.given_limit or math.inf):
+        is_open = min(self._memory.timings, default=math.inf) >= pricing.longest
+        if (
+            is_open
+            and not pricing.is_out_of_reach
+            and pricing.longest < (pricing.given_limit or math.inf)
+        ):
             warnings.warn(
                 "SCIP's default has finished no instance yet. This budget pays for a full test "
                 f"only if it usually takes under {pricing.longest:.3g} s; each minute that it "

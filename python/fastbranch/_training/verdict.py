@@ -26,7 +26,7 @@ def conclude(arena: Arena, test: Test | None) -> bool:
         lines = [f"Training found no change that beats {baseline}{hint}."]
     elif disputed:
         # Nobody knows which answer was wrong, or which of the rule's changes would repeat it.
-        names = words.some_of(disputed, _NAMED)
+        names, state.standing = words.some_of(disputed, _NAMED), None
         lines = [
             f"No rule is handed out, since the answers disagree on {names}: these models are "
             "numerically unsafe, and any change to SCIP may change an answer."
@@ -59,13 +59,18 @@ def _decide(arena: Arena, test: Test, baseline: str) -> tuple[list[str], bool]:
         sample += f", to a gap of {100 * float(gap):g}%"
     lines = [words.headline(rule, "The rule", baseline, sample, metric)]
     state.kept, has_lost = words.is_gain(evaluation, rule, metric), words.is_loss(rule, metric)
+    earlier = evaluation.rules[-1]
+    if words.is_loss(earlier, metric) or earlier.faulty:
+        state.standing = None
     if len(plan.rules) > 1:
-        against, rival = over_rival(measured).rules[0], plan.rules[1]
-        lines.append(words.headline(against, "It", rival.name, "the same", metric))
-        is_sound = words.is_gain(evaluation, evaluation.rules[1], metric)
-        state.standing = state.standing or (rival.rule if is_sound else None)
+        against = over_rival(measured).rules[0]
+        lines.append(words.headline(against, "It", earlier.name, "the same instances", metric))
+        if words.is_gain(evaluation, earlier, metric):
+            state.standing = state.standing or plan.rules[1].rule
         if state.standing and words.is_loss(against, metric):
             state.kept, has_lost = False, True
+    elif state.standing or state.start:
+        lines.append("It is the rule that was there before: training found nothing better.")
     if min(rule.solved, evaluation.baseline.solved) < rule.solves:
         within = f"Within {plan.time_limit:g} s, it" if plan.time_limit else "It"
         is_bound = rule.solved == rule.solves and evaluation.baseline.timeouts

@@ -50,7 +50,7 @@ class Sampler:
 
     def ask(self, rng: np.random.Generator, number: int, progress: float) -> Trial:
         if self._advice is None or number < FIRST_INSTANCES:
-            first = number % min(self._most, max(FIRST_INSTANCES, number // 2))
+            first = (number if number < FIRST_INSTANCES else number // 2) % self._most
             cap = self._allowance.glance if self._objective.in_seconds else math.inf
             return Trial(int(first), self.space.start if number >= FIRST_INSTANCES else {}, cap)
         around, schedule = self._advice

@@ -29,8 +29,7 @@ def iterations(
         setattr(optimizer, name, np.array(value) if isinstance(value, list) else value)
     while (affordable := cases.affordable() / (_POPULATION + 2)) >= 1:
         left = max((config.iterations or evolution.first + _GENERATIONS) - len(state.curve), 1)
-        # The first generation shows what a case costs.
-        even = min(affordable / left, _LARGEST_BATCH if evolution.optimizer else 0)
+        even = min(affordable / left, _LARGEST_BATCH)
         count = _UNBUDGETED_BATCH if math.isinf(affordable) else max(even, cases.least_batch)
         seed = np.random.SeedSequence([config.seed, len(state.curve)]).generate_state(1)[0]
         optimizer.reseed_rng(int(seed))

@@ -28,7 +28,8 @@ def genes_of_tree(
     start: Rule, features: Sequence[str], spreads: Mapping[str, float] | None
 ) -> dict[str, float]:
     """Gives each feature the same say, and leaves out those that could have none."""
-    spreads = spreads or dict.fromkeys(features, _USUAL_SPREAD)
+    if not spreads:
+        return dict.fromkeys([*start.weights, *features], 1.0)
     twins = not native_rule(start).strong_branches  # then psc_* and rel_* are the same
     others = [
         name

@@ -42,7 +42,7 @@ class Roots:
         self._work = float(np.clip(seconds * threads * _WORK_A_SECOND / _RUNS, *_WORK))
         self._cases: dict[int, RootCase | None] = {}
         self._began, self._making = time.monotonic(), 0.0
-        self._seconds_each = 1e-5
+        self._seconds_each = self._work / _WORK_A_SECOND / threads  # until it is measured
 
     def affordable(self) -> float:
         return self._arena.budget.affordable(self._evolution.until or 1.0, self._seconds_each)
@@ -81,6 +81,7 @@ class Roots:
     def costs(self, sample: Sequence[int], rule: Rule, bar: float) -> Generator[float]:
         """An instance that leaves the kernel no tree costs nothing."""
         cases, step = self._made(sample), _AT_A_TIME * self._arena.solver.threads
+        self._cases = dict(zip(sample, cases, strict=True))
         work = CAP_FACTOR * sum(case.outcome["work"] for case in cases if case)
         for part in (cases[k : k + step] for k in range(0, len(cases), step)):
             outcomes = iter(self._run([(case, rule, work) for case in part if case]))
