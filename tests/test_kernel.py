@@ -87,6 +87,15 @@ def knapsack(seed=1):
     return program
 
 
+def cover(columns, rows):
+    program, rng = Program(1, columns, rows), np.random.default_rng(1)
+    program.lower[:], program.upper[:], program.lhs[:] = 0, 1, 1
+    program.rhs = np.full(rows, np.inf)
+    program.matrix = (rng.random((rows, columns)) < 0.04).astype(float)
+    program.costs = rng.uniform(10, 30, columns)
+    return program
+
+
 seeds = st.integers(0, 2**30)
 seeded = settings(max_examples=150, deadline=None, derandomize=True)
 
@@ -140,13 +149,14 @@ def test_a_cutoff_at_the_optimum_leaves_nothing():
     assert not below["solution"]
 
 
-def test_portable_code_and_vector_instructions_give_the_same_search():
-    root = knapsack().root()
-    usual = root.solve(kernel(), AMPLE)
+@pytest.mark.parametrize("program", [knapsack(), cover(300, 200)], ids=["small", "large"])
+def test_portable_code_and_vector_instructions_give_the_same_search(program):
+    root = program.root()
+    usual = root.solve(kernel(), 10**8)
     core.allow_avx2(False)
     try:
         assert not core.uses_avx2()
-        assert root.solve(kernel(), AMPLE) == usual
+        assert root.solve(kernel(), 10**8) == usual
     finally:
         core.allow_avx2(True)
 
@@ -174,15 +184,18 @@ def test_threads_find_the_same_optimum(threads):
 @pytest.mark.parametrize("damage", [0, 5])
 def test_single_precision_gives_the_optimum_of_highs(damage):
     """Its tableau of some 50 by 160 is large enough for that."""
-    program, rng = Program(1, 160, 100), np.random.default_rng(1)
-    program.lower[:], program.upper[:], program.lhs[:] = 0, 1, 1
-    program.rhs = np.full(100, np.inf)
-    program.matrix = (rng.random((100, 160)) < 0.04).astype(float)
-    program.costs = rng.uniform(10, 30, 160)
+    program = cover(160, 100)
     outcome, optimum = program.root().solve(kernel(damage=damage), AMPLE), program.by_highs()
     assert outcome["nodes"] > 10
     assert outcome["solved"]
     assert program.objective(outcome) == pytest.approx(optimum)
+
+
+def test_a_recorded_tree_has_two_children_for_each_split_and_most_of_the_work():
+    root, rule = knapsack().root(), kernel(growth=1000, improving=0)
+    tree, work = np.array(root.tree(rule, AMPLE)), root.solve(rule, AMPLE)["work"]
+    assert len(tree) == 2 * (tree < 0).sum() + 1
+    assert 0.9 * work < np.abs(tree).sum() <= work
 
 
 def test_a_tiny_cost_on_a_column_without_a_bound_still_counts():

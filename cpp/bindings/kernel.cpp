@@ -79,7 +79,7 @@ Root rootFrom(const py::dict& arrays) {
 py::dict toDict(const Counts& counts) {
     using namespace py::literals;
     return py::dict("nodes"_a = counts.nodes, "pivots"_a = counts.pivots, "work"_a = counts.work,
-                    "troubles"_a = counts.troubles);
+                    "troubles"_a = counts.troubles, "products"_a = counts.products);
 }
 
 py::dict toDict(const Outcome& outcome) {
@@ -110,6 +110,16 @@ py::dict solveRoot(const Root& root, const Rule& rule, long long work, double cu
         const WithoutGil released;
         return solveAlone(run, {});
     }());
+}
+
+// Each node's work, depth first and pass after pass. It is negated where the node was split.
+std::vector<long long> treeOf(const Root& root, const Rule& rule, long long work) {
+    std::vector<long long> tree;
+    Run run = runOf(root, rule, work, unbounded, false);
+    run.resources = {.tree = &tree};
+    const WithoutGil released;
+    solveAlone(run, {});
+    return tree;
 }
 
 // Each of the orders holds the arguments of `solveRoot`.
@@ -192,6 +202,7 @@ py::dict arraysOf(const Root& root) {
 void bindKernel(py::module_& module) {
     py::class_<Root>(module, "Root")
         .def(py::init(&rootFrom))
+        .def("tree", &treeOf, py::arg("rule"), py::arg("work"))
         .def("solve", &solveRoot, py::arg("rule"), py::arg("work"), py::arg("cutoff") = unbounded,
              py::arg("one_pass") = false);
     module.def("run_roots", &runRoots);

@@ -9,12 +9,14 @@ struct Counts {
     long long pivots = 0;
     long long work = 0;     // weighs each step by its size; a unit takes about a nanosecond
     long long troubles = 0; // claims of a tableau that the check did not confirm
+    long long products = 0; // multiplications of a tableau's entries in pivots
 
     Counts& operator+=(const Counts& other) {
         nodes += other.nodes;
         pivots += other.pivots;
         work += other.work;
         troubles += other.troubles;
+        products += other.products;
         return *this;
     }
 };

@@ -114,6 +114,7 @@ void Tableau::exchange(Real* first, int row, int column, double change, Counts& 
     slots[row].norm = normOf(source, width);
     const long long length = sparse ? 2 * std::ssize(used) : 4 * blocks() / 3;
     counts.work += 60 + (2 * height) + (width / 2) + (count * (4 + length));
+    counts.products += 2LL * lanesOf<Real> * count * (sparse ? std::ssize(used) : blocks());
 }
 
 } // namespace fastbranch::kernel

@@ -52,12 +52,17 @@ Search::Search(Lp lp, double bound, Strategy strategy, const FrozenFeatures& fro
         workers_.push_back(std::make_unique<Worker>(strategy_, score, root_.model->columnCount(),
                                                     resources.damage + k + 1));
     }
+    workers_.front()->prover.record(resources.tree);
 }
 
 Search::~Search() = default;
 
 Counts Search::counts() const {
-    return {.nodes = nodes_, .pivots = pivots_, .work = work_, .troubles = troubles_};
+    return {.nodes = nodes_,
+            .pivots = pivots_,
+            .work = work_,
+            .troubles = troubles_,
+            .products = products_};
 }
 
 long long Search::leadersWork() const {
@@ -171,6 +176,7 @@ void Search::takeTurn(Worker& worker, long long untilNodes) {
     pivots_ += worker.counts.pivots - before.pivots;
     work_ += worker.counts.work - before.work;
     troubles_ += worker.counts.troubles - before.troubles;
+    products_ += worker.counts.products - before.products;
 }
 
 void Search::prove(Worker& worker, Counts until) {

@@ -31,6 +31,7 @@ struct Resources {
     std::size_t memory = std::size_t{1} << 29U;
     bool onePass = false; // at the cutoff, and without neighbourhoods: for a small subtree
     unsigned damage = 0;  // for tests: a seed for errors that are put into the tableaus
+    std::vector<long long>* tree = nullptr; // for benchmarks on one thread: see `Walker::record`
 };
 
 class Search {
@@ -100,6 +101,7 @@ private:
     std::atomic<long long> pivots_ = 0;
     std::atomic<long long> work_ = 0;
     std::atomic<long long> troubles_ = 0;
+    std::atomic<long long> products_ = 0;
     std::mutex mutex_;
     std::deque<Node> waiting_;
     std::vector<Find> finds_;

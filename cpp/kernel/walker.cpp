@@ -20,8 +20,13 @@ Node& Walker::start(const Node& node) {
 
 std::optional<Region> Walker::walk(double limit, const Counts& until, std::size_t memory) {
     while (height_ > 0 && counts_->work < until.work && counts_->nodes < until.nodes) {
+        const long long before = counts_->work;
         const Expander::Fate fate = expander_->expand(levels_[height_ - 1].node, limit);
-        if (fate == Expander::Fate::split && split(memory)) {
+        const bool deeper = fate == Expander::Fate::split && split(memory);
+        if (tree_ != nullptr) {
+            tree_->push_back((deeper ? -1 : 1) * (counts_->work - before));
+        }
+        if (deeper) {
             continue;
         }
         --height_;

@@ -28,6 +28,9 @@ public:
     [[nodiscard]] bool canSpare() const { return height_ > 1; }
     Node spare();
 
+    // Appends each node's work to `tree`, negated if the node was split.
+    void record(std::vector<long long>* tree) { tree_ = tree; }
+
     // For tests: the tableau that is next in turn.
     Tableau& nextTableau() { return levels_[height_ - 1].node.tableau; }
 
@@ -44,6 +47,7 @@ private:
 
     Expander* expander_;
     Counts* counts_;
+    std::vector<long long>* tree_ = nullptr;
     std::vector<Level> levels_; // those above the height are kept for their memory
     std::size_t height_ = 0;
     std::size_t bytes_ = 0;

@@ -114,6 +114,7 @@ class Root:
     def solve(
         self, rule: Rule, work: int, cutoff: float = ..., one_pass: bool = False
     ) -> dict[str, Any]: ...
+    def tree(self, rule: Rule, work: int) -> list[int]: ...
 
 def run_roots(
     orders: list[tuple[Root, Rule, int, float, bool]], threads: int, go_on: Callable[[], bool], /
