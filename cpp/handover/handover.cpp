@@ -152,7 +152,8 @@ SCIP_RESULT Handover::raceOn() {
         const double bound = SCIPgetLowerbound(scip_);
         const double own = SCIPisObjIntegral(scip_) != 0 ? std::ceil(bound - 1e-6) : bound;
         race_.noteScip(scipsWork_ - workAtStart_, bound > raisedTo_ ? own : -kernel::unbounded);
-        credit_ += race_.ratio() * newWork_;
+        // All threads wait for SCIP's turn, so a loser's part is one of all their work.
+        credit_ += race_.ratio() * (race_.isWonByKernel() ? options_.threads : 1) * newWork_;
         if (isForced()) {
             credit_ = price_ = static_cast<double>(options_.stress.turn);
         }
