@@ -7,6 +7,7 @@ from pydantic import Field
 
 from fastbranch._base.documents import Document
 from fastbranch._rules.rule import Rule
+from fastbranch._rules.settings import Settings
 from fastbranch._training.space.factors import KERNEL, SIZE, TERM, WHOLE, Factor, Level
 
 EVOLVED = "evolved "
@@ -92,7 +93,8 @@ def priorities(family: Family) -> Iterator[tuple[str, Factor]]:
 def lazy_rows(family: Family) -> dict[str, Factor]:
     """The more of the LP they are, the more is at stake."""
     words, stake = "two-term rows enter the LP only when violated", family.short_rows**2
-    level = Level(words, {}, -0.1 * stake, 0.35 * stake, members={"lazy_rows": 2})
+    in_rounds: Settings = {"constraints/varbound/sepafreq": 1}  # or else they wait for a branching
+    level = Level(words, in_rounds, -0.1 * stake, 0.35 * stake, members={"lazy_rows": 2})
     return {"lazy rows": Factor("LP", {"2": level})} if family.short_rows > 0.3 else {}
 
 
