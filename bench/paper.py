@@ -2,8 +2,9 @@
 
     python bench/paper.py runs/paper
 
-Ratios are of arithmetic means, as in the paper, over the kernel's own default weights. It goes on
-where it stopped. Run nothing beside the evaluation.
+Ratios are of arithmetic means, as in the paper, over the kernel's own default weights. Without cuts
+and heuristics, nearly all work is in the tree. It goes on where it stopped. Run nothing beside the
+evaluation.
 """
 
 import sys
@@ -17,7 +18,7 @@ METRICS = ("nodes", "iterations", "time")
 
 if __name__ == "__main__":
     out = Path(sys.argv[1])
-    options = {"preset": "paper", "kernel": True, "features": "EB4", "metric": "iterations"}
+    options = {"preset": "paper", "kernel": True, "features": "EB4", "settings": "lean"}
     trained = fastbranch.train(out=out / "training", resume=True, progress=True, **options)
     evolved = (trained.candidate or trained.rule).unguarded()
     print(f"Training took {trained.rule.training['seconds']:.0f} s.")

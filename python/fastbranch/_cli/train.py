@@ -39,7 +39,7 @@ def train(
         str | None, Option(help="EB1 to EB4, all (default), or names with commas.")
     ] = None,
     kernel: Annotated[
-        bool | None, Option(help="Whether the rule may use the kernel. Default: yes, under cma.")
+        bool | None, Option(help="Whether the rule may use the kernel.")
     ] = None,
     preset: Annotated[str | None, Option(help="paper: the paper's protocol.")] = None,
     settings: options.Settings = None,

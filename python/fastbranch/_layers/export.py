@@ -53,7 +53,7 @@ def as_rule(rule: Rule) -> Rule:
 
 
 def note(rule: Rule, measured: Gain | None) -> str:
-    """Without a gain that was `measured` on the file itself, it quotes training's test."""
+    """Without a gain that was `measured` on the file itself, it quotes one that the rule stores."""
     gaps = _gaps(rule)
     sentences = [
         *(gaps or ["This file is the whole rule, and keeps all of its gain."]),
