@@ -252,7 +252,7 @@ def test_a_training_report_is_self_contained_and_starts_with_the_verdict():
     written = Path("run/report.html").read_text()
     assert fastbranch.report("run").read_text() == written
     body = written.partition("<body>")[2].replace("&#39;", "'")
-    parts = [verdict, "<table>", "The best rule so far", "Step size", "Each instance"]
+    parts = [*verdict.split("\n"), "<table>", "The best rule so far", "Step size", "Each instance"]
     parts += ["Performance profile", "fastbranch train mkp:n=14,m=3 --solves 150"]
     positions = [body.index(part) for part in parts]
     assert positions == sorted(positions)

@@ -35,6 +35,7 @@ KNAPSACKS = {
 FLOWS = KNAPSACKS | {"variables": {"continuous": [0.9, 1]}}
 EVERY_FIELD = {
     "format": 3,
+    "lazy_rows": 2,
     "kernel": {"share": 0.5, "weights": {"row_norm": -1.0, "rel_score": 2.0}},
     "weights": {"rel_score": 1.0, "fractionality": -0.5},
     "branching": "weights",

@@ -54,6 +54,7 @@ def test_a_rule_without_a_kernel_is_refused():
 def test_endless_runs_stop_for_ctrl_c_or_when_nobody_wants_them():
     endless = [RootRun(*roots_of("mkp:n=250,m=30", 1), RULES[0], math.inf)] * 50
     assert run_natively(endless, 2, lambda: False) == []
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         Solver(2).run_roots(endless)

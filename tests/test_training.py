@@ -58,9 +58,11 @@ def test_the_paper_preset_is_the_papers_protocol_and_can_be_overridden():
 @pytest.mark.parametrize("metric", ["nodes", "iterations"])
 def test_stopping_children_early_changes_no_decision(metric):
     options = {"preset": "paper", "features": "EB2", "settings": "lean", "metric": metric}
-    trained = fastbranch.train(SMALL, out="run", iterations=12, instances=6, solves=130, **options)
+    trained = fastbranch.train(
+        SMALL, out="run", iterations=12, instances=6, solves=130, seed=1, **options
+    )
     state = checkpoint()
-    space, splits = paper_space(state.config), Splits(sources.resolve(SMALL), [])
+    space, splits = paper_space(state.config), Splits(sources.resolve(SMALL, seed=1), [])
     sample = [
         splits.case(Purpose.TRAINING, k).instance for k in state.evolution.optimizer["sample"]
     ]
@@ -71,7 +73,7 @@ def test_stopping_children_early_changes_no_decision(metric):
 
     search = OnePlusOne.at(np.zeros(8), 0.1)
     for iteration in range(12):
-        child = search.ask(np.random.default_rng([0, iteration]))
+        child = search.ask(np.random.default_rng([1, iteration]))
         search.tell(child, whole_sum(child) <= whole_sum(search.parent))
     assert list(found_by(trained).weights.values()) == search.parent.tolist()
     assert search.parent.any()

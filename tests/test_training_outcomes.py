@@ -86,10 +86,11 @@ def test_a_starting_rule_is_tested_too_and_stands_if_the_new_one_loses_to_it():
 
 def test_a_run_goes_on_with_more_budget_and_instances_and_keeps_its_rule_meanwhile(monkeypatch):
     fastbranch.generate(SMALL, count=25, out="files")
-    lean = Rule(weights={}, branching="scip", settings="lean")
-    first = with_the_test_of(lean, "files", metric="iterations", solves=100)
+    blind = _settings.NAMED["lean"] | {"branching/leastinf/priority": 50_000}
+    good = Rule(weights={"rel_score": 1}, settings=blind)
+    first = with_the_test_of(good, "files", metric="nodes", settings=blind, solves=100)
     before, ledger = run_folder.load(Path("run")), Path("run/ledger.jsonl").read_text()
-    assert first.rule.settings == lean.settings
+    assert first.rule.weights == good.weights
     for k, path in enumerate(fastbranch.generate(SMALL, count=20, out="more", seed=1)):
         path.rename(f"files/new{k}{''.join(path.suffixes)}")
     with pytest.raises(fastbranch.InputError, match="has spent its budget"):

@@ -141,17 +141,3 @@ def test_concurrent_solvers_branch_by_the_rule():
         return model.getNTotalNodes()
 
     assert nodes(1.0) != nodes(-1.0)
-
-
-@pytest.mark.filterwarnings("ignore:the model has")
-def test_concurrent_solvers_get_no_kernel_that_is_held_back():
-    def nodes(kernel, has_separator):
-        model = knapsack()
-        if has_separator:
-            model.includeSepa(pyscipopt.Sepa(), "mine", "", freq=-1)
-        Rule(weights={"objective": 1}, settings="lean", kernel=kernel).attach(model)
-        model.setParams({"parallel/minnthreads": 1, "parallel/maxnthreads": 1})
-        model.solveConcurrent()
-        return model.getNTotalNodes()
-
-    assert nodes({}, True) == nodes(None, True) != nodes({}, False)

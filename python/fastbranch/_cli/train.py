@@ -38,9 +38,7 @@ def train(
     features: Annotated[
         str | None, Option(help="EB1 to EB4, all (default), or names with commas.")
     ] = None,
-    kernel: Annotated[
-        bool | None, Option(help="Whether the rule may use the kernel.")
-    ] = None,
+    kernel: Annotated[bool | None, Option(help="Whether the rule may use the kernel.")] = None,
     preset: Annotated[str | None, Option(help="paper: the paper's protocol.")] = None,
     settings: options.Settings = None,
     seed: Annotated[int | None, Option(help="Seeds the instances and the search.")] = None,

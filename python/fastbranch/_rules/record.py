@@ -27,7 +27,7 @@ class SolveRecord:
     status: str  # as from `Model.getStatus`
     applied: bool  # whether the rule, or a part of it, was in force to the end
     guard: GuardAction
-    held_back: tuple[str, ...]  # "kernel", "branching" and names of parameters
+    held_back: tuple[str, ...]  # "kernel", "branching", "lazy rows" and names of parameters
     reason: str  # why the rule did not apply as a whole
     seconds: float  # SCIP's solving time
     kernel_share: float  # of those seconds

@@ -5,7 +5,7 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 from fastbranch._base.native import core
 from fastbranch._instances.generators import Purpose
@@ -46,7 +46,7 @@ class Arena:
             (seconds or math.inf) * solver.threads, self.time_limit or math.inf
         )
         self.test_cases = min(len(splits.held_out) * _MOST_TEST_SEEDS or math.inf, _MOST_TEST_CASES)
-        self.case = lru_cache(_KEPT_CASES)(self._case)  # of training
+        self._training = lru_cache(_KEPT_CASES)(partial(splits.case, Purpose.TRAINING))
         self._answers: dict[str, Result] = {}  # the first final one, by fingerprint
         self._seen = set(state.seen)
 
@@ -102,8 +102,9 @@ class Arena:
             if len(self.state.troubles) <= _NAMED_TROUBLES:
                 warnings.warn(f"{instance.name}: {what}", stacklevel=1)
 
-    def _case(self, index: int) -> Case:
-        case = self.splits.case(Purpose.TRAINING, index)
+    def case(self, index: int) -> Case:
+        """Of training."""
+        case = self._training(index)
         if not self.splits.is_built_in and case.instance._fingerprint not in self._seen:
             self._seen.add(case.instance._fingerprint)
             self.state.seen.append(case.instance._fingerprint)

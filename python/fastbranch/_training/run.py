@@ -54,7 +54,8 @@ def advance(arena: Arena, folder: Path | None, show: ShowProgress, until: Stage 
     """Saves only between steps, so that nothing of an interrupted step is ever stored."""
     state = arena.state
     if not state.verdict:
-        state.kept, state.guard = False, state.guard or guarding.guard_of(arena.splits)
+        state.kept = until != "done"  # whoever stops before the test has one of their own
+        state.guard = state.guard or guarding.guard_of(arena.splits)
     with closing(_stages(arena)) as steps:
         while state.stage not in (until, "done"):
             if folder:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fastbranch._base.native import core
-from fastbranch._instances.instance import Instance, matrix_of
+from fastbranch._instances.instance import Instance
 
 _MOST_CLASSES = 6
 _LEAST_MEMBERS = 2
@@ -29,8 +29,8 @@ def classes_of(instances: Sequence[Instance]) -> list[str]:
 
 def short_rows_of(instances: Sequence[Instance]) -> float:
     """The share of rows with two terms. Only a linear model can leave them out of its LP."""
-    matrices = [matrix_of(each._problem.arrays()) for each in instances if each._problem.is_linear]
-    lengths = [length for matrix in matrices for length in np.diff(matrix.indptr)]
+    linear = filter(None, (each._problem.arrays() for each in instances))
+    lengths = [length for arrays in linear for length in np.diff(arrays["starts"])]
     return round(lengths.count(2) / max(len(lengths), 1), 2)
 
 
