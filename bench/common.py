@@ -14,6 +14,8 @@ from fastbranch._rules import settings as _settings
 from fastbranch._solving import strategy
 from fastbranch._solving.jobs import Case, Job
 
+ABLATIONS = ("no kernel", "unevolved")
+
 
 def instances(source, count, seed=0):
     return sources.resolve(source, seed=seed).take(count, otherwise=count)

@@ -9,7 +9,8 @@ from fastbranch._base.files import write_atomically
 from fastbranch._solving.answers import TOLERANCE
 
 CORES = 2
-HIGHS_TOLERANCE = 1e-4  # its own, on integrality and rows, moves objectives a little
+OTHER_SOLVERS = ("highs", "cpsat")
+THEIR_TOLERANCE = 1e-4  # on integrality and rows, which moves objectives a little
 
 
 def measure(folder, files, contenders, solve, limit, at_once=CORES):
@@ -42,8 +43,8 @@ def measure(folder, files, contenders, solve, limit, at_once=CORES):
 
 def check_optima(instance, records):
     optima = {name: r["optimum"] for name, r in records.items() if r["optimum"] is not None}
-    scips = [optimum for name, optimum in optima.items() if name != "highs"]
+    scips = [optimum for name, optimum in optima.items() if not name.startswith(OTHER_SOLVERS)]
     for name, optimum in optima.items():
-        tolerance = HIGHS_TOLERANCE if name == "highs" else TOLERANCE
+        tolerance = THEIR_TOLERANCE if name.startswith(OTHER_SOLVERS) else TOLERANCE
         if scips and abs(optimum - scips[0]) > tolerance * max(1, abs(scips[0])):
             print(f"DISAGREEMENT on {instance}: {optima}")

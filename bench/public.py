@@ -16,11 +16,11 @@ import common
 import fastbranch
 import rivals
 from fastbranch._evaluation import intervals, statistics
+from common import ABLATIONS
 from interleaving import CORES, measure
 
 SHIFT = 0.05  # seconds
 OURS = "fastbranch"
-ABLATIONS = ("no kernel", "unevolved")
 COLUMNS = ("default", "fast", "highs", "smac", OURS)
 
 
@@ -56,7 +56,7 @@ def solve(path, rule, limit):
     else:
         (result,) = fastbranch.solve(path, rule=rule, time_limit=limit, threads=1)
         assert result.status in ("optimal", "timelimit"), result
-        seconds = result.seconds
+        seconds = result.wall_seconds
         objective = result.objective if result.status == "optimal" else None
     return {"seconds": limit if objective is None else seconds, "optimum": objective}
 
@@ -106,6 +106,7 @@ def main():
     parser.add_argument("families", nargs="*")
     parser.add_argument("--budget", default="5m")
     parser.add_argument("--time-limit", type=float, default=20.0)
+    parser.add_argument("--count", type=int, help="of test instances; 0 only trains")
     parser.add_argument("--seeds", type=int, nargs="+", default=[0])
     parser.add_argument("--without", nargs="+", default=[], choices=COLUMNS[1:-1] + ABLATIONS)
     options = parser.parse_args()
@@ -119,11 +120,15 @@ def main():
         rules |= {
             n: r for n, r in common.ablations(rules[OURS]).items() if n not in options.without
         }
-        files = sorted((options.data / family / "test").iterdir())
+        files = sorted((options.data / family / "test").iterdir())[: options.count]
+        if not files:
+            continue
         records = measure(options.out / family, files, rules, solve, options.time_limit)
         all_times.append(report(family, records, names))
         if len(options.seeds) > 1:
             print(f"The worst seed's speed-up over the best one's: {over_seeds(all_times[-1])}")
+    if not all_times:
+        return
     means = [mean_over_families(all_times, "default", name) for name in names[1:]]
     print(f"| Geometric mean | | | {' | '.join(means)} |")
     for name in names[1:]:

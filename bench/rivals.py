@@ -1,8 +1,12 @@
-"""What a user could do instead: SCIP's presets, HiGHS, SMAC3, or the release before the ledger."""
+"""What a user could do instead: SCIP's presets, HiGHS, CP-SAT or SMAC3."""
 
+import json
 import math
+import subprocess
+import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import highspy
@@ -40,21 +44,34 @@ def aggressive_heuristics():
     return Rule(weights={}, branching="scip", settings=_settings.changes(model.getParams()))
 
 
-def highs(path, limit):
-    """The process's CPU seconds and the optimum, to a gap of zero as in SCIP."""
-    solver = highspy.Highs()
-    for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
-        solver.setOptionValue(name, value)
-    solver.setOptionValue("time_limit", limit)
+@contextmanager
+def _unpacked(path):
     with tempfile.TemporaryDirectory() as folder:
         plain = Path(folder, path.name.removesuffix(".gz"))
         plain.write_bytes(read_bytes(path))
-        assert solver.readModel(str(plain)) != highspy.HighsStatus.kError
-    start = time.process_time()
+        yield str(plain)
+
+
+def highs(path, limit, threads=1):
+    """The wall seconds and the optimum, to a gap of zero as in SCIP."""
+    solver = highspy.Highs()
+    options = {"output_flag": False, "threads": threads, "mip_rel_gap": 0.0, "time_limit": limit}
+    for name, value in (options | ({"parallel": "on"} if threads > 1 else {})).items():
+        assert solver.setOptionValue(name, value) == highspy.HighsStatus.kOk
+    with _unpacked(path) as plain:
+        assert solver.readModel(plain) != highspy.HighsStatus.kError
+    start = time.perf_counter()
     solver.run()
-    seconds = time.process_time() - start
+    seconds = time.perf_counter() - start
     is_optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return seconds, solver.getInfo().objective_function_value if is_optimal else None
+
+
+def cpsat(path, limit, threads=1):
+    with _unpacked(path) as plain:
+        script = Path(__file__).with_name("cpsat.py")
+        command = [sys.executable, script, plain, str(limit), str(threads)]
+        return json.loads(subprocess.check_output(command))
 
 
 def stored(tuner, family, budget, train):

@@ -1,11 +1,12 @@
-"""Times two rules side by side in plain PySCIPOpt, in plain geometric means.
+"""Times a rule beside others in plain PySCIPOpt, in plain geometric means.
 
-    python bench/versus.py runs/versus default general DATA/mip DATA/families/corlat/test
-    python bench/versus.py runs/versus bench/rival_rules/mkp-0.3.0.json mkp mkp:set1 --count 100
-    python bench/versus.py runs/versus mkp mkp+2 DATA/orlib/mknapcb4.txt --count 6
+    python bench/versus.py runs/versus general default --on DATA/mip DATA/families/corlat/test
+    python bench/versus.py runs/versus mkp "mkp/no kernel" mkp/unevolved --on mkp:set4
+    python bench/versus.py runs/versus mkp+2 mkp highs+2 cpsat+2 --on DATA/orlib/mknapcb4.txt
 
-A rule is `default`, or a name or a file. After it, `+N` gives its kernel N threads; then solves run
-one at a time, and wall time counts. It goes on where it stopped. Run nothing beside it.
+A contender is `default`, `highs`, `cpsat`, or a rule's name or file. After it, `+N` gives it N
+threads; then solves run one at a time. Wall time counts. It goes on where it stopped. Run nothing
+beside it.
 """
 
 import argparse
@@ -18,92 +19,91 @@ import pyscipopt
 
 import common
 import fastbranch
+import rivals
 from fastbranch._evaluation import statistics
 from fastbranch._instances import sources
 from fastbranch._instances.instance import as_file
 from interleaving import CORES, measure
 
+SOLVERS = {"highs": rivals.highs, "cpsat": rivals.cpsat}
+
 
 def contender(word):
     name, _, threads = word.partition("+")
-    return None if name == "default" else fastbranch.Rule.load(name), int(threads or 1)
+    whole, _, less = name.rpartition("/")
+    if less in common.ABLATIONS:
+        return common.ablations(fastbranch.Rule.load(whole))[less], int(threads or 1)
+    return name if name in ("default", *SOLVERS) else fastbranch.Rule.load(name), int(threads or 1)
 
 
 def solve(path, contender, limit):
+    rule, threads = contender
+    if rule in list(SOLVERS):
+        seconds, optimum = SOLVERS[rule](path, limit, threads)
+        return {"seconds": limit if optimum is None else seconds, "optimum": optimum}
     model = pyscipopt.Model()
     model.hideOutput()
     model.readProblem(str(path))
-    rule, threads = contender
-    if rule:
+    if rule != "default":
         rule.attach(model, threads=threads)
     model.setParam("limits/time", limit)
-    start, wall_start = time.process_time(), time.perf_counter()
+    start = time.perf_counter()
     model.optimize()
-    spent = {"cpu": time.process_time() - start, "wall": time.perf_counter() - wall_start}
+    seconds = time.perf_counter() - start
     assert model.getStatus() in ("optimal", "timelimit"), model.getStatus()
     is_optimal = model.getStatus() == "optimal"
-    sense = 1 if model.getObjectiveSense() == "minimize" else -1
-    return (spent if is_optimal else dict.fromkeys(spent, limit)) | {
+    return {
+        "seconds": seconds if is_optimal else limit,
         "optimum": model.getObjVal() if is_optimal else None,
-        "best": sense * model.getObjVal() if model.getNSols() else None,
         "integral": model.getPrimalDualIntegral(),
     }
 
 
-def files_of(source, skip, count, out):
+def files_of(source, count, out):
     if Path(source).is_dir():
-        return sorted(Path(source).glob("*.[lm]p*"))[skip:][:count]
+        return sorted(Path(source).glob("*.[lm]p*"))[:count]
     paths = []
-    for instance in sources.resolve(source).take(count and skip + count, otherwise=skip + 10)[
-        skip:
-    ]:
-        paths.append(out / f"{skip + len(paths)}.mps")
+    for instance in sources.resolve(source).take(count, otherwise=10):
+        paths.append(out / f"{len(paths)}.mps")
         paths[-1].write_bytes(as_file(instance, "mps"))
     return paths
 
 
-def report(source, records, clock):
-    def column(side, key):
-        return np.array([[each[side][key]] for each in records], dtype=float)
+def report(source, records, names):
+    def column(name, key):
+        return np.array([[each[name][key]] for each in records], dtype=float)
 
-    def gain(key, shift):
-        ratio = statistics.geometric_ratio(column("baseline", key), column("rule", key), shift)
-        return common.spelt(ratio, 2)
-
-    sides = ("baseline", "rule")
-    seconds = [f"{np.exp(np.log(column(side, clock)).mean()):.3g}" for side in sides]
-    solved = [np.isfinite(column(side, "optimum")) for side in sides]
-    theirs, ours = (column(side, "best")[~solved[1]] for side in sides)
-    better = 100 * (theirs - ours) / np.abs(theirs)
-    rest = f"{better.mean():+.3f}% on {len(better)}" if len(better) else ""
-    print(
-        f"| `{source}` | {len(records)} | {', '.join(seconds)} "
-        f"| {solved[0].sum()}, {solved[1].sum()} | {gain(clock, 1e-9)} "
-        f"| {gain('integral', 1)} | {rest} |",
-        flush=True,
-    )
+    for name in names:
+        gains = [
+            common.spelt(statistics.geometric_ratio(column(name, k), column(names[0], k), shift), 2)
+            for k, shift in (("seconds", 1e-9), ("integral", 0.05))
+            if name != names[0] and k in records[0][name]
+        ]
+        seconds, solved = column(name, "seconds"), np.isfinite(column(name, "optimum")).sum()
+        print(
+            f"| `{source}` | {len(records)} | {name} | {np.exp(np.log(seconds).mean()):.3g} "
+            f"| {seconds.max():.3g} | {solved} | {' | '.join(gains)} |",
+            flush=True,
+        )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path)
-    parser.add_argument("baseline", type=contender)
-    parser.add_argument("rule", type=contender)
-    parser.add_argument("sources", nargs="+")
-    parser.add_argument("--skip", type=int, default=0, help="so many instances of each")
-    parser.add_argument("--count", type=int, help="of the instances after those")
+    parser.add_argument("contenders", nargs="+", help="the first is compared with each other")
+    parser.add_argument("--on", nargs="+", required=True)
+    parser.add_argument("--count", type=int, help="of each source's instances")
     parser.add_argument("--time-limit", type=float, default=20.0)
     options = parser.parse_args()
-    contenders = {"baseline": options.baseline, "rule": options.rule}
-    threaded = any(threads > 1 for _, threads in contenders.values())
-    print("| Instances | N | Seconds | Solved | Speed-up | Primal-dual integral | Better by |")
-    for source in options.sources:
+    contenders = {word: contender(word) for word in options.contenders}
+    at_once = 1 if any(threads > 1 for _, threads in contenders.values()) else CORES
+    print("| Instances | N | Contender | Seconds | Slowest | Solved | The first's gain | In PDI |")
+    for source in options.on:
         out = options.out / re.sub(r"\W+", "-", source).strip("-")
         out.mkdir(parents=True, exist_ok=True)
-        files = files_of(source, options.skip, options.count, out)
-        at_once = 1 if threaded else CORES
+        files = files_of(source, options.count, out)
         records = measure(out, files, contenders, solve, options.time_limit, at_once)
-        report(source, records, "wall" if threaded else "cpu")
+        report(source, records, list(contenders))
 
 
 if __name__ == "__main__":
