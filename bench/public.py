@@ -15,8 +15,8 @@ import numpy as np
 import common
 import fastbranch
 import rivals
-from fastbranch._evaluation import intervals, statistics
 from common import ABLATIONS
+from fastbranch._evaluation import intervals, statistics
 from interleaving import CORES, measure
 
 SHIFT = 0.05  # seconds
