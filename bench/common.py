@@ -7,7 +7,6 @@ import numpy as np
 from fastbranch import Rule
 from fastbranch._base.native import core
 from fastbranch._evaluation import statistics
-from fastbranch._evaluation.plan import Plan
 from fastbranch._instances import sources
 from fastbranch._instances.instance import matrix_of
 from fastbranch._rules import settings as _settings
@@ -24,13 +23,6 @@ def instances(source, count, seed=0):
 def jobs(some_instances, rule, settings):
     chosen = strategy.resolve(rule, _settings.resolve(settings))
     return [Job(Case(instance), chosen) for instance in some_instances]
-
-
-def without_weights(rule):
-    """The rule's settings with the best of SCIP's own branching, as its training chose that."""
-    own = strategy.resolve(rule, None)
-    alone = Plan(baseline=strategy.resolve("relpscost", None), rules=[own]).settings_alone(own)
-    return alone and alone.rule and alone.rule.model_copy(update={"settings": alone.settings})
 
 
 def ablations(rule):

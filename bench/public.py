@@ -21,7 +21,7 @@ from interleaving import CORES, measure
 
 SHIFT = 0.05  # seconds
 OURS = "fastbranch"
-COLUMNS = ("default", "fast", "highs", "smac", OURS)
+COLUMNS = ("default", "highs", "smac", OURS)
 
 
 def contenders(options, family):
@@ -39,7 +39,6 @@ def contenders(options, family):
 
     makers = {
         "default": lambda: fastbranch.Rule(weights={}, branching="scip"),
-        "fast": rivals.fast_presets,
         "highs": lambda: None,
         "smac": lambda: rivals.stored(
             "smac", family, budget, lambda: rivals.smac(source, budget, CORES)

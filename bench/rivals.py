@@ -29,14 +29,6 @@ SMAC_CAP = 5  # times the best time on the instance
 SMAC_SHIFT = 0.05
 
 
-def fast_presets():
-    model = pyscipopt.Model()
-    model.hideOutput()
-    for choose in (model.setPresolve, model.setSeparating, model.setHeuristics):
-        choose(pyscipopt.SCIP_PARAMSETTING.FAST)
-    return Rule(weights={}, branching="scip", settings=_settings.changes(model.getParams()))
-
-
 def aggressive_heuristics():
     model = pyscipopt.Model()
     model.hideOutput()
