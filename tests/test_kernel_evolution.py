@@ -110,6 +110,12 @@ def test_a_hard_root_gives_a_case_of_about_the_work_that_is_asked_for():
     assert "improving" not in genes_of_kernel([], [], whole=False)
 
 
+def test_cutoffs_serve_only_where_whole_searches_are_rare():
+    whole, cut = (roots.RootCase(RootRun(None, START, 1, each), {}) for each in (np.inf, 7.0))
+    assert roots.truest([cut, None, whole], [whole, cut, cut, None]) == [whole]
+    assert roots.truest([cut, None, whole], [whole, cut, cut, cut]) == [cut, whole]
+
+
 @pytest.mark.parametrize("size", [0.3, 1e3])
 def test_every_position_is_a_short_rule_and_zero_is_the_start(size):
     genes = genes_of_kernel(["ncon", "objective"], {"ncon"}, whole=True)

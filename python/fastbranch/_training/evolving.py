@@ -17,7 +17,7 @@ from fastbranch._training.weights.roots import Roots
 from fastbranch._training.weights.solves import Solves
 
 _SHARE = 0.75  # of what is left before the test; whole solves judge the result in the rest
-_FIRST_CASES, _MOSTLY = 8, 0.7
+_FIRST_CASES = 8
 _LARGEST_SIGMA = 1e30  # it grows without end where the weights have no say
 
 
@@ -68,8 +68,8 @@ def _genes(arena: Arena, evolution: Evolution, cases: Roots | Solves) -> dict[st
         return protocol.genes(arena.config, evolution)
     if isinstance(cases, Solves):
         return genes_of_tree(evolution.origin, arena.config.features, arena.state.memory.spreads)
-    runs = [case.run for case in cases.batch(_FIRST_CASES)]
-    frozen = [item for run in runs for item in run.root.arrays["frozen"].items()]
+    first = cases.batch(_FIRST_CASES)
+    frozen = [item for case in first for item in case.run.root.arrays["frozen"].items()]
     varying = {name for name, values in frozen if len(set(values)) > 1}
-    whole = sum(math.isinf(run.cutoff) for run in runs) >= _MOSTLY * len(runs)
-    return genes_of_kernel(arena.config.features, varying, whole=whole) if runs else {}
+    whole = all(case.is_whole for case in first)
+    return genes_of_kernel(arena.config.features, varying, whole=whole) if first else {}

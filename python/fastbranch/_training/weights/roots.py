@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +21,9 @@ _WORK_A_SECOND = 1e9
 _KEPT = 200  # the latest roots
 _ROOTS_SHARE = 0.25  # of the time, for SCIP to make new ones
 _RUNS, _WORK = 8000, (2e7, 5e8)  # that a budget should pay for, and the work that a case may take
-_ENOUGH_NODES, _MORE_WORK = 200, 4  # a smaller tree is all strong branching
+_MORE_WORK = 4  # for a whole search, or for a tree that would be too small
+_ENOUGH_NODES = 200  # a smaller tree is all strong branching
+_ENOUGH_WHOLE = 1 / 3  # of the cases
 _FIRST_STRIDE, _MOST_TRIES = 0.01, 10  # in the search for a cutoff
 _AT_A_TIME = 64  # runs for each thread, of a sum that may be lost early
 
@@ -29,6 +31,10 @@ _AT_A_TIME = 64  # runs for each thread, of a sum that may be lost early
 class RootCase(NamedTuple):
     run: RootRun  # of the origin
     outcome: _Outcome
+
+    @property
+    def is_whole(self) -> bool:
+        return math.isinf(self.run.cutoff)
 
 
 class Roots:
@@ -60,7 +66,7 @@ class Roots:
         rng = np.random.default_rng([arena.config.seed, len(arena.state.curve)])
         waiting, batch = rng.permutation(latest).tolist(), list[RootCase]()
         while waiting and (missing := count - len(batch)):
-            batch += filter(None, self._made(waiting[:missing]))
+            batch = truest([*batch, *self._made(waiting[:missing])], self._cases.values())
             del waiting[:missing]
         return batch
 
@@ -120,13 +126,22 @@ class Roots:
         return [self._cases[k] for k in numbers]
 
 
+def truest(cases: Iterable[RootCase | None], among: Iterable[RootCase | None]) -> list[RootCase]:
+    """What proves a low bound soonest can be slow to finish, so cutoffs are a last resort."""
+    wholes = [case.is_whole for case in among if case]
+    are_enough = sum(wholes) >= _ENOUGH_WHOLE * len(wholes)
+    return [case for case in cases if case and (case.is_whole or not are_enough)]
+
+
 def case_of(run: RootRun) -> Generator[RootRun, _Outcome, RootCase | None]:
     """A hard root gives a cheap case: to prove a bound that takes the origin most of this work."""
     outcome = yield run
-    if not outcome["solved"] and outcome["nodes"] < _ENOUGH_NODES:
-        outcome = yield (run := run._replace(work=_MORE_WORK * run.work))
-    if outcome["solved"]:
-        return RootCase(run, outcome) if outcome["nodes"] > 1 else None
+    longer = run._replace(work=_MORE_WORK * run.work)
+    whole = outcome if outcome["solved"] else (yield longer)
+    if whole["solved"]:
+        return RootCase(longer, whole) if whole["nodes"] > 1 else None
+    if outcome["nodes"] < _ENOUGH_NODES:
+        run, outcome = longer, whole
     found, bound, too_high = None, outcome["bound"], math.inf
     stride = _FIRST_STRIDE * (1 + abs(bound))
     for _ in range(_MOST_TRIES if math.isfinite(bound) else 0):
