@@ -279,7 +279,7 @@ def test_a_long_solve_of_its_own_family_builds_the_same_tree():
         fastbranch.solve(source, rule=rule, count=1, settings=limit, threads=1)
         for rule in (impatient(MKP), MKP.unguarded())
     )
-    assert core.work_of(plain[0].iterations, plain[0].nodes) > 4 * 2000
+    assert core.work_of(plain[0].iterations, plain[0].nodes, 0) > 4 * 2000
     assert (counts(guarded), guarded[0].guard) == (counts(plain), "")
 
 
@@ -371,10 +371,11 @@ def test_patience_follows_the_late_solves_and_not_one_bad_trial():
         Entry(instance=instance, choice={}, outcome="finished", seconds=1, iterations=iterations)
         for instance, iterations in [(0, 10), (0, 20), (0, 9e5), (1, 3e4), (1, 4e4), (1, 5e4)]
     ]
-    in_kernel = [early[0].model_copy(update={"choice": {"kernel": "whole"}})] * 9
+    tree = {"choice": {"kernel": "whole"}, "nodes": 10**5, "profile": {"kernel": (1.0, 10**5)}}
+    in_kernel = [early[0].model_copy(update=tree)] * 9
     state = SimpleNamespace(ledger=early + late + in_kernel, guard=Guard(), default=None)
     assert guarded(state, Rule(weights={})).guard.patience == 4 * 40_000
-    assert guarded(state, Rule(weights={}, kernel={})).guard.patience == 4 * 10**6
+    assert guarded(state, Rule(weights={}, kernel={})).guard.patience == 4 * 2 * 10**6 / 20
 
 
 def test_a_rule_that_collapses_on_part_of_a_mixed_folder_is_not_handed_out():

@@ -1,6 +1,7 @@
 #include "guard/doubt.h"
 
 #include "branching/plugin.h"
+#include "handover/handover.h"
 #include "scip/error.h"
 #include "scip/solver.h"
 
@@ -14,6 +15,7 @@ using Bounds = Doubt::Bounds;
 using Root = Doubt::Root;
 
 constexpr double iterationsInANode = 10.0;
+constexpr double kernelsPace = 20.0;
 constexpr double stalled = 0.15;  // less of the gap than this was closed as the work doubled
 constexpr double leastLead = 0.1; // of the gap, by which the defaults' bound must be ahead
 constexpr double doublings = 3.0; // of the work, in which the rule would not make up that lead
@@ -105,13 +107,18 @@ bool isAhead(const Bounds& theirs, const Bounds& ours, double gained) {
 
 } // namespace
 
-double workOf(long long iterations, long long nodes) {
-    return static_cast<double>(iterations) + (iterationsInANode * static_cast<double>(nodes));
+double workOf(long long iterations, long long nodes, long long kernelNodes) {
+    const auto all = static_cast<double>(nodes);
+    const double inKernel = static_cast<double>(kernelNodes) / std::max(all, 1.0);
+    return (static_cast<double>(iterations) + (iterationsInANode * all)) *
+           (1.0 - inKernel + (inKernel / kernelsPace));
 }
 
 bool Doubt::isDue(SCIP* scip) {
     const auto [nodes, iterations] = effortOf(scip);
-    const double work = workOf(iterations, nodes);
+    const Handover* handover = attachedHandover(scip);
+    const double work =
+        workOf(iterations, nodes, handover != nullptr ? handover->counts().nodes : 0);
     if (work < nextLook_) {
         return false;
     }

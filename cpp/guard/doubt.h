@@ -44,7 +44,9 @@ private:
     std::optional<Root> defaults_;
 };
 
-// LP iterations, and some for each node, since a rule may solve no LPs.
-double workOf(long long iterations, long long nodes);
+// LP iterations, and some for each node, since a rule may solve no LPs. The kernel's part counts
+// less, or a patience that was measured with it would last for hours on a model that it cannot
+// take.
+double workOf(long long iterations, long long nodes, long long kernelNodes);
 
 } // namespace fastbranch

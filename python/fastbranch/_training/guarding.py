@@ -52,7 +52,8 @@ def guarded(state: Checkpoint, rule: Rule) -> Rule:
     ]
     works: defaultdict[int, list[float]] = defaultdict(list)
     for entry in like[len(like) // 2 :]:
-        works[entry.instance].append(core.work_of(entry.iterations, entry.nodes))
+        in_kernel = round(entry.nodes * entry.kernel_share(timed=False))
+        works[entry.instance].append(core.work_of(entry.iterations, entry.nodes, in_kernel))
     most = max(_PATIENCE * max(map(median_high, works.values())), _LEAST_PATIENCE) if like else 0
     return with_guard(rule, state.guard.model_copy(update={"patience": int(float(f"{most:.2g}"))}))
 
