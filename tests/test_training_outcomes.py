@@ -84,6 +84,15 @@ def test_a_starting_rule_is_tested_too_and_stands_if_the_new_one_loses_to_it():
     assert trained.candidate.weights == slow.weights
 
 
+def test_six_instances_show_a_gain_beside_a_starting_rule_too():
+    fastbranch.generate("mkp:n=25,m=5", count=15, out="files")
+    blind = _settings.NAMED["lean"] | {"branching/leastinf/priority": 50_000}
+    good, start = (Rule(weights={"rel_score": sign}, settings=blind) for sign in (1, -1))
+    options = {"start": start, "metric": "nodes", "settings": blind, "solves": 200}
+    trained = with_the_test_of(good, "files", **options)
+    assert (trained.evaluation.instances, trained.rule.weights) == (6, good.weights)
+
+
 def test_a_run_goes_on_with_more_budget_and_instances_and_keeps_its_rule_meanwhile(monkeypatch):
     fastbranch.generate(SMALL, count=25, out="files")
     blind = _settings.NAMED["lean"] | {"branching/leastinf/priority": 50_000}

@@ -134,9 +134,12 @@ def analysed_test(state: Checkpoint) -> Test | None:
     return (measured := Measurements(plan, rows)), analyse(measured)
 
 
-def over_rival(measured: Measurements) -> Evaluation:
-    """The same test, with the rule that was there before as its baseline."""
-    own, rival = measured.plan.rules
-    rows = [row.model_copy(update={"strategy": 0}) for row in measured.rows_of(2)]
-    plan = measured.plan.model_copy(update={"baseline": rival, "rules": [own]})
+def over(measured: Measurements, column: int) -> Evaluation:
+    """The new rule against the baseline (0) or the rule that was there before (2), and no other.
+
+    A correction for two rules would keep six instances from ever showing a gain.
+    """
+    own, other = measured.plan.rules[0], measured.strategies[column]
+    rows = [row.model_copy(update={"strategy": 0}) for row in measured.rows_of(column)]
+    plan = measured.plan.model_copy(update={"baseline": other, "rules": [own]})
     return analyse(Measurements(plan, rows + measured.rows_of(1)))

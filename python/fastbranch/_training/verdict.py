@@ -9,7 +9,7 @@ from fastbranch._rules import safety
 from fastbranch._rules import settings as _settings
 from fastbranch._solving.jobs import solved_at_root
 from fastbranch._training.arena import Arena
-from fastbranch._training.final_test import Test, over_rival
+from fastbranch._training.final_test import Test, over
 
 _NAMED = 5
 
@@ -51,7 +51,8 @@ def conclude(arena: Arena, test: Test | None) -> bool:
 def _decide(arena: Arena, test: Test, baseline: str) -> tuple[list[str], bool]:
     """One claim, on the metric that decides."""
     state, (measured, evaluation), plan = arena.state, test, test[0].plan
-    rule, under_users_limit = evaluation.rules[0], plan.time_limit == state.users_limit is not None
+    rule = (over(measured, 0) if len(plan.rules) > 1 else evaluation).rules[0]
+    under_users_limit = plan.time_limit == state.users_limit is not None
     metric = arena.objective.deciding(evaluation, under_users_limit=under_users_limit)
     unit = "new seed" if arena.splits.by_seed_only else "unseen instance"
     sample = counted(evaluation.instances, unit)
@@ -63,7 +64,7 @@ def _decide(arena: Arena, test: Test, baseline: str) -> tuple[list[str], bool]:
     if words.is_loss(earlier, metric) or earlier.faulty:
         state.standing = None
     if len(plan.rules) > 1:
-        against = over_rival(measured).rules[0]
+        against = over(measured, 2).rules[0]
         lines.append(words.headline(against, "It", earlier.name, "the same instances", metric))
         if words.is_gain(evaluation, earlier, metric):
             state.standing = state.standing or plan.rules[1].rule
