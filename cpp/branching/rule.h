@@ -46,7 +46,7 @@ struct Rule {
     int strongDepth = std::numeric_limits<int>::max();      // and only down to this depth
     bool branches = true; // false: SCIP's own rules choose the variable
     Priorities priorities;
-    int lazyRows = 0; // rows of at most so many terms enter the LP only when violated
+    int lazyRows = 0;      // rows of at most so many terms enter the LP only when violated
     Parameters parameters; // its settings, and what else SCIP's parameters carry out
     std::optional<KernelOptions> kernel;
     std::optional<Guard> guard;
