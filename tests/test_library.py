@@ -3,6 +3,7 @@
 import ctypes
 import json
 import os
+import re
 from functools import partial
 from pathlib import Path
 
@@ -326,5 +327,6 @@ def test_the_log_says_what_became_of_the_rule(capfd):
     include(model)
     model.hideOutput(False)
     model.optimize()
-    lines = capfd.readouterr().out.splitlines()
-    assert [line for line in lines if line.startswith("fastbranch")] == ["fastbranch: rule applied"]
+    # While an earlier test's model with a rule lives, Python adds the solve's figures.
+    (line,) = re.findall("^fastbranch: .*", capfd.readouterr().out, re.MULTILINE)
+    assert "rule applied" in line

@@ -160,7 +160,8 @@ def test_the_users_node_selector_stays_first():
 def test_a_paused_solve_goes_on_after_its_block_under_the_same_scaling(meanwhile):
     model, plain = knapsack(22), knapsack(22)
     model.setParam("limits/nodes", 3)
-    with Rule.load("facility").unguarded().applied():
+    settings = {"heuristics/*/freq": -1, "lp/scaling": 2, "misc/usesymmetry": 0}
+    with Rule(weights={}, branching="scip", settings=settings).applied():
         model.optimize()
     assert model.getStatus() == "nodelimit"
     scips_own = {name: model.getParam(name) for name in user_sequences.SET_BY_SCIP}

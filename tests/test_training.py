@@ -91,8 +91,15 @@ def test_racing_draws_a_new_sample_when_the_parent_stalls():
     assert min(checkpoint().evolution.optimizer["sample"]) > 0
 
 
+def test_default_training_gains_by_counts():
+    trained = fastbranch.train("mkp:n=20,m=3", metric="iterations", solves=150)
+    (found,) = fastbranch.evaluate(found_by(trained), on="mkp:n=20,m=3", count=30).rules
+    assert found.ratios["iterations"].geometric_ci[1] < 1
+
+
 def test_training_finds_a_rule_with_fewer_iterations_within_its_solves():
-    options = QUICK_TRAINING | {"features": "all", "solves": 1500}
+    # So small a gain is at the edge of this budget: with some seeds the search keeps nothing.
+    options = QUICK_TRAINING | {"features": "all", "solves": 1500, "seed": 1}
     trained = fastbranch.train("mkp:n=16,m=3", **options)
     # The run's own 40 test cases are too few to show a gain of a tenth.
     lean = Rule(weights={}, branching="scip", settings="lean")

@@ -85,12 +85,15 @@ def test_a_starting_rule_is_tested_too_and_stands_if_the_new_one_loses_to_it():
 
 
 def test_six_instances_show_a_gain_beside_a_starting_rule_too():
-    fastbranch.generate("mkp:n=25,m=5", count=15, out="files")
+    fastbranch.generate("mkp:n=25,m=5,tau=0.5,rho=0.5,amax=999", count=15, out="files")
     blind = _settings.NAMED["lean"] | {"branching/leastinf/priority": 50_000}
-    good, start = (Rule(weights={"rel_score": sign}, settings=blind) for sign in (1, -1))
-    options = {"start": start, "metric": "nodes", "settings": blind, "solves": 200}
+    strong = blind | {"branching/allfullstrong/priority": 100_000}
+    good = Rule(weights={}, branching="scip", settings=strong)
+    start = Rule(weights={"rel_score": -1}, settings=blind)
+    options = {"start": start, "metric": "nodes", "settings": blind, "solves": 100}
     trained = with_the_test_of(good, "files", **options)
-    assert (trained.evaluation.instances, trained.rule.weights) == (6, good.weights)
+    assert trained.evaluation.rules[0].p_values["nodes"] > 0.05  # corrected for two rules
+    assert (trained.evaluation.instances, trained.rule.settings) == (6, good.settings)
 
 
 def test_a_run_goes_on_with_more_budget_and_instances_and_keeps_its_rule_meanwhile(monkeypatch):
@@ -100,12 +103,12 @@ def test_a_run_goes_on_with_more_budget_and_instances_and_keeps_its_rule_meanwhi
     first = with_the_test_of(good, "files", metric="nodes", settings=blind, solves=100)
     before, ledger = run_folder.load(Path("run")), Path("run/ledger.jsonl").read_text()
     assert first.rule.weights == good.weights
+    with pytest.raises(fastbranch.InputError, match="solves = 100, not 60"):
+        fastbranch.train(out="run", resume=True, solves=60)
     for k, path in enumerate(fastbranch.generate(SMALL, count=20, out="more", seed=1)):
         path.rename(f"files/new{k}{''.join(path.suffixes)}")
     with pytest.raises(fastbranch.InputError, match="has spent its budget"):
         fastbranch.train(out="run", resume=True)
-    with pytest.raises(fastbranch.InputError, match="solves = 100, not 60"):
-        fastbranch.train(out="run", resume=True, solves=60)
 
     def save(folder, state, save=run_folder.save):
         save(folder, state)

@@ -95,7 +95,7 @@ def test_the_pool_names_the_plugins_and_parameters_that_it_leaves_behind():
 
 def test_branch_and_price_keeps_its_own_branching():
     with pytest.warns(UserWarning, match="own branching goes before") as caught:
-        model = branch_and_price.solve(Rule.load("setcover").unguarded())
+        model = branch_and_price.solve(Rule(weights={"rel_score": 1}, settings="lean"))
     assert len(caught) == 1
     assert model.getStatus() == "optimal"
     optimum = branch_and_price.cheapest(frozenset(branch_and_price.ITEMS))

@@ -39,6 +39,7 @@ struct ConstraintClass {
 };
 
 // What is admitted here has passed tests/class_differential.py. Any other class holds all back.
+// NOLINTBEGIN(modernize-use-designated-initializers): a table
 constexpr auto constraintClasses = std::to_array<ConstraintClass>({
     {"indicator", "indicator", allButSearch},
     {"SOS1", "SOS1", allButSearch},
@@ -48,6 +49,7 @@ constexpr auto constraintClasses = std::to_array<ConstraintClass>({
     {"or", "logical", allButSearch},
     {"nonlinear", "quadratic or nonlinear", wholeRule},
 });
+// NOLINTEND(modernize-use-designated-initializers)
 
 ConstraintClass classOf(SCIP_CONS* constraint) {
     const std::string_view name = SCIPconshdlrGetName(SCIPconsGetHdlr(constraint));

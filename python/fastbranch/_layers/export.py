@@ -10,8 +10,8 @@ from fastbranch._rules.rule import Rule, valid_training
 from fastbranch._rules.settings import Settings, scips_branching
 
 # OR-Tools refuses a whole file for one name that it does not know. In 9.15 its SCIP is 10.0.0,
-# without Ipopt.
-_NOT_IN_EVERY_SCIP = ("nlpi/ipopt/", "propagating/symmetry/nautymaxlevel")
+# without Ipopt, and its dynamic cut selector prints errors.
+_NOT_IN_EVERY_SCIP = ("nlpi/ipopt/", "propagating/symmetry/nautymaxlevel", "cutselection/dynamic/")
 # OR-Tools resets all parameters after a solve, and SCIP prints an error if that changes this one.
 _SYMMETRY = "misc/usesymmetry"
 
@@ -93,7 +93,7 @@ def _gaps(rule: Rule) -> list[str]:
             f"The rule's {missing} {need} the fastbranch plugin and {are} left out{instead}."
         )
     if dropped := [name for name in parameters if name.startswith(_NOT_IN_EVERY_SCIP)]:
-        sentences.append(f"Left out, since some builds of SCIP lack it: {', '.join(dropped)}.")
+        sentences.append(f"Left out, since some SCIPs cannot use it: {', '.join(dropped)}.")
     if _SYMMETRY in parameters:
         sentences.append(
             f'The line "{_SYMMETRY} = {parameters[_SYMMETRY]}" is left out, since it makes '
