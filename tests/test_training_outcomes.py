@@ -84,8 +84,9 @@ def test_a_starting_rule_is_tested_too_and_stands_if_the_new_one_loses_to_it():
     assert trained.candidate.weights == slow.weights
 
 
-def test_six_instances_show_a_gain_beside_a_starting_rule_too():
-    fastbranch.generate("mkp:n=25,m=5,tau=0.5,rho=0.5,amax=999", count=15, out="files")
+def test_six_instances_show_a_gain_beside_a_starting_rule_too(monkeypatch):
+    monkeypatch.setattr("fastbranch._evaluation.intervals.CONFIDENCE", 0.5)  # so p alone decides
+    fastbranch.generate("mkp:n=25,m=5", count=15, out="files")
     blind = _settings.NAMED["lean"] | {"branching/leastinf/priority": 50_000}
     strong = blind | {"branching/allfullstrong/priority": 100_000}
     good = Rule(weights={}, branching="scip", settings=strong)
