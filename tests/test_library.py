@@ -329,4 +329,4 @@ def test_the_log_says_what_became_of_the_rule(capfd):
     model.optimize()
     # While an earlier test's model with a rule lives, Python adds the solve's figures.
     (line,) = re.findall("^fastbranch: .*", capfd.readouterr().out, re.MULTILINE)
-    assert "rule applied" in line
+    assert re.fullmatch(r"fastbranch: (rule applied|model: rule applied; optimal after .* s)", line)
