@@ -1,6 +1,8 @@
 """The test gives SCIP's default its usual time, or there is none."""
 
 import math
+import time
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -8,7 +10,7 @@ from hypothesis import strategies as st
 
 import fastbranch
 from fastbranch import Rule, TrainConfig
-from fastbranch._training import searching
+from fastbranch._training import final_test, searching
 from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.pricing import Pricing
 from support import ENDLESS
@@ -53,6 +55,29 @@ def test_a_rule_that_finishes_is_tested_against_a_default_that_does_not(own, has
     prices = priced(1000, own=own)
     assert (prices.has_test, prices.time_limit) == (has_test, 40)
     assert (prices.share(30) * 600 >= 6 * (40 + own) / 2) == has_test
+
+
+@pytest.mark.parametrize(
+    ("number", "held_out", "left", "limit", "starts"),
+    [
+        (5, 10, -20, 20, True),
+        (8, 10, 5, 20, True),
+        (8, 10, -1, 20, False),
+        (8, 10, 5, 45, False),  # it could outlast the budget by more than a tenth
+        (9, 9, 5, 20, False),  # only new seeds
+        (11, 0, 5, 20, True),
+        (12, 0, 5, 20, False),
+    ],
+)
+def test_a_short_test_uses_the_budget_up(number, held_out, left, limit, starts):
+    arena = SimpleNamespace(
+        splits=SimpleNamespace(held_out=[None] * held_out),
+        budget=SimpleNamespace(seconds=300, deadline=lambda _: time.monotonic() + left),
+        state=SimpleNamespace(found_nothing=False),
+        test_cases=1000,
+    )
+    plan = SimpleNamespace(instances=[None] * number, time_limit=limit)
+    assert final_test._fits(arena, plan, number, seconds_each=5.0) == starts
 
 
 def test_the_user_hears_early_of_a_default_that_is_out_of_reach(monkeypatch):

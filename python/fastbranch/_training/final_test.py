@@ -93,6 +93,8 @@ def _fits(arena: Arena, plan: Plan, number: int, seconds_each: float) -> bool:
     if number < LEAST_TEST_CASES:
         return left > -_GRACE_OF_FEWEST * budget.seconds
     longest = min(plan.time_limit or math.inf, 10 * seconds_each)
+    if number < min(lap or math.inf, 2 * LEAST_TEST_CASES):  # one loss would undo so short a test
+        return left > max(longest - _GRACE_OF_FEWEST * budget.seconds, 0)
     return left > max((unpaid + cases / 2) * seconds_each, longest - _GRACE * budget.seconds)
 
 
