@@ -1,8 +1,10 @@
 """What the benchmarks share."""
 
+import time
 from collections import Counter
 
 import numpy as np
+import pyscipopt
 
 from fastbranch import Rule
 from fastbranch._base.native import core
@@ -33,6 +35,27 @@ def ablations(rule):
     unevolved = plain | ({"weights": core.kernel_weights()} if rule.weights else {})
     kernels = {"no kernel": None} | ({"unevolved": unevolved} if unevolved != rule.kernel else {})
     return {name: Rule(**dict(rule) | {"kernel": kernel}) for name, kernel in kernels.items()}
+
+
+def solve_in_pyscipopt(path, rule, limit, gap=0.0, threads=1):
+    """As a user's program would. The seconds are wall time."""
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.readProblem(str(path))
+    if rule:
+        rule.attach(model, threads=threads)
+    model.setParams({"limits/time": limit, "limits/gap": gap})
+    start = time.perf_counter()
+    model.optimize()
+    seconds, status = time.perf_counter() - start, model.getStatus()
+    assert status in ("optimal", "gaplimit", "timelimit"), status
+    return {
+        "solved": status != "timelimit",
+        "seconds": limit if status == "timelimit" else seconds,
+        "optimum": model.getObjVal() if status == "optimal" else None,
+        "integral": model.getPrimalDualIntegral(),
+        "guard": Rule.guard_action(model),
+    }
 
 
 def as_arrays(knapsack):

@@ -11,11 +11,9 @@ It goes on where it stopped, also with a larger --count. Run nothing beside it.
 """
 
 import argparse
-import time
 from pathlib import Path
 
 import numpy as np
-import pyscipopt
 
 import common
 import fastbranch
@@ -26,25 +24,7 @@ SHIFT = 0.05  # seconds, and percent times seconds
 
 
 def solve(path, rule, limits):
-    model = pyscipopt.Model()
-    model.hideOutput()
-    model.readProblem(str(path))
-    if rule:
-        rule.attach(model)
-    limit, gap = limits
-    model.setParams({"limits/time": limit, "limits/gap": gap})
-    start = time.process_time()
-    model.optimize()
-    seconds = time.process_time() - start
-    assert model.getStatus() in ("optimal", "gaplimit", "timelimit"), model.getStatus()
-    is_optimal = model.getStatus() == "optimal"
-    return {
-        "solved": model.getStatus() != "timelimit",
-        "seconds": limit if model.getStatus() == "timelimit" else seconds,
-        "optimum": model.getObjVal() if is_optimal else None,
-        "integral": model.getPrimalDualIntegral(),
-        "guard": fastbranch.Rule.guard_action(model),
-    }
+    return common.solve_in_pyscipopt(path, rule, *limits)
 
 
 def contenders_and_files(options, source, out):

@@ -11,11 +11,9 @@ beside it.
 
 import argparse
 import re
-import time
 from pathlib import Path
 
 import numpy as np
-import pyscipopt
 
 import common
 import fastbranch
@@ -41,22 +39,9 @@ def solve(path, contender, limit):
     if rule in list(SOLVERS):
         seconds, optimum = SOLVERS[rule](path, limit, threads)
         return {"seconds": limit if optimum is None else seconds, "optimum": optimum}
-    model = pyscipopt.Model()
-    model.hideOutput()
-    model.readProblem(str(path))
-    if rule != "default":
-        rule.attach(model, threads=threads)
-    model.setParam("limits/time", limit)
-    start = time.perf_counter()
-    model.optimize()
-    seconds = time.perf_counter() - start
-    assert model.getStatus() in ("optimal", "timelimit"), model.getStatus()
-    is_optimal = model.getStatus() == "optimal"
-    return {
-        "seconds": seconds if is_optimal else limit,
-        "optimum": model.getObjVal() if is_optimal else None,
-        "integral": model.getPrimalDualIntegral(),
-    }
+    return common.solve_in_pyscipopt(
+        path, None if rule == "default" else rule, limit, threads=threads
+    )
 
 
 def files_of(source, count, out):
