@@ -72,6 +72,8 @@ def _solve_until_wrong(name, seeds, pipe):
     for seed in seeds:
         signal.setitimer(signal.ITIMER_PROF, PATIENCE)  # ends the process
         tiny = tiny_model(name, seed)
+        if name == "SOS1":  # on these, plain SCIP too can crash after freeProb
+            model = pyscipopt.Model()
         attach_rule(seed, model)
         if outcome(tiny.build(model)) != tiny.optimum:
             return

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import differential
 import fastbranch
-from class_differential import ADMITTED
+from class_differential import ADMITTED, tiny_model
 from fastbranch import InputError, Rule
 from fastbranch._base.native import core
 from fastbranch._instances.instance import from_model
@@ -265,6 +265,16 @@ def test_a_rule_is_right_where_its_settings_alone_trip_over_a_replaced_variable(
     rule.attach(ruled)
     assert differential.outcome(bare) != differential.outcome(ruled) == tiny.optimum
     assert Rule.guard_action(ruled) == ""
+
+
+def test_a_dive_gets_past_an_sos1_constraint_that_presolving_has_decided():
+    settings = {"separating/*/freq": -1, "heuristics/*/freq": -1, "heuristics/farkasdiving/freq": 1}
+    rule, tiny = Rule(weights={}, branching="scip", settings=settings), tiny_model("SOS1", 2838)
+    bare = tiny.build()
+    bare.setParams(changes(rule.settings))
+    with pytest.raises(Exception, match="error in input data"):
+        bare.optimize()
+    assert differential.answer(tiny, rule.attach) == tiny.optimum
 
 
 @pytest.mark.parametrize("form", ["or", "linear or"])

@@ -208,6 +208,15 @@ SCIP_RETCODE onTransformed(SCIP* /*scip*/, SCIP_CONSHDLR* plugin, SCIP_CONS** /*
     });
 }
 
+SCIP_RETCODE onPresolved(SCIP* scip, SCIP_CONSHDLR* plugin, SCIP_CONS** /*constraints*/,
+                         int /*count*/) {
+    return guarded([&] {
+        if (checkOf(plugin)->decision.inForce) {
+            dropDecidedSets(scip);
+        }
+    });
+}
+
 SCIP_RETCODE onTransformFreed(SCIP* scip, SCIP_CONSHDLR* plugin, SCIP_CONS** /*constraints*/,
                               int /*count*/) {
     return guarded([&] { checkOf(plugin)->settings.takeBack(scip); });
@@ -249,6 +258,7 @@ Check& include(SCIP* scip, const Rule& rule) {
     check(SCIPsetConshdlrFree(scip, plugin, onFree));
     Check& ownedByScip = *data.release();
     check(SCIPsetConshdlrInit(scip, plugin, onTransformed));
+    check(SCIPsetConshdlrInitsol(scip, plugin, onPresolved));
     check(SCIPsetConshdlrExit(scip, plugin, onTransformFreed));
     check(SCIPsetConshdlrCopy(scip, plugin, onCopy, nullptr));
     includeSentry(scip, ownedByScip.sentry);

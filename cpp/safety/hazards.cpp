@@ -171,4 +171,21 @@ void shieldVariables(SCIP* scip) {
     }
 }
 
+void dropDecidedSets(SCIP* scip) {
+    SCIP_CONSHDLR* handler = SCIPfindConshdlr(scip, "SOS1");
+    if (handler == nullptr) {
+        return;
+    }
+    const auto mayBeNonzero = [](SCIP_VAR* member) {
+        return SCIPvarGetLbLocal(member) != 0.0 || SCIPvarGetUbLocal(member) != 0.0;
+    };
+    const auto active = view(SCIPconshdlrGetConss(handler), SCIPconshdlrGetNActiveConss(handler));
+    for (SCIP_CONS* set : std::vector(active.begin(), active.end())) { // deleting reorders them
+        const auto members = view(SCIPgetVarsSOS1(scip, set), SCIPgetNVarsSOS1(scip, set));
+        if (std::ranges::count_if(members, mayBeNonzero) <= 1) {
+            check(SCIPdelCons(scip, set));
+        }
+    }
+}
+
 } // namespace fastbranch

@@ -32,4 +32,8 @@ std::vector<Hazard> hazardsOf(SCIP* scip);
 // search and wrong on another. For the transformed problem, if any of a rule applies to it.
 void shieldVariables(SCIP* scip);
 
+// SCIP stops presolving SOS1 constraints once hardly any member is free, and a dive then ends the
+// solve with an error, trying to round a fixed one. For the start of the solving stage.
+void dropDecidedSets(SCIP* scip);
+
 } // namespace fastbranch

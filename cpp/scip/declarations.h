@@ -201,6 +201,7 @@
             unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned*))) \
     X(SCIP_RETCODE, SCIPsetConshdlrFree, (SCIP*, SCIP_CONSHDLR*, SCIP_RETCODE (*)(SCIP*, SCIP_CONSHDLR*))) \
     X(SCIP_RETCODE, SCIPsetConshdlrInit, (SCIP*, SCIP_CONSHDLR*, SCIP_RETCODE (*)(SCIP*, SCIP_CONSHDLR*, SCIP_CONS**, int))) \
+    X(SCIP_RETCODE, SCIPsetConshdlrInitsol, (SCIP*, SCIP_CONSHDLR*, SCIP_RETCODE (*)(SCIP*, SCIP_CONSHDLR*, SCIP_CONS**, int))) \
     X(SCIP_RETCODE, SCIPsetConshdlrExit, (SCIP*, SCIP_CONSHDLR*, SCIP_RETCODE (*)(SCIP*, SCIP_CONSHDLR*, SCIP_CONS**, int))) \
     X(SCIP_CONSHDLRDATA*, SCIPconshdlrGetData, (SCIP_CONSHDLR*)) \
     /* Building, reading and copying a problem */ \
@@ -220,6 +221,7 @@
     X(SCIP_RETCODE, SCIPcreateConsBasicLinear, (SCIP*, SCIP_CONS**, const char*, int, SCIP_VAR**, double*, double, double)) \
     X(SCIP_RETCODE, SCIPsetConsDynamic, (SCIP*, SCIP_CONS*, unsigned)) \
     X(SCIP_RETCODE, SCIPaddCons, (SCIP*, SCIP_CONS*)) \
+    X(SCIP_RETCODE, SCIPdelCons, (SCIP*, SCIP_CONS*)) \
     X(SCIP_RETCODE, SCIPreleaseCons, (SCIP*, SCIP_CONS**)) \
     X(SCIP_VAR**, SCIPgetOrigVars, (SCIP*)) \
     X(int, SCIPgetNOrigVars, (SCIP*)) \
