@@ -21,7 +21,7 @@ from interleaving import CORES, measure
 
 SHIFT = 0.05  # seconds
 OURS = "fastbranch"
-COLUMNS = ("default", "highs", "smac", OURS)
+COLUMNS = ("default", "highs", "smac", "general", OURS)
 
 
 def contenders(options, family):
@@ -43,6 +43,7 @@ def contenders(options, family):
         "smac": lambda: rivals.stored(
             "smac", family, budget, lambda: rivals.smac(source, budget, CORES)
         ),
+        "general": lambda: fastbranch.Rule.load("general"),
     }
     rules = {name: make() for name, make in makers.items() if name not in options.without}
     first, *others = options.seeds
