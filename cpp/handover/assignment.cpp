@@ -65,7 +65,7 @@ void Assignment::heedBestSolution() {
 
 double Assignment::cutoff() { return cutoffIn(scip_); }
 
-void Assignment::offer(std::span<const double> solution) {
+bool Assignment::offer(std::span<const double> solution) {
     (*meanwhile_)();
     SCIP_SOL* created = nullptr;
     check(SCIPcreateSol(scip_, &created, nullptr));
@@ -73,8 +73,11 @@ void Assignment::offer(std::span<const double> solution) {
         check(SCIPsetSolVal(scip_, created, variables_[j], solution[j]));
     }
     unsigned stored = 0;
-    check(SCIPtrySolFree(scip_, &created, 0, 0, 1, 1, 1, &stored));
+    unsigned feasible = 0;
+    check(SCIPcheckSol(scip_, created, 0, 0, 1, 1, 1, &feasible));
+    check(feasible != 0 ? SCIPaddSolFree(scip_, &created, &stored) : SCIPfreeSol(scip_, &created));
     heedBestSolution();
+    return feasible != 0;
 }
 
 bool Assignment::shouldStop() {
@@ -85,7 +88,7 @@ bool Assignment::shouldStop() {
 SCIP_RESULT Assignment::confineNode() {
     std::vector<const kernel::Region*> regions;
     for (const kernel::Region& region : search_.openRegions()) {
-        if (region.bound < cutoff() && meets(region, variables_)) {
+        if (meets(region, variables_)) {
             regions.push_back(&region);
         }
     }

@@ -28,7 +28,7 @@ private:
 
     double cutoff() override;
     double sufficientBound() override { return sufficient_; }
-    void offer(std::span<const double> solution) override;
+    bool offer(std::span<const double> solution) override;
     bool shouldStop() override;
     void heedBestSolution();
 

@@ -24,7 +24,8 @@ kernel::Column columnOf(SCIP* scip, SCIP_VAR* variable) {
                           .lower = boundOf(scip, SCIPvarGetLbLocal(variable)),
                           .upper = boundOf(scip, SCIPvarGetUbLocal(variable)),
                           .integer = SCIPvarGetType(variable) != SCIP_VARTYPE_CONTINUOUS,
-                          .priority = SCIPvarGetBranchPriority(variable)};
+                          .priority = SCIPvarGetBranchPriority(variable),
+                          .dualTolerance = SCIPdualfeastol(scip)};
     if (column.integer) {
         column.lower = std::round(column.lower);
         column.upper = std::round(column.upper);
@@ -87,6 +88,7 @@ Snapshot takeSnapshot(SCIP* scip) {
         addRow(scip, row, false, snapshot.lp);
     }
     snapshot.lp.wholeObjective = SCIPisObjIntegral(scip) != 0;
+    snapshot.lp.epsilon = SCIPepsilon(scip);
     return snapshot;
 }
 
@@ -127,12 +129,7 @@ std::vector<double> bestValues(SCIP* scip, std::span<SCIP_VAR* const> variables)
     return values;
 }
 
-// With a whole objective, SCIP's cutoff has a margin of its own.
-double cutoffIn(SCIP* scip) {
-    const double bound = boundOf(scip, SCIPgetCutoffbound(scip));
-    return SCIPisObjIntegral(scip) != 0 || !kernel::isFinite(bound) ? bound
-                                                                    : kernel::belowTie(bound);
-}
+double cutoffIn(SCIP* scip) { return boundOf(scip, SCIPgetCutoffbound(scip)); }
 
 kernel::Root keptRoot(SCIP* scip) {
     std::map<std::string, double> all;

@@ -28,18 +28,19 @@ public:
     double cutoff() override { return cutoff_; }
     bool shouldStop() override { return stop_.stop_requested(); }
 
-    void offer(std::span<const double> solution) override {
+    bool offer(std::span<const double> solution) override {
         double objective = lp_->offset;
         for (std::size_t j = 0; j < solution.size(); ++j) {
             objective += lp_->columns[j].cost * solution[j];
         }
-        const double below = lp_->wholeObjective ? std::ceil(objective - 1e-6) - 1 + wholeMargin
-                                                 : belowTie(objective);
-        if (below < cutoff_ && isFeasible(*lp_, solution)) {
+        const double below = lp_->wholeObjective ? std::ceil(objective - 1e-6) - 1 : objective;
+        const bool feasible = isFeasible(*lp_, solution);
+        if (feasible && below < cutoff_) {
             cutoff_ = below;
             best.assign(solution.begin(), solution.end());
             search_->setBest(solution);
         }
+        return feasible;
     }
 
     std::vector<double> best;

@@ -7,6 +7,7 @@ namespace {
 
 using Yield = NodeSolver::Yield;
 
+constexpr double tie = 1e-11;      // a gap of this share may be a tableau's error
 constexpr int smallTableau = 4000; // entries, which fit the nearest cache
 constexpr int nodesInATrouble = 2000;
 constexpr std::size_t mostProbes = 4;
@@ -76,6 +77,10 @@ std::optional<Expander::Fate> Expander::decide(Node& node, double limit) {
         yield = solver_.deduce(node, {}, limit);
     }
     const double gap = limit - node.tableau.objective();
+    if (yield == Yield::nothing && gap < tie * std::abs(limit) && isFinite(limit) &&
+        solver_.judgeTie(node, NodeSolver::pointOf(node, false)).bound >= limit) {
+        return Fate::closed;
+    }
     if (yield == Yield::nothing) {
         gatherCandidates(node, gap);
         yield = candidates_.empty() ? solver_.deduce(node, {}, limit) : usePenalties(node, limit);

@@ -35,7 +35,7 @@ double Ladder::revised(double limit, double nodes) {
 
 double Ladder::limitAfter(double step) const {
     const double limit = bound_ + step;
-    return whole_ ? std::max(std::round(limit), std::ceil(bound_ - (wholeMargin / 2))) + wholeMargin
+    return whole_ ? justAbove(std::max(std::round(limit), std::ceil(bound_ - (wholeMargin / 2))))
                   : limit;
 }
 

@@ -1,6 +1,7 @@
 // What the kernel is given: a mixed-integer program to minimise, with a basis of its relaxation.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <span>
@@ -16,10 +17,11 @@ inline bool isFinite(double bound) { return std::abs(bound) < 1e20; }
 // A cutoff lies this far above the whole number that is still wanted.
 inline constexpr double wholeMargin = 1e-4;
 
-// The cutoff for other objectives, so that rounding errors cannot keep a tie open.
-inline double belowTie(double objective) {
-    return objective - (1e-10 * std::abs(objective)) - 1e-8;
+inline double justAbove(double whole) {
+    return std::max(whole + wholeMargin, std::nextafter(whole, unbounded));
 }
+
+inline constexpr double ulp = 0x1p-52; // the relative spacing of doubles
 
 struct Entry {
     int index;
@@ -56,6 +58,7 @@ struct Column {
     bool integer = false;
     Place place = Place::lower;
     int priority = 0;
+    double dualTolerance = 1e-7; // the host takes a smaller reduced cost for zero
 };
 
 struct Row {
@@ -72,9 +75,7 @@ struct Lp {
     Sparse matrix; // by row
     double offset = 0.0;
     bool wholeObjective = false; // better solutions are better by a whole number
+    double epsilon = 1e-9;       // the host takes objectives that are this close for equal
 };
-
-// Scales rows and continuous columns by powers of two. Returns each column's unit.
-std::vector<double> scale(Lp& lp);
 
 } // namespace fastbranch::kernel

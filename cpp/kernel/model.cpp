@@ -40,7 +40,7 @@ Model::Model(Lp scaled)
 
 Model::Model(const Model& parent, const Domain& domain, std::span<const Place> places)
     : fixedValues_(parent.fixedValues_) {
-    lp.offset = parent.lp.offset;
+    long double offset = parent.lp.offset;
     lp.wholeObjective = parent.lp.wholeObjective;
     std::vector<int> position(parent.columnCount(), -1);
     for (int j = 0; j < parent.columnCount(); ++j) {
@@ -53,10 +53,11 @@ Model::Model(const Model& parent, const Domain& domain, std::span<const Place> p
             lp.columns.push_back(column);
             origin.push_back(parent.origin[j]);
         } else {
-            lp.offset += column.cost * column.lower;
+            offset += static_cast<long double>(column.cost) * column.lower;
             fixedValues_[parent.origin[j]] = column.lower;
         }
     }
+    lp.offset = static_cast<double>(offset);
     std::vector<bool> dense;
     std::vector<double> folded; // the parent's rounding errors live on in the sides
     for (int i = 0; i < parent.rowCount(); ++i) {
@@ -66,16 +67,16 @@ Model::Model(const Model& parent, const Domain& domain, std::span<const Place> p
             ((row.cut && parent.isDense(i)) || !canBeViolated(row, parent.lp.matrix[i], domain))) {
             continue;
         }
-        double fixed = 0.0;
+        long double fixed = 0.0L;
         for (const auto& [j, value] : parent.lp.matrix[i]) {
             if (position[j] >= 0) {
                 lp.matrix.add({.index = position[j], .value = value});
             } else {
-                fixed += value * domain.lower[j];
+                fixed += static_cast<long double>(value) * domain.lower[j];
             }
         }
-        row.lower -= fixed;
-        row.upper -= fixed;
+        row.lower = static_cast<double>(row.lower - fixed);
+        row.upper = static_cast<double>(row.upper - fixed);
         lp.matrix.endList();
         lp.rows.push_back(row);
         dense.push_back(parent.isDense(i));

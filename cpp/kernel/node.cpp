@@ -56,6 +56,17 @@ NodeSolver::Yield NodeSolver::deduce(Node& node, const Ray& ray, double limit) {
                                                                        : Yield::nothing;
 }
 
+Numbers NodeSolver::pointOf(const Node& node, bool integral) {
+    const Model& model = *node.model;
+    Numbers values;
+    node.tableau.values(model, node.domain, values);
+    for (int j = 0; j < model.columnCount(); ++j) {
+        const double value = integral && model.isInteger(j) ? std::round(values[j]) : values[j];
+        values[j] = std::clamp(value, node.domain.lower[j], node.domain.upper[j]);
+    }
+    return values;
+}
+
 void NodeSolver::rebuild(Node& node) {
     counts_->work += 3000 + (15L * node.model->lp.matrix.entries());
     node.model =

@@ -51,6 +51,12 @@ public:
     enum class Yield : std::uint8_t { nothing, narrowed, closed };
     Yield deduce(Node& node, const Ray& ray, double limit);
 
+    // The relaxation's solution within the domain. An `integral` one is rounded.
+    [[nodiscard]] static Numbers pointOf(const Node& node, bool integral);
+    Proof::Close judgeTie(const Node& node, std::span<const double> point) {
+        return proof_.closely(*node.model, node.domain, node.tableau, point);
+    }
+
     // A fresh tableau, of a model that holds only what is left.
     void rebuild(Node& node);
 

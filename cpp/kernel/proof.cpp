@@ -7,8 +7,13 @@ namespace fastbranch::kernel {
 namespace {
 
 constexpr double rounding = 2e-15; // of the magnitude of all terms
-constexpr double noise = 1e-10;    // of the terms of a reduced cost
+constexpr double noise = 1e-10;    // of the terms of a reduced cost, or of a row
 constexpr double missing = 1e19;
+
+// No rounded sum is exactly zero. The host's own LPs take far more for zero.
+bool isNoise(double reducedCost, double terms, const Column& column) {
+    return std::abs(reducedCost) <= std::min(noise * terms, column.dualTolerance);
+}
 
 // Alone in a column that lacks a bound, such a multiplier would spoil the proof.
 void dropTiny(std::span<Entry> multipliers) {
@@ -123,7 +128,7 @@ double Proof::evaluate(const Model& model, const Domain& domain, std::span<Entry
     return isFinite(bound) ? bound : -unbounded;
 }
 
-// No rounded sum is exactly zero, so beside a missing bound its error has to count as zero.
+// Beside a missing bound, any error would leave no proof.
 void Proof::clearNoise(const Model& model, const Domain& domain,
                        std::span<const Entry> multipliers) {
     gross_.clear();
@@ -140,9 +145,49 @@ void Proof::clearNoise(const Model& model, const Domain& domain,
                 counts_->work += 8 + std::ssize(model.lp.matrix[i]);
             }
         }
-        reduced_[j] = std::abs(reduced_[j]) <= noise * gross_[j] ? 0.0 : reduced_[j];
+        reduced_[j] = isNoise(reduced_[j], gross_[j], model.lp.columns[j]) ? 0.0 : reduced_[j];
     }
     counts_->work += 2L * model.columnCount();
+}
+
+Proof::Close Proof::closely(const Model& model, const Domain& domain, const Tableau& tableau,
+                            std::span<const double> point) {
+    using Long = long double;
+    std::vector<Long> reduced(model.costs.begin(), model.costs.end());
+    gross_.assign(reduced.size(), 0.0);
+    Long sum = model.lp.offset;
+    bool isOptimal = true;
+    for (const auto [i, multiplier] : tableau.multipliers(model, {}, multipliers_)) {
+        const double side = multiplier > 0.0 ? model.lp.rows[i].lower : model.lp.rows[i].upper;
+        if (multiplier == 0.0 || !isFinite(side)) {
+            continue;
+        }
+        sum += Long{multiplier} * side;
+        double slack = -side;
+        double terms = 1.0;
+        for (const auto& [j, value] : model.lp.matrix[i]) {
+            reduced[j] -= Long{multiplier} * value;
+            gross_[j] += std::abs(multiplier * value);
+            slack += value * point[j];
+            terms += std::abs(value * point[j]);
+        }
+        isOptimal =
+            isOptimal && std::abs(slack) <= std::min(noise * terms, model.lp.rows[i].tolerance);
+        counts_->work += 10 + (5 * std::ssize(model.lp.matrix[i]));
+    }
+    for (int j = 0; j < model.columnCount(); ++j) {
+        const auto cost = static_cast<double>(reduced[j]);
+        const double at = isNoise(cost, gross_[j], model.lp.columns[j]) ? point[j]
+                          : cost > 0.0                                  ? domain.lower[j]
+                                                                        : domain.upper[j];
+        if (!isFinite(at)) {
+            return {.bound = -unbounded, .isOptimal = false};
+        }
+        sum += reduced[j] * at;
+        isOptimal = isOptimal && at == point[j];
+    }
+    counts_->work += 100 + (8L * model.columnCount());
+    return {.bound = std::nextafter(static_cast<double>(sum), unbounded), .isOptimal = isOptimal};
 }
 
 bool Proof::narrow(const Model& model, Domain& domain, double limit, Propagator& propagator) {

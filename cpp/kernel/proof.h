@@ -23,6 +23,15 @@ public:
     // After either: narrows the domain to the points that may cost less than `limit`.
     bool narrow(const Model& model, Domain& domain, double limit, Propagator& propagator);
 
+    // For ties, which no bound with a margin can close: the same sum in extended precision, to the
+    // last bit of a double. `isOptimal`: the point and the multipliers are complementary.
+    struct Close {
+        double bound;
+        bool isOptimal;
+    };
+    Close closely(const Model& model, const Domain& domain, const Tableau& tableau,
+                  std::span<const double> point);
+
 private:
     double evaluate(const Model& model, const Domain& domain, std::span<Entry> multipliers);
     void clearNoise(const Model& model, const Domain& domain, std::span<const Entry> multipliers);

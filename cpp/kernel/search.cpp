@@ -44,8 +44,8 @@ struct Search::Worker {
 
 Search::Search(Lp lp, double bound, Strategy strategy, const FrozenFeatures& frozen,
                Resources resources)
-    : strategy_(std::move(strategy)), resources_(resources), units_(scale(lp)), bound_(bound),
-      hunger_(resources.threads) {
+    : strategy_(std::move(strategy)), resources_(resources), frame_(lp),
+      bound_(frame_.inwardBound(bound)), hunger_(resources.threads) {
     root_.model = std::make_shared<Model>(std::move(lp));
     const Score score(strategy_.weights.empty() ? defaultWeights() : strategy_.weights, frozen);
     for (int k = 0; k < resources.threads; ++k) {
@@ -73,14 +73,13 @@ std::size_t Search::memoryOfAWalker() const { return resources_.memory / (2 * wo
 
 void Search::setBest(std::span<const double> solution) {
     const std::scoped_lock lock(mutex_);
-    best_.resize(solution.size());
-    std::ranges::transform(solution, units_, best_.begin(), std::divides());
+    best_ = frame_.inward(solution);
 }
 
 double Search::advance(Host& host, long long work, long long nodes) {
     const long long untilWork = leadersWork() + work;
     const long long untilNodes = nodes_ + nodes;
-    cutoff_ = host.cutoff();
+    cutoff_ = frame_.limitFor(host.cutoff());
     if (!ladder_) {
         solveRoot(host);
     }
@@ -245,11 +244,11 @@ void Search::hearFinds(Host& host) {
     lock.unlock();
     for (auto& [region, inPass] : finds) {
         for (auto* values : {&region.lower, &region.upper, &region.solution}) {
-            std::ranges::transform(*values, units_, values->begin(), std::multiplies());
+            frame_.outward(*values);
         }
         if (!region.solution.empty() && region.bound < cutoff_) {
-            host.offer(region.solution);
-            cutoff_ = host.cutoff();
+            inPass = !(host.offer(region.solution) && region.isExhausted) && inPass;
+            cutoff_ = frame_.limitFor(host.cutoff());
         }
         if (inPass) {
             open_.push_back(std::move(region));
@@ -262,7 +261,7 @@ void Search::hearFinds(Host& host) {
 }
 
 double Search::sufficientBound(Host& host) const {
-    const double sufficient = host.sufficientBound();
+    const double sufficient = frame_.inwardBound(host.sufficientBound(), unbounded);
     return sufficient > bound_ && !leftRegions_ ? sufficient : unbounded;
 }
 

@@ -1,6 +1,7 @@
 // The kernel's whole search of one program, in turns, on any number of threads.
 #pragma once
 
+#include "kernel/frame.h"
 #include "kernel/improver.h"
 #include "kernel/ladder.h"
 
@@ -20,8 +21,8 @@ public:
     virtual double cutoff() = 0;
     // A bound that would end the solve short of the cutoff.
     virtual double sufficientBound() { return unbounded; }
-    // It counts only if the cutoff then falls.
-    virtual void offer(std::span<const double> solution) = 0;
+    // Whether it is feasible.
+    virtual bool offer(std::span<const double> solution) = 0;
     // Asked many times a millisecond.
     virtual bool shouldStop() = 0;
 };
@@ -51,7 +52,7 @@ public:
     enum class Status : std::uint8_t { open, finished, givenUp };
     [[nodiscard]] Status status() const { return status_; }
     [[nodiscard]] bool hasClosedAll() const { return status_ == Status::finished && open_.empty(); }
-    [[nodiscard]] double bound() const { return bound_; }
+    [[nodiscard]] double bound() const { return frame_.outwardBound(bound_); }
     // Once finished: every solution below the cutoff lies in one of these.
     [[nodiscard]] std::span<const Region> openRegions() const { return open_; }
 
@@ -80,7 +81,7 @@ private:
 
     Strategy strategy_;
     Resources resources_;
-    std::vector<double> units_;
+    Frame frame_;
     Node root_;
     std::vector<std::unique_ptr<Worker>> workers_; // the first leads
     std::unique_ptr<Ladder> ladder_;               // once the root is solved

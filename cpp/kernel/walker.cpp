@@ -98,13 +98,9 @@ Region Walker::regionOf(const Node& node, bool integral) const {
                   .bound = node.bound,
                   .solution = {}};
     if (integral) {
-        Numbers values;
-        node.tableau.values(model, node.domain, values);
-        for (int j = 0; j < model.columnCount(); ++j) {
-            const double value = model.isInteger(j) ? std::round(values[j]) : values[j];
-            values[j] = std::clamp(value, node.domain.lower[j], node.domain.upper[j]);
-        }
+        const Numbers values = NodeSolver::pointOf(node, true);
         region.solution = model.expanded(values);
+        region.isExhausted = expander_->solver().judgeTie(node, values).isOptimal;
     }
     counts_->work += 5 * std::ssize(region.lower);
     return region;

@@ -11,6 +11,7 @@ struct Region {
     std::vector<double> upper;
     double bound;
     std::vector<double> solution; // of its relaxation, if that is integral
+    bool isExhausted = false;     // it holds nothing better than that solution
 };
 
 class Walker {

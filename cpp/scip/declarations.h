@@ -399,7 +399,9 @@
     X(SCIP_NODE*, SCIPgetCurrentNode, (SCIP*)) \
     X(SCIP_RETCODE, SCIPgetOpenNodesData, (SCIP*, SCIP_NODE***, SCIP_NODE***, SCIP_NODE***, int*, int*, int*)) \
     X(SCIP_RETCODE, SCIPpruneTree, (SCIP*)) \
-    X(SCIP_RETCODE, SCIPtrySolFree, (SCIP*, SCIP_SOL**, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned*)) \
+    X(double, SCIPepsilon, (SCIP*)) \
+    X(double, SCIPdualfeastol, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPcheckSol, (SCIP*, SCIP_SOL*, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned*)) \
     X(long long, SCIPgetNLimSolsFound, (SCIP*)) \
     X(long long, SCIPgetNBestSolsFound, (SCIP*)) \
     X(long long, SCIPsolGetNodenum, (SCIP_SOL*)) \

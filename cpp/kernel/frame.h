@@ -1,0 +1,36 @@
+// The kernel's own coordinates, in which its arithmetic is at its best.
+//
+// Columns that lie far from zero, such as times in Unix seconds, are shifted to it. Rows and
+// continuous columns are scaled by powers of two, which is exact.
+#pragma once
+
+#include "kernel/lp.h"
+
+namespace fastbranch::kernel {
+
+class Frame {
+public:
+    // Changes the program to the kernel's coordinates.
+    explicit Frame(Lp& lp);
+
+    [[nodiscard]] std::vector<double> inward(std::span<const double> point) const;
+    void outward(std::span<double> point) const;
+
+    // The host wants solutions below `cutoff`. The kernel wants those below this.
+    [[nodiscard]] double limitFor(double cutoff) const;
+    // Each errs to the side on which a bound stays valid, or a wanted bound is reached.
+    [[nodiscard]] double inwardBound(double bound, double side = -unbounded) const;
+    [[nodiscard]] double outwardBound(double bound) const;
+
+private:
+    void shift(Lp& lp);
+    void scale(Lp& lp);
+
+    std::vector<double> shifts_;
+    std::vector<double> units_;
+    long double offset_ = 0.0L; // of the objective, by the shifts
+    double epsilon_;
+    bool whole_;
+};
+
+} // namespace fastbranch::kernel
