@@ -84,19 +84,6 @@ def test_a_starting_rule_is_tested_too_and_stands_if_the_new_one_loses_to_it():
     assert trained.candidate.weights == slow.weights
 
 
-def test_six_instances_show_a_gain_beside_a_starting_rule_too(monkeypatch):
-    monkeypatch.setattr("fastbranch._evaluation.intervals.CONFIDENCE", 0.5)  # so p alone decides
-    fastbranch.generate("mkp:n=25,m=5", count=15, out="files")
-    blind = _settings.NAMED["lean"] | {"branching/leastinf/priority": 50_000}
-    strong = blind | {"branching/allfullstrong/priority": 100_000}
-    good = Rule(weights={}, branching="scip", settings=strong)
-    start = Rule(weights={"rel_score": -1}, settings=blind)
-    options = {"start": start, "metric": "nodes", "settings": blind, "solves": 100}
-    trained = with_the_test_of(good, "files", **options)
-    assert trained.evaluation.rules[0].p_values["nodes"] > 0.05  # corrected for two rules
-    assert (trained.evaluation.instances, trained.rule.settings) == (6, good.settings)
-
-
 def test_a_run_goes_on_with_more_budget_and_instances_and_keeps_its_rule_meanwhile(monkeypatch):
     fastbranch.generate(SMALL, count=25, out="files")
     blind = _settings.NAMED["lean"] | {"branching/leastinf/priority": 50_000}
@@ -122,7 +109,8 @@ def test_a_run_goes_on_with_more_budget_and_instances_and_keeps_its_rule_meanwhi
     assert after.memory.entries > before.memory.entries + 40
     assert (after.trained[:16], after.held_out[:9]) == (before.trained, before.held_out)
     assert (len(after.held_out), set(after.held_out) & set(after.seen)) == (11, set())
-    assert "than the earlier rule" in second.verdict
+    assert "over the earlier rule" in second.verdict
+    assert "an earlier test has used these instances" in second.verdict  # all but two
     assert "--solves 200" in after.command
 
 

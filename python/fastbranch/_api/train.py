@@ -62,7 +62,7 @@ def train(
         sample, files_read = read_within(resolved, more if stored.files_read else None, known)
     else:
         sample, files_read = read_within(resolved, chosen._seconds)
-    splits = Splits(resolved, sample, stored)
+    splits = Splits(resolved, sample, stored, set(chosen._seen_by_start))
     command = commands.to_repeat(given, named, _named_files(options))
     connecting = time.monotonic()
     with (
@@ -98,9 +98,10 @@ def _named_files(options: dict[str, Any]) -> dict[str, object]:
 
 def _how_to_settle(arena: Arena, named: list[sources.Source], folder: Path | None) -> str:
     limit = arena.config.time_limit if arena.objective.cost else arena.pricing.given_limit
-    command = commands.to_settle(arena.config, named, folder, limit)
+    command = commands.to_settle(arena.state, named, folder, limit)
     first = "" if folder else "Save the result's rule and candidate under those names. "
-    return f"{first}This settles it, best on instances that training has not seen: {command}"
+    where = ", with a folder of instances that this run has not used" * bool(arena.state.instances)
+    return f"{first}This settles it{where}: {command}"
 
 
 def _configuration(

@@ -10,7 +10,7 @@ from fastbranch._report.explain import show
 from fastbranch._report.page import Plot, comparison_plots, weight_plots, write_page
 from fastbranch._report.tables import Table, number, tables, with_interval
 from fastbranch._training.checkpoint import Checkpoint
-from fastbranch._training.final_test import Test
+from fastbranch._training.claim import Test
 
 _FITNESS = {"cma": "over the starting rule", "one-plus-one": "parent's mean"}
 _REST = "the LPs and the tree"

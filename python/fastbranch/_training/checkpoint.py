@@ -39,7 +39,7 @@ class Evolution(Document):
 
 
 class Checkpoint(Document):
-    format: Literal[3] = 3
+    format: Literal[4] = 4
     config: TrainConfig
     instances: list[InstanceEntry]
     generators: list[InstanceEntry]  # each by its first instance
@@ -68,6 +68,8 @@ class Checkpoint(Document):
     evolution: Evolution | None = None
     curve: list[Point] = Field(default_factory=list)
 
+    tested: list[str] = Field(default_factory=list)  # fingerprints, from earlier tests
+    test_drawn: int = 0  # from the test's stream
     test_plan: Plan | None = None
     test_rows: list[Row] = Field(default_factory=list)
     # Seconds of the baseline and of the rule in the test, by the parts of their profiles.
@@ -84,6 +86,11 @@ class Checkpoint(Document):
         """On the seconds of one solve."""
         limit = self.config.time_limit or float((self.config.settings or {}).get("limits/time", 0))
         return limit if 0 < limit < INFINITY else None
+
+    @property
+    def used(self) -> set[str]:
+        """The fingerprints of the instances on which no claim may rest."""
+        return {*self.trained, *self.seen, *self.tested}
 
     def is_best(self, rule: Rule) -> bool:
         aside = {"format", "guard", "training"}

@@ -11,9 +11,13 @@ from fastbranch._rules import features as _features
 from fastbranch._rules import settings as _settings
 from fastbranch._rules.rule import Rule
 from fastbranch._rules.settings import Settings
+from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.config import TrainConfig
 
+NEW_INSTANCES = "NEW_INSTANCES"  # for the user to fill in
+
 _SETTINGS_FILE, _START_FILE, _LIMITS_FILE = "settings.set", "start.json", "test-limits.set"
+_BASELINE_FILE = "baseline.json"
 _SETTLING_CASES = 30
 
 
@@ -45,25 +49,36 @@ def to_repeat(config: TrainConfig, named: Sequence[object], files: Mapping[str, 
 
 
 def to_settle(
-    config: TrainConfig, named: Sequence[object], folder: Path | None, time_limit: float | None
+    state: Checkpoint, named: Sequence[object], folder: Path | None, limit: float | None
 ) -> str:
-    """Without a folder, the user first saves the candidate under the name that it has here."""
+    """Only generators have instances left that neither training nor the test has used.
+
+    Without a folder, the user first saves the rules under the names that they have here.
+    """
+    config, place = state.config, folder or Path()
     settings = config.settings or {}
-    effort = _settings.effort_only(settings)
-    # Settings of effort would replace the candidate's own, so those come with the baseline.
-    limits = {key: value for key, value in settings.items() if key not in effort}
+    # Settings of effort would replace the rule's own, so those come with the baseline.
+    limits = {key: value for key, value in settings.items() if key not in state.default.settings}
+    baseline: Path | Rule | None = None
+    if not state.kept and (state.standing or state.default.settings):
+        baseline = place / RULE_FILE
+    elif state.default.settings:
+        baseline = folder / _BASELINE_FILE if folder else state.default
+        if isinstance(baseline, Path):
+            state.default.save(baseline)
     flags: dict[str, object] = {
-        "on": list(named),
+        "on": NEW_INSTANCES if state.instances else list(named),
         "count": _SETTLING_CASES,
-        "baseline": (folder or Path()) / RULE_FILE if effort else None,
+        "baseline": baseline,
         "settings": _written(limits, folder / _LIMITS_FILE)
         if limits and folder
         else limits or None,
-        "time_limit": time_limit,
+        "time_limit": limit,
         "metric": None if config._objective.needs_proof else config.metric,
         "layout": config.layout,
     }
-    return command_line("evaluate", [(folder or Path()) / CANDIDATE_FILE], flags | _gap(config))
+    rule = place / (RULE_FILE if state.kept else CANDIDATE_FILE)
+    return command_line("evaluate", [rule], flags | _gap(config))
 
 
 def _gap(config: TrainConfig) -> dict[str, object]:

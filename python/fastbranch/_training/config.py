@@ -95,6 +95,11 @@ class TrainConfig(Document):
         return parts | ({"settings"} if self.tune == "all" else set())
 
     @property
+    def _seen_by_start(self) -> list[str]:
+        training = self.start.training if isinstance(self.start, Rule) else {}
+        return str(training.get("seen", "")).split()
+
+    @property
     def _seconds(self) -> float | None:
         return self.budget or (None if self.solves or self.iterations else _DEFAULT_SECONDS)
 
@@ -136,7 +141,10 @@ class TrainConfig(Document):
             if name.isidentifier() and name not in shipped_names() and not Path(name).exists():
                 raise unknown("start", name, [*_STARTS, *shipped_names()])
             start = Rule.load(start)
-        return start.model_copy(update={"training": {}}) if isinstance(start, Rule) else start
+        if isinstance(start, Rule):  # of its history, only what it was trained on still holds
+            seen = {key: value for key, value in start.training.items() if key == "seen"}
+            return start.model_copy(update={"training": seen})
+        return start
 
     @field_validator("budget", mode="before")
     @classmethod

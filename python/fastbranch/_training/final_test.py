@@ -7,21 +7,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fastbranch._evaluation.analysis import analyse
-from fastbranch._evaluation.measurements import Measurements
-from fastbranch._evaluation.outcome import Evaluation
 from fastbranch._evaluation.plan import InstanceEntry, Plan
 from fastbranch._evaluation.rows import make_row
 from fastbranch._evaluation.statistics import shifted_geometric_mean, suitable_shift
-from fastbranch._instances.generators import Purpose
 from fastbranch._solving.feed import feeding
 from fastbranch._solving.jobs import Job, Result, spent
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Checkpoint
+from fastbranch._training.claim import LEAST_TEST_CASES, Test, analysed
 from fastbranch._training.guarding import guarded
-from fastbranch._training.pricing import LEAST_TEST_CASES
-
-Test = tuple[Measurements, Evaluation]
 
 _GRACE = 0.03  # of the budget, by which the last solves may outlast it
 _GRACE_OF_FEWEST = 0.1  # with fewer cases no rule can be handed out, and the run was in vain
@@ -38,6 +32,10 @@ def steps(arena: Arena) -> Iterator[None]:
         state.test_plan = _plan(arena)
     plan, width = state.test_plan, len(state.test_plan.strategies)
     started = first = len(plan.instances)
+    cases = arena.splits.test_cases(
+        state.test_drawn, state.used, [entry.fingerprint for entry in plan.instances]
+    )
+    places: list[int] = []
     jobs: list[tuple[tuple[int, int], Job]] = []
     results: dict[int, Result] = {}
     began = saved = time.monotonic()
@@ -48,7 +46,9 @@ def steps(arena: Arena) -> Iterator[None]:
                 done = len(plan.instances) - first
                 each = (time.monotonic() - began) / done if done else arena.pricing.case_seconds
                 if wanted := _fits(arena, plan, started, each):
-                    new = plan.jobs([arena.splits.case(Purpose.TEST, started)], first=started)
+                    place, case = next(cases)
+                    places.append(place)
+                    new = plan.jobs([case], first=started)
                     jobs += new.items()
                     feed.add([dataclasses.replace(job, keep_profile=True) for job in new.values()])
                     started += 1
@@ -57,6 +57,7 @@ def steps(arena: Arena) -> Iterator[None]:
                 for k in whole:
                     _record(state, *jobs[k], results.pop(k))
                 plan.instances.append(InstanceEntry.of(jobs[whole[0]][1].case.instance))
+                state.test_drawn = places.pop(0) + 1
             if time.monotonic() > saved + _SAVE_INTERVAL:
                 yield
                 saved = time.monotonic()
@@ -120,28 +121,6 @@ def gain_so_far(state: Checkpoint) -> float | None:
 
 
 def analysed_test(state: Checkpoint) -> Test | None:
-    """Cases that repeat a held-out instance become its seeds."""
-    plan, rows = state.test_plan, state.test_rows
-    if plan is None or not rows:
+    if state.test_plan is None or not state.test_rows:
         return None
-    if state.held_out:
-        distinct = len({entry.fingerprint for entry in plan.instances})
-        seeds = len(plan.instances) // distinct
-        rows = [
-            row.model_copy(update={"case": row.case % distinct * seeds + row.case // distinct})
-            for row in rows
-            if row.case < distinct * seeds
-        ]
-        plan = plan.model_copy(update={"instances": plan.instances[:distinct], "seeds": seeds})
-    return (measured := Measurements(plan, rows)), analyse(measured)
-
-
-def over(measured: Measurements, column: int) -> Evaluation:
-    """The new rule against the baseline (0) or the rule that was there before (2), and no other.
-
-    A correction for two rules would keep six instances from ever showing a gain.
-    """
-    own, other = measured.plan.rules[0], measured.strategies[column]
-    rows = [row.model_copy(update={"strategy": 0}) for row in measured.rows_of(column)]
-    plan = measured.plan.model_copy(update={"baseline": other, "rules": [own]})
-    return analyse(Measurements(plan, rows + measured.rows_of(1)))
+    return analysed(state.test_plan, state.test_rows, state.used)

@@ -9,12 +9,24 @@ from fastbranch._training.memory import Memory
 from fastbranch._training.paper.protocol import starting_rule
 from fastbranch._training.splits import LEAST_TO_SPLIT, shuffled
 
+_MOST_TEST_CASES = 1000  # in format 3
+
 
 def migrated(stored: Mapping[str, Any]) -> Mapping[str, Any]:
-    for old, step in ((1, _from_format_1), (2, _from_format_2)):
+    for old, step in ((1, _from_format_1), (2, _from_format_2), (3, _from_format_3)):
         if stored["format"] == old and isinstance(stored.get("config"), dict):
             stored = step(stored, TrainConfig(**stored["config"]))
     return stored
+
+
+def _from_format_3(stored: Mapping[str, Any], config: TrainConfig) -> dict[str, Any]:
+    """Its test began the stream anew each time. A standing rule tells of an earlier test."""
+    plan = stored.get("test_plan")
+    fields = {**stored, "format": 4, "test_drawn": len(plan["instances"]) if plan else 0}
+    if stored.get("standing") and not plan:
+        fields["tested"] = stored.get("held_out", [])
+        fields["test_drawn"] = _MOST_TEST_CASES if stored.get("generators") else 0
+    return fields
 
 
 def _from_format_2(stored: Mapping[str, Any], config: TrainConfig) -> dict[str, Any]:

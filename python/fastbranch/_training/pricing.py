@@ -9,8 +9,8 @@ import math
 from statistics import fmean, median
 
 from fastbranch._training.checkpoint import Checkpoint
+from fastbranch._training.claim import LEAST_TEST_CASES
 
-LEAST_TEST_CASES = 6  # the fewest on which the signed-rank test can reach p < 0.05
 TIMINGS = 2  # solves in which the default gets all the time that the test could pay for
 
 _LEAST_SHARE, _MOST_SHARE = 0.04, 0.45  # of the budget

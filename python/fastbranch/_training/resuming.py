@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import Any
 
 from fastbranch._base.documents import require_same
 from fastbranch._base.errors import InputError
@@ -57,6 +58,10 @@ def _reopen(state: Checkpoint) -> None:
     """The rule that was handed out stands until the new test is over."""
     if state.verdict and state.kept:
         state.standing = run_folder.rule_of(state)
+    if state.test_plan:
+        state.tested = sorted({*state.tested, *(e.fingerprint for e in state.test_plan.instances)})
+    if not state.generators:  # whose stream goes on to new instances
+        state.test_drawn = 0
     state.test_plan, state.test_rows, state.test_profiles, state.verdict = None, [], {}, ""
     state.best, state.memory.timings = state.best.unguarded(), []
     if state.evolution and (state.stage == "evolution" or state.config._only_evolves):
@@ -70,7 +75,8 @@ def _reopen(state: Checkpoint) -> None:
 
 def _defining(state: Checkpoint) -> dict[str, object]:
     instances = sorted(state.instances, key=lambda entry: entry.fingerprint)
-    return state.config.model_dump(exclude={"sources", "threads", "layout"}) | {
+    aside: dict[str, Any] = dict.fromkeys(("sources", "threads", "layout"), True)
+    return state.config.model_dump(exclude=aside | {"start": {"training"}}) | {
         "settings": state.config.settings or {},
         "generators": [entry.model_dump() for entry in state.generators],
         "instances": [entry.model_dump() for entry in instances],

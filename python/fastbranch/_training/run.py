@@ -98,6 +98,7 @@ def new_run(
         trained=[instance._fingerprint for instance in splits.trained],
         held_out=[instance._fingerprint for instance in splits.held_out],
         paths=paths if len(paths) == len(named) else None,
+        seen=config._seen_by_start,
         command=command,
         environment=environment(threads),
         best=start or Rule(weights={}, branching="scip"),

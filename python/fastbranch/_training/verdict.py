@@ -9,7 +9,8 @@ from fastbranch._rules import safety
 from fastbranch._rules import settings as _settings
 from fastbranch._solving.jobs import solved_at_root
 from fastbranch._training.arena import Arena
-from fastbranch._training.final_test import Test, over
+from fastbranch._training.claim import Test, figure, over
+from fastbranch._training.splits import LEAST_TO_SPLIT
 
 _NAMED = 5
 
@@ -50,22 +51,21 @@ def conclude(arena: Arena, test: Test | None) -> bool:
 
 def _decide(arena: Arena, test: Test, baseline: str) -> tuple[list[str], bool]:
     """One claim, on the metric that decides."""
-    state, (measured, evaluation), plan = arena.state, test, test[0].plan
-    rule = (over(measured, 0) if len(plan.rules) > 1 else evaluation).rules[0]
+    state, (measured, evaluation, is_fresh), plan = arena.state, test, test[0].plan
+    rule, say = evaluation.rules[0], words.headline if is_fresh else figure
     under_users_limit = plan.time_limit == state.users_limit is not None
     metric = arena.objective.deciding(evaluation, under_users_limit=under_users_limit)
-    unit = "new seed" if arena.splits.by_seed_only else "unseen instance"
-    sample = counted(evaluation.instances, unit)
+    sample = counted(evaluation.instances, "unseen instance" if is_fresh else "instance")
     if gap := plan.baseline.settings.get("limits/gap"):
         sample += f", to a gap of {100 * float(gap):g}%"
-    lines = [words.headline(rule, "The rule", baseline, sample, metric)]
+    lines = [say(rule, "The rule", baseline, sample, metric)]
     state.kept, has_lost = words.is_gain(evaluation, rule, metric), words.is_loss(rule, metric)
     earlier = evaluation.rules[-1]
     if words.is_loss(earlier, metric) or earlier.faulty:
         state.standing = None
     if len(plan.rules) > 1:
-        against = over(measured, 2).rules[0]
-        lines.append(words.headline(against, "It", earlier.name, "the same instances", metric))
+        against = over(measured, 1, 2).rules[0]
+        lines.append(say(against, "It", earlier.name, "the same instances", metric))
         if words.is_gain(evaluation, earlier, metric):
             state.standing = state.standing or plan.rules[1].rule
         if state.standing and words.is_loss(against, metric):
@@ -81,7 +81,7 @@ def _decide(arena: Arena, test: Test, baseline: str) -> tuple[list[str], bool]:
             f"{evaluation.baseline.solved}{bound}."
         )
     lines += [each.replace("rule", "The rule", 1) for each in words.setbacks(measured, 1, _NAMED)]
-    return lines, not (state.kept or has_lost or rule.faulty)
+    return lines, not (rule.faulty or (is_fresh and (state.kept or has_lost)))
 
 
 def _caveats(arena: Arena, test: Test | None) -> Iterator[str]:
@@ -106,11 +106,8 @@ def _caveats(arena: Arena, test: Test | None) -> Iterator[str]:
         yield "SCIP solves these instances at the root: branching has nothing to gain."
     elif state.config._is_elitist and not state.curve:
         yield "The budget left no room for the weights to evolve."
-    if splits.by_seed_only:
-        yield (
-            f"With only {counted(len(splits.instances), 'instance')}, none was held out: the test "
-            "used new seeds and permutations of the same, which says little about other instances."
-        )
-    seen = set(state.seen) if state.generators else set()
-    if leaked := sum(entry.fingerprint in seen for entry in test[0].plan.instances):
-        yield f"The generator repeated {counted(leaked, 'training instance')} in the test."
+    if not test.is_fresh:
+        why = "Training or an earlier test has used these instances"
+        if splits.by_seed_only and len(splits.instances) < LEAST_TO_SPLIT:
+            why = f"With only {counted(len(splits.instances), 'instance')}, none was held out"
+        yield f"{why}, so the test claims nothing about others."
