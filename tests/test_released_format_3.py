@@ -36,8 +36,15 @@ def test_a_finished_run_opens_whole():
     assert trained.verdict == before["training"]["verdict"]
     assert figure in trained.evaluation.rules[0].verdict
     assert trained.rule.kernel == before["kernel"]
+    for change in before["training"]["changes"]:
+        change["worth"] = None  # this run had only guessed them
     assert stored("finished/rule.json") == before
     assert Path("finished/solves.csv").read_text() == rows
+
+
+def test_worths_that_a_run_only_guessed_are_not_shown():
+    (first, *_) = stored("finished/rule.json")["training"]["changes"]
+    assert f"\n{'':10}{first['words']}\n" in fastbranch.show("finished/rule.json")
 
 
 def test_a_finished_run_goes_on_with_a_larger_budget():

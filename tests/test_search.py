@@ -72,6 +72,32 @@ def test_it_drops_costly_plugins_keeps_a_useful_one_and_finds_what_no_profile_sh
     assert memory.changes[0].words == "gomory cuts off"
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_few_solves_change_what_the_profile_supports_and_little_else(seed):
+    best, memory = simulate(lambda *_: 0.0, 32, seed)
+    assert best["separating/gomory"] == "off"
+    assert len(best.keys() - PLUGINS.keys()) <= 2  # such as a limit on all cuts
+    assert math.prod(change.worth or 1 for change in memory.changes) < 2 * 5.3
+
+
+def test_a_worth_is_given_only_where_solves_finished_with_the_change_and_without_it():
+    def worths(outcome):
+        profile = {"separating/gomory": (0.8, 1)}
+        ledger = [
+            Entry(instance=k % 2, choice={}, outcome=outcome, seconds=5, profile=profile)
+            for k in range(6)
+        ]
+        lean, memory = {"separating/gomory": "off"}, Memory()
+        ledger += [
+            Entry(instance=k % 2, choice=lean, outcome="finished", seconds=1) for k in range(6)
+        ]
+        Sampler(Space(), memory, TIME, Allowance(600), 2).tell(ledger, 0, final=True)
+        return {change.words: change.worth for change in memory.changes}
+
+    assert worths("finished") == {"gomory cuts off": pytest.approx(5, rel=0.3)}
+    assert worths("stopped") == {"gomory cuts off": None}
+
+
 def test_diving_heuristics_go_together_with_those_that_no_short_solve_ran():
     space = Space()
     choice = space.moved({"heuristics/fracdiving": "off"}, {"diving": "off"})
@@ -129,7 +155,7 @@ def test_a_gain_counts_as_measured_only_over_a_default_that_finished(outcome, is
     ledger = [Entry(instance=k, choice={}, outcome=outcome, seconds=18) for k in (0, 1)]
     ledger += [Entry(instance=k % 2, choice=lean, outcome="finished", seconds=9) for k in range(9)]
     Sampler(Space(), memory, TIME, Allowance(600), 2).tell(ledger, 0)
-    assert (memory.is_measured, memory.mostly_finishes) == (is_measured, True)
+    assert memory.is_measured == is_measured
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Every run ends with one verdict, and hands out only what its test showed to be better."""
+"""Every run ends with one verdict, and hands out what did best in its test."""
 
 import re
 import shlex
@@ -14,6 +14,7 @@ from fastbranch import Instance, Rule
 from fastbranch._cli.main import run
 from fastbranch._instances import sampling, sources
 from fastbranch._training import run_folder, searching
+from fastbranch._training.checkpoint import is_same
 from fastbranch._training.search.model import root_of
 from fastbranch._training.space.space import Space
 from support import QUICK_TRAINING, SMALL, instances, model_of, run_python
@@ -91,7 +92,7 @@ def test_a_family_that_is_all_infeasible_is_called_so():
     assert any("every instance is infeasible" in note for note in trained.evaluation.warnings)
 
 
-def test_a_stopped_run_has_a_guarded_candidate_and_hands_out_nothing(monkeypatch):
+def test_a_stopped_run_has_a_guarded_candidate_and_hands_out_general(monkeypatch):
     def stop(state):
         if Path("run/candidate.json").exists():
             raise KeyboardInterrupt
@@ -99,7 +100,7 @@ def test_a_stopped_run_has_a_guarded_candidate_and_hands_out_nothing(monkeypatch
     at_each_save(monkeypatch, stop)
     with pytest.raises(KeyboardInterrupt):
         fastbranch.train(TINY, start="mkp", solves=50, out="run")
-    assert Rule.load("run").parameters() == {}
+    assert is_same(Rule.load("run"), Rule.load("general"))
     (other,) = fastbranch.solve("setcover:rows=40,columns=60#0", rule="run/candidate.json")
     assert other.guard == "stood aside"
 
@@ -123,7 +124,7 @@ def test_one_wrong_answer_in_the_search_and_no_rule_is_handed_out(monkeypatch):
 
 def test_the_verdict_speaks_of_the_metric_that_decides(monkeypatch):
     ending_with(LEAN, monkeypatch)  # which is faster, by many more nodes
-    verdict = fastbranch.train(SMALL, metric="nodes", solves=50, out="run").verdict
+    verdict = fastbranch.train(SMALL, metric="nodes", solves=50, kernel=False, out="run").verdict
     assert verdict.startswith("The rule needs more nodes than SCIP's default")
     assert "faster" not in verdict
     assert verdict.endswith("Keep SCIP's default, which rule.json holds.")

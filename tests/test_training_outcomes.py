@@ -14,6 +14,8 @@ from fastbranch._rules import settings as _settings
 from fastbranch._training import run_folder
 from support import QUICK_TRAINING, SMALL, found_by, instances, model_of
 
+NEW = Rule(weights={"rel_score": 1}, settings="lean")
+
 
 def knapsack(seed, items, name):
     rng = np.random.default_rng(seed)
@@ -52,7 +54,7 @@ def with_the_test_of(rule, source, **options):
 
 def test_scips_default_is_not_compared_with_itself():
     default = Rule(weights={}, branching="scip")
-    trained = with_the_test_of(default, "mkp:n=14,m=3", solves=50)
+    trained = with_the_test_of(default, "mkp:n=14,m=3", solves=50, kernel=False)
     assert trained.verdict.startswith("Training found no change that beats SCIP's default")
     assert "The rule" not in trained.verdict
     assert trained.rule.parameters() == {}
@@ -64,12 +66,13 @@ def test_scips_default_is_not_compared_with_itself():
 
 def test_a_rule_that_hits_a_limit_is_named_for_it_and_not_handed_out():
     bad = Rule(weights={"rel_score": -1}, settings="lean")
-    trained = with_the_test_of(bad, "mkp:n=14,m=3", solves=50, settings={"limits/totalnodes": 12})
+    options = {"solves": 50, "kernel": False, "settings": {"limits/totalnodes": 12}}
+    trained = with_the_test_of(bad, "mkp:n=14,m=3", metric="nodes", **options)
     tested, plan = trained.evaluation.rules[0], run_folder.load(Path("run")).test_plan
     assert tested.solved < trained.evaluation.baseline.solved
     assert tested.solves == len(plan.instances)
     assert any(entry.name in trained.verdict for entry in plan.instances)
-    assert "is faster" not in trained.verdict
+    assert "needs fewer" not in trained.verdict
     assert "Keep SCIP's default" in trained.verdict
     assert Rule.load("run").parameters() == trained.rule.parameters() == {}
     assert Rule.load("run/candidate.json").weights == bad.weights
@@ -78,7 +81,9 @@ def test_a_rule_that_hits_a_limit_is_named_for_it_and_not_handed_out():
 def test_a_starting_rule_is_tested_too_and_stands_if_the_new_one_loses_to_it():
     start = Rule(weights={}, branching="scip", settings="lean")
     slow = Rule(weights={"rel_score": -1}, strong_branching={"candidates": 0}, settings="lean")
-    trained = with_the_test_of(slow, SMALL, start=start, metric="iterations", solves=150)
+    trained = with_the_test_of(
+        slow, SMALL, start=start, metric="iterations", solves=150, kernel=False
+    )
     assert "It needs more iterations than the starting rule" in trained.verdict
     assert (trained.rule.settings, trained.rule.weights) == (start.settings, {})
     assert trained.candidate.weights == slow.weights
@@ -88,7 +93,9 @@ def test_a_run_goes_on_with_more_budget_and_instances_and_keeps_its_rule_meanwhi
     fastbranch.generate(SMALL, count=25, out="files")
     blind = _settings.NAMED["lean"] | {"branching/leastinf/priority": 50_000}
     good = Rule(weights={"rel_score": 1}, settings=blind)
-    first = with_the_test_of(good, "files", metric="nodes", settings=blind, solves=100)
+    first = with_the_test_of(
+        good, "files", metric="nodes", settings=blind, solves=100, kernel=False
+    )
     before, ledger = run_folder.load(Path("run")), Path("run/ledger.jsonl").read_text()
     assert first.rule.weights == good.weights
     with pytest.raises(fastbranch.InputError, match="solves = 100, not 60"):
@@ -106,7 +113,7 @@ def test_a_run_goes_on_with_more_budget_and_instances_and_keeps_its_rule_meanwhi
     second = fastbranch.train(out="run", resume=True, solves=200)
     after = run_folder.load(Path("run"))
     assert Path("run/ledger.jsonl").read_text().startswith(ledger)
-    assert after.memory.entries > before.memory.entries + 40
+    assert after.memory.entries > before.memory.entries + 20
     assert (after.trained[:16], after.held_out[:9]) == (before.trained, before.held_out)
     assert (len(after.held_out), set(after.held_out) & set(after.seen)) == (11, set())
     assert "over the earlier rule" in second.verdict
@@ -141,11 +148,11 @@ def test_a_run_can_start_from_a_rule():
 
 
 def test_a_gap_holds_in_training_and_in_the_test_but_not_in_the_rule():
-    trained = fastbranch.train("mkp:n=30", gap="5%", solves=50, out="run", **QUICK_TRAINING)
+    trained = with_the_test_of(NEW, "mkp:n=30", gap="5%", solves=50, **QUICK_TRAINING)
     statuses = {row.result.status for row in run_folder.load(Path("run")).test_rows}
     assert statuses == {"gaplimit"}
     assert "to a gap of 5%" in trained.verdict
-    assert "limits/gap" not in found_by(trained).settings
+    assert "limits/gap" not in trained.rule.settings | found_by(trained).settings
 
 
 def test_training_by_gap_on_instances_that_never_finish():
@@ -172,7 +179,7 @@ def test_the_limits_that_capture_kept_hold_in_training():
         for model in map(model_of, instances(SMALL, 3)):
             model.setParam("limits/gap", 0.02)
             model.optimize()
-    assert "to a gap of 2%" in fastbranch.train("models", solves=50, **QUICK_TRAINING).verdict
+    assert "to a gap of 2%" in with_the_test_of(NEW, "models", solves=50, **QUICK_TRAINING).verdict
 
 
 @pytest.mark.filterwarnings("error:the model has")

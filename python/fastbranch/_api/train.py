@@ -17,7 +17,7 @@ from fastbranch._instances.sampling import read_within
 from fastbranch._report.training import write_training_report
 from fastbranch._rules.rule import Rule
 from fastbranch._solving.connect import ClusterLike, connected
-from fastbranch._training import commands, final_test, resuming, run, run_folder, verdict
+from fastbranch._training import commands, resuming, run, run_folder
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.config import TrainConfig
@@ -26,7 +26,7 @@ from fastbranch._training.splits import Splits
 
 @dataclass(frozen=True)
 class TrainingResult:
-    rule: Rule  # SCIP's default, unless the test showed a gain
+    rule: Rule  # the best in the test, of the new rule, an earlier one, general and SCIP's default
     verdict: str
     evaluation: Evaluation | None  # of the final test, unless the budget left no room for one
     candidate: Rule | None = None  # the best rule that was found, if it is not handed out
@@ -81,27 +81,16 @@ def train(
         arena = Arena(state, splits, solver, started)
         with progress_display(progress) as show:
             run.advance(arena, folder, show)
-        test = final_test.analysed_test(state)
-        if not state.verdict and verdict.conclude(arena, test):
-            state.verdict += f"\n{_how_to_settle(arena, named, folder)}"
+        test = run.conclude(arena, folder, named)
         if folder:
-            run_folder.save(folder, state)
             write_training_report(folder, state, test)
     rule, candidate = run_folder.rule_of(state), run_folder.candidate_of(state)
-    return TrainingResult(rule, state.verdict, test[1] if test else None, candidate)
+    return TrainingResult(rule, state.verdict, test.evaluation if test else None, candidate)
 
 
 def _named_files(options: dict[str, Any]) -> dict[str, object]:
     given = {key: options.get(key) for key in ("settings", "start")}
     return {key: value for key, value in given.items() if isinstance(value, str | os.PathLike)}
-
-
-def _how_to_settle(arena: Arena, named: list[sources.Source], folder: Path | None) -> str:
-    limit = arena.config.time_limit if arena.objective.cost else arena.pricing.given_limit
-    command = commands.to_settle(arena.state, named, folder, limit)
-    first = "" if folder else "Save the result's rule and candidate under those names. "
-    where = ", with a folder of instances that this run has not used" * bool(arena.state.instances)
-    return f"{first}This settles it{where}: {command}"
 
 
 def _configuration(

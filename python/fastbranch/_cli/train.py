@@ -29,7 +29,7 @@ def train(
     config: Annotated[Path | None, Option(help="A TOML file of these options.")] = None,
     metric: Annotated[
         str | None,
-        Option(help="Minimise time (default), primal, gap, nodes or iterations."),
+        Option(help="Minimise time (default), slowest, primal, gap, nodes or iterations."),
     ] = None,
     gap: options.Gap = None,
     tune: Annotated[
@@ -51,7 +51,10 @@ def train(
     ] = None,
     start: Annotated[
         str | None,
-        Option(help="A rule to start from, relpscost (default) or zero.", rich_help_panel=_SEARCH),
+        Option(
+            help="A rule to start from, or zero. Default: general, or else relpscost.",
+            rich_help_panel=_SEARCH,
+        ),
     ] = None,
     sigma: Annotated[
         float | None, Option(help="The first step size.", rich_help_panel=_SEARCH)

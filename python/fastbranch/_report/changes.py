@@ -12,7 +12,7 @@ class _Change(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
     words: str
-    worth: float
+    worth: float | None  # if it was measured
     parameters: list[str] = []
 
 
@@ -20,11 +20,13 @@ def changes_and_settings(rule: Rule) -> list[str]:
     """Values come from the rule itself. No setting is left out, whatever `training` says."""
     training = valid_training(rule)
     values = rule.settings | _settings.expand(rule.settings) | dict(native_rule(rule).parameters)
+    is_guessed = training.get("changes_measured") is False
     lines: list[str] = []
     shown: set[str] = set()
     for change in _ranked(training.get("changes")):
         names = [name for name in change.parameters if name in values]
-        lines.append(f"{change.worth:8.2f}  {change.words}")
+        worth = "" if change.worth is None or is_guessed else f"{change.worth:.2f}"
+        lines.append(f"{worth:>8}  {change.words}")
         lines += [f"{'':12}{name} = {values[name]}" for name in names]
         shown.update(names)
     others = [
@@ -34,8 +36,9 @@ def changes_and_settings(rule: Rule) -> list[str]:
     ]
     if not lines:
         return [f"SCIP settings: {_settings.describe(rule.settings)}.", *others]
-    how = "guessed" if training.get("changes_measured") is False else "estimated"
-    heading = f"Changes, by the factor that each is worth, as {how} in training:"
+    heading = "Changes, by the factor that each is worth, as estimated in training:"
+    if is_guessed:
+        heading = "Changes, in the order of their worth as guessed in training:"
     return [heading, *lines, *(["Other SCIP settings:", *others] if others else [])]
 
 
@@ -45,4 +48,4 @@ def _ranked(recorded: object) -> list[_Change]:
     for entry in recorded if isinstance(recorded, list) else []:
         with suppress(ValidationError):
             changes.append(_Change.model_validate(entry))
-    return sorted(changes, key=lambda change: -change.worth)
+    return sorted(changes, key=lambda change: -(change.worth or 0))

@@ -26,21 +26,23 @@ def write_training_report(folder: Path, state: Checkpoint, test: Test | None) ->
         "seconds": round(state.seconds),
     }
     notes = [f"{name}: {trouble}" for name, trouble in state.troubles.items()]
-    overview = [_before_and_after(test[1])] if test else []
+    overview = [_before_and_after(test.evaluation)] if test else []
     overview += [_changes(state), _time(state)]
-    is_rejected = not state.kept and not state.found_nothing
+    rules = {RULE_FILE: show(state.handed_out)}
+    if state.has_new_rule and not state.kept:
+        rules[CANDIDATE_FILE] = show(state.best)
     write_page(
         folder,
-        tables(test[1]) if test else [],
+        tables(test.evaluation) if test else [],
         title="Training run",
         verdicts=(state.verdict or "This run is unfinished; go on with train --resume.").split(
             "\n"
         ),
         overview=[table for table in overview if table.rows and not state.found_nothing],
-        to_paste=_to_paste(folder) if state.kept else "",
-        notes=(test[1].warnings if test else []) + notes,
-        plots=_progress(state) + (comparison_plots(test[0]) if test else []),
-        rules={CANDIDATE_FILE if is_rejected else RULE_FILE: show(state.best)},
+        to_paste="" if state.is_default(state.handed_out) else _to_paste(folder),
+        notes=(test.evaluation.warnings if test else []) + notes,
+        plots=_progress(state) + (comparison_plots(test.measured) if test else []),
+        rules=rules,
         command=state.command,
         facts=state.environment | spent,
         configuration=state.config.model_dump_json(indent=2, exclude_none=True),
@@ -75,14 +77,10 @@ def _before_and_after(evaluation: Evaluation) -> Table:
 
 def _changes(state: Checkpoint) -> Table:
     return Table(
-        f"What changed, and by what factor {state.config.metric} would grow without it, as "
-        + (
-            "estimated in training"
-            if state.memory.is_measured
-            else "guessed from unfinished solves"
-        ),
+        f"What changed, and by what factor {state.config._objective.unit} would grow without it, "
+        "where training measured that",
         ["change", "worth"],
-        [[change.words, f"{change.worth:.2f}"] for change in state.memory.changes],
+        [[each.words, f"{each.worth:.2f}" if each.worth else ""] for each in state.memory.changes],
     )
 
 
@@ -114,10 +112,12 @@ def _time_by_part(state: Checkpoint) -> dict[str, tuple[float, float]]:
 def _progress(state: Checkpoint) -> list[Plot]:
     config, figures = state.config, []
     if (milestones := state.memory.milestones) and state.memory.is_measured:
-        caption = f"The best rule so far: its gain in {config.metric}, as estimated in training"
+        caption = (
+            f"The best rule so far: its gain in {config._objective.unit}, as estimated in training"
+        )
         figures.append(Plot(caption, plots.best_so_far(milestones)))
     if state.curve:
         curve = plots.learning_curve(state.curve, _FITNESS[config.optimizer])
-        figures.append(Plot(f"Evolution: {config.metric} on training instances", curve))
+        figures.append(Plot(f"Evolution: {config._objective.unit} on training instances", curve))
         figures.append(Plot("Step size", plots.step_size(state.curve)))
     return figures + weight_plots({"the rule": state.best})

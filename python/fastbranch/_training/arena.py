@@ -5,7 +5,9 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import cached_property, lru_cache, partial
+from statistics import fmean
 
 from fastbranch._base.native import core
 from fastbranch._instances.generators import Purpose
@@ -14,13 +16,13 @@ from fastbranch._rules import safety
 from fastbranch._rules.rule import Rule
 from fastbranch._rules.settings import Settings
 from fastbranch._solving.answers import disagreement
-from fastbranch._solving.jobs import Case, Job, Result, as_record, failed, finished
+from fastbranch._solving.jobs import Cap, Case, Cost, Job, Result, as_record, failed, finished
 from fastbranch._solving.solver import Solver
 from fastbranch._solving.strategy import Strategy
 from fastbranch._training.budget import Budget
 from fastbranch._training.checkpoint import Checkpoint
+from fastbranch._training.claim import LEAST_TEST_CASES
 from fastbranch._training.objective import TIME
-from fastbranch._training.pricing import Pricing
 from fastbranch._training.search.sampler import FIRST_INSTANCES
 from fastbranch._training.search.schedule import Allowance
 from fastbranch._training.splits import Splits
@@ -28,13 +30,28 @@ from fastbranch._training.splits import Splits
 _NAMED_TROUBLES = 10
 _MOST_TEST_CASES, _MOST_TEST_SEEDS = 1000, 10
 _KEPT_CASES, _KEPT_ANSWERS = 200, 5000
+_WALL_FACTOR = 1.6  # no cap is checked inside an LP or a separator, so a time limit backs it up
+_PATIENCE = 4  # times the new rule's solve, for its rivals
+_PESSIMISM = 1.5  # the mean of skewed times lies above what a model of their logs expects
+_LEAST_SHARE = 0.05  # of the budget, for the test
+_WANTED = ((30, 0.1), (12, 0.25), (LEAST_TEST_CASES, 0.4))  # cases, and the share they are worth
+
+
+def capped(job: Job, cost: Cost | None, ceiling: float) -> Job:
+    if cost is None or math.isinf(ceiling):
+        return job
+    limit = job.time_limit
+    if cost == "time":
+        own = limit or float(job.strategy.settings.get("limits/time", math.inf))
+        limit = min(own, _WALL_FACTOR * ceiling + 0.1)
+    return replace(job, time_limit=limit, cap=Cap(cost, ceiling))
 
 
 class Arena:
     def __init__(self, state: Checkpoint, splits: Splits, solver: Solver, started: float) -> None:
         self.state, self.config, self.objective = state, state.config, state.config._objective
         self.splits, self.solver = splits, solver
-        self.budget, self.pricing = Budget(state, started), Pricing(state, solver.threads)
+        self.budget = Budget(state, started)
         gap: Settings = {} if self.config.gap is None else {"limits/gap": self.config.gap}
         self.settings = (self.config.settings or {}) | gap
         self.baseline = Strategy(name="relpscost", settings=self.settings)
@@ -53,7 +70,52 @@ class Arena:
     @property
     def test_starts(self) -> float:
         """As a share of the budget."""
-        return 1 - self.pricing.share(len(self.splits.held_out) or _MOST_TEST_CASES)
+        if not (seconds := self.budget.seconds):
+            solves = (1 + self._rivals) / (self.config.solves or math.inf)  # for one case
+            return 1 - max(min(45 * solves, 0.3), 7 * solves, 0.08)
+        each, cases = self.case_seconds / seconds, len(self.splits.held_out) or math.inf
+        shares = (min((min(count, cases) + 1) * each, most) for count, most in _WANTED)
+        return 1 - max(_LEAST_SHARE, *shares)
+
+    @property
+    def test_limit(self) -> float | None:
+        """Of each solve. More threads can afford longer ones."""
+        if not self.objective.cost:
+            return self.time_limit
+        share = min(max(self.solver.threads / 20, 0.1), 0.3)
+        affordable = float(f"{max(share * (self.budget.seconds or math.inf), 1):.3g}")
+        limit = min(affordable, self.state.users_limit or math.inf)
+        return limit if math.isfinite(limit) else None
+
+    @property
+    def stops_rivals(self) -> bool:
+        """A quantile needs their slow solves, and a cluster must run each case on one machine."""
+        by_mean = self.objective.in_seconds and not self.objective.quantile
+        return by_mean and self.budget.seconds is not None and self.solver.machines == 1
+
+    def patience(self, seconds: float) -> float:
+        """For a rival, where the new rule took so long. Stopping it only understates the gain."""
+        return max(_PATIENCE * seconds, self.allowance.glance)
+
+    @property
+    def case_seconds(self) -> float:
+        """The wall time that one more case is expected to add to the test."""
+        state, limit = self.state, self.test_limit or math.inf
+        if not (self.objective.in_seconds and state.memory.costs):
+            return (1 + self._rivals) * _PESSIMISM * state.candidate_seconds
+        # The model sees little of SCIP's default, which makes the first solves.
+        seconds, least = [], fmean([e.seconds for e in state.ledger[:FIRST_INSTANCES]] or [0])
+        for guess, own in state.memory.costs:
+            default = max(guess, least)
+            rival = min(default, self.patience(own)) if self.stops_rivals else default
+            seconds += [
+                min(_PESSIMISM * own, limit) + self._rivals * min(_PESSIMISM * rival, limit)
+            ]
+        return fmean(seconds) / self.solver.threads
+
+    @property
+    def _rivals(self) -> int:
+        return 1 + bool(self.state.floor) + bool(self.state.standing or self.state.start)
 
     @cached_property
     def examples(self) -> list[Instance]:

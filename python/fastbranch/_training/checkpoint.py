@@ -58,10 +58,11 @@ class Checkpoint(Document):
     troubles: dict[str, str] = Field(default_factory=dict)  # by the instance's name
     disputed: list[str] = Field(default_factory=list)  # instances on which answers disagreed
 
-    start: Rule | None = None  # of the search
+    floor: Rule | None = None  # `general`, as it was when the run began
+    start: Rule | None = None  # of the search, or else the floor is
     best: Rule
     kept: bool = True  # whether the best rule is handed out, and not only a candidate
-    standing: Rule | None = None  # a tested rule, which is handed out otherwise
+    standing: Rule | None = None  # what the latest test chose otherwise
     guard: Guard | None = None  # without its patience
     memory: Memory = Field(default_factory=Memory)
     ledger: list[Entry] = Field(default_factory=list, exclude=True)  # has a file of its own
@@ -92,10 +93,29 @@ class Checkpoint(Document):
         """The fingerprints of the instances on which no claim may rest."""
         return {*self.trained, *self.seen, *self.tested}
 
-    def is_best(self, rule: Rule) -> bool:
-        aside = {"format", "guard", "training"}
-        return rule.model_dump(exclude=aside) == self.best.model_dump(exclude=aside)
+    @property
+    def handed_out(self) -> Rule:
+        return self.best if self.kept else self.standing or self.floor or self.default
 
     @property
     def found_nothing(self) -> bool:
-        return self.is_best(self.default)
+        return self.is_default(self.best)
+
+    @property
+    def has_new_rule(self) -> bool:
+        return not self.found_nothing and not self.is_floor(self.best)
+
+    def is_best(self, rule: Rule) -> bool:
+        return is_same(rule, self.best)
+
+    def is_default(self, rule: Rule) -> bool:
+        return is_same(rule, self.default)
+
+    def is_floor(self, rule: Rule) -> bool:
+        return self.floor is not None and is_same(rule, self.floor)
+
+
+def is_same(rule: Rule, other: Rule) -> bool:
+    """Guards and histories aside."""
+    aside = {"format", "guard", "training"}
+    return rule.model_dump(exclude=aside) == other.model_dump(exclude=aside)

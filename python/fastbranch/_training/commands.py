@@ -14,7 +14,7 @@ from fastbranch._rules.settings import Settings
 from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.config import TrainConfig
 
-NEW_INSTANCES = "NEW_INSTANCES"  # for the user to fill in
+_NEW_INSTANCES = "NEW_INSTANCES"  # for the user to fill in
 
 _SETTINGS_FILE, _START_FILE, _LIMITS_FILE = "settings.set", "start.json", "test-limits.set"
 _BASELINE_FILE = "baseline.json"
@@ -49,7 +49,7 @@ def to_repeat(config: TrainConfig, named: Sequence[object], files: Mapping[str, 
 
 
 def to_settle(
-    state: Checkpoint, named: Sequence[object], folder: Path | None, limit: float | None
+    state: Checkpoint, named: Sequence[object], folder: Path | None, horizon: float | None
 ) -> str:
     """Only generators have instances left that neither training nor the test has used.
 
@@ -60,25 +60,29 @@ def to_settle(
     # Settings of effort would replace the rule's own, so those come with the baseline.
     limits = {key: value for key, value in settings.items() if key not in state.default.settings}
     baseline: Path | Rule | None = None
-    if not state.kept and (state.standing or state.default.settings):
+    if not state.kept:
         baseline = place / RULE_FILE
     elif state.default.settings:
         baseline = folder / _BASELINE_FILE if folder else state.default
         if isinstance(baseline, Path):
             state.default.save(baseline)
     flags: dict[str, object] = {
-        "on": NEW_INSTANCES if state.instances else list(named),
+        "on": _NEW_INSTANCES if state.instances else list(named),
         "count": _SETTLING_CASES,
         "baseline": baseline,
         "settings": _written(limits, folder / _LIMITS_FILE)
         if limits and folder
         else limits or None,
-        "time_limit": limit,
+        "time_limit": config.time_limit if config._objective.cost else horizon,
         "metric": None if config._objective.needs_proof else config.metric,
         "layout": config.layout,
     }
     rule = place / (RULE_FILE if state.kept else CANDIDATE_FILE)
-    return command_line("evaluate", [rule], flags | _gap(config))
+    first = "" if folder else "Save the result's rule and candidate under those names. "
+    where = ", with a folder of instances that this run has not used" * bool(state.instances)
+    return (
+        f"{first}This settles it{where}: {command_line('evaluate', [rule], flags | _gap(config))}"
+    )
 
 
 def _gap(config: TrainConfig) -> dict[str, object]:

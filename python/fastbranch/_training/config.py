@@ -55,7 +55,7 @@ class TrainConfig(Document):
     budget: Seconds | None = None
     solves: Annotated[int, Field(ge=50)] | None = None
     iterations: Count | None = None
-    metric: Literal["time", "nodes", "iterations", "gap", "primal"] = "time"
+    metric: Literal["time", "slowest", "nodes", "iterations", "gap", "primal"] = "time"
     gap: Gap | None = None
     tune: Literal["rule", "all"] = "all"
     features: list[str] = Field(default_factory=lambda: _features.resolve("all"))

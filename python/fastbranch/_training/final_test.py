@@ -1,123 +1,98 @@
-"""The chosen rule against the baseline, on cases that training never saw."""
+"""Solves the test's cases with the new rule, and then with its rivals."""
 
-import dataclasses
 import math
 import time
-from collections.abc import Iterator
-
-import numpy as np
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from fastbranch._evaluation.plan import InstanceEntry, Plan
 from fastbranch._evaluation.rows import make_row
-from fastbranch._evaluation.statistics import shifted_geometric_mean, suitable_shift
 from fastbranch._solving.feed import feeding
-from fastbranch._solving.jobs import Job, Result, spent
-from fastbranch._training.arena import Arena
+from fastbranch._solving.jobs import Job, Result, finished
+from fastbranch._training.arena import Arena, capped
 from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.claim import LEAST_TEST_CASES, Test, analysed
-from fastbranch._training.guarding import guarded
 
-_GRACE = 0.03  # of the budget, by which the last solves may outlast it
-_GRACE_OF_FEWEST = 0.1  # with fewer cases no rule can be handed out, and the run was in vain
+_RULE = 1  # its strategy in the plan
+_GRACE = 0.1  # of the budget, by which the first cases may outlast it
 _SAVE_INTERVAL = 1.0  # seconds
 
 
+class _Case(NamedTuple):
+    place: int  # in the stream
+    jobs: dict[int, Job]  # by strategy
+    results: dict[int, Result]
+
+
 def steps(arena: Arena) -> Iterator[None]:
-    """The budget decides only whether a case starts. One that has started runs to its end."""
-    state = arena.state
-    if state.test_plan is None:
-        state.best = guarded(state, state.best)
-        if not arena.pricing.has_test or not state.solves:
-            return
-        state.test_plan = _plan(arena)
-    plan, width = state.test_plan, len(state.test_plan.strategies)
-    started = first = len(plan.instances)
-    cases = arena.splits.test_cases(
-        state.test_drawn, state.used, [entry.fingerprint for entry in plan.instances]
-    )
-    places: list[int] = []
-    jobs: list[tuple[tuple[int, int], Job]] = []
-    results: dict[int, Result] = {}
+    """The budget decides only whether a case starts. To drop a slow one would flatter the rule."""
+    state, plan = arena.state, arena.state.test_plan
+    if plan is None or not state.solves:
+        return
+    first, width, stops = len(plan.instances), len(plan.strategies), arena.stops_rivals
+    taken = [entry.fingerprint for entry in plan.instances]
+    cases = arena.splits.test_cases(state.test_drawn, state.used, taken)
+    running: dict[int, _Case] = {}  # by their numbers
+    sent: list[tuple[_Case, int]] = []  # with the strategy
     began = saved = time.monotonic()
-    wanted = True
+
+    def send(case: _Case, columns: Sequence[int]) -> None:
+        sent.extend((case, column) for column in columns)
+        feed.add([replace(case.jobs[column], keep_profile=True) for column in columns])
+
     with feeding(arena.solver, timed=True) as feed:
-        while wanted or started > len(plan.instances):
-            while wanted and feed.room(0):
-                done = len(plan.instances) - first
-                each = (time.monotonic() - began) / done if done else arena.pricing.case_seconds
-                if wanted := _fits(arena, plan, started, each):
-                    place, case = next(cases)
-                    places.append(place)
-                    new = plan.jobs([case], first=started)
-                    jobs += new.items()
-                    feed.add([dataclasses.replace(job, keep_profile=True) for job in new.values()])
-                    started += 1
-            results.update(feed.take(math.inf))
-            while results.keys() >= {*(whole := _numbers(len(plan.instances) - first, width))}:
-                for k in whole:
-                    _record(state, *jobs[k], results.pop(k))
-                plan.instances.append(InstanceEntry.of(jobs[whole[0]][1].case.instance))
-                state.test_drawn = places.pop(0) + 1
+        while True:
+            done = len(plan.instances)
+            each = (
+                (time.monotonic() - began) / (done - first) if done > first else arena.case_seconds
+            )
+            while feed.room(0) and _fits(arena, done, len(running), width, each):
+                number, (place, drawn) = done + len(running), next(cases)
+                jobs = {column: job for (_, column), job in plan.jobs([drawn], number).items()}
+                running[number] = _Case(place, jobs, {})
+                send(running[number], [_RULE] if stops else list(jobs))
+            if not running:
+                return
+            for position, result in feed.take(math.inf):
+                case, column = sent[position]
+                case.results[column] = result
+                if stops and column == _RULE:
+                    rivals = [k for k in case.jobs if k != _RULE]
+                    most = arena.patience(result.seconds) if finished(result) else math.inf
+                    case.jobs.update({k: capped(case.jobs[k], "time", most) for k in rivals})
+                    send(case, rivals)
+            while (done := len(plan.instances)) in running and len(running[done].results) == width:
+                _record(state, plan, running.pop(done))
             if time.monotonic() > saved + _SAVE_INTERVAL:
                 yield
                 saved = time.monotonic()
 
 
-def _plan(arena: Arena) -> Plan:
-    """The rule that was there before the run comes last."""
-    state = arena.state
-    rules = [arena.strategy(state.best)]
-    if (rival := state.standing or state.start) and not state.is_best(rival):
-        name = "the earlier rule" if state.standing else "the starting rule"
-        rules.append(arena.strategy(guarded(state, rival)).model_copy(update={"name": name}))
-    facts = {"command": state.command, "environment": state.environment}
-    limit = arena.pricing.time_limit
-    return Plan(baseline=arena.baseline, rules=rules, time_limit=limit, split=False, **facts)
-
-
-def _numbers(case: int, width: int) -> range:
-    return range(case * width, (case + 1) * width)
-
-
-def _fits(arena: Arena, plan: Plan, number: int, seconds_each: float) -> bool:
-    """Held-out instances come round again with new seeds, but only all of them or none."""
-    lap, budget = len(arena.splits.held_out), arena.budget
-    if number >= (2 * LEAST_TEST_CASES if arena.state.found_nothing else arena.test_cases):
+def _fits(arena: Arena, done: int, running: int, width: int, seconds_each: float) -> bool:
+    """Whether one more case may start."""
+    budget, number = arena.budget, done + running
+    is_idle = arena.state.found_nothing and width == 2  # the default against itself
+    if number >= (2 * LEAST_TEST_CASES if is_idle else arena.test_cases):
         return False
-    cases = lap if 0 < lap <= number else 1
-    if number % cases:
-        return True
-    unpaid = cases + number - len(plan.instances)
     if budget.seconds is None:
-        return budget.solves_left(1.0) >= unpaid * len(plan.strategies)
-    left = budget.deadline(1.0) - time.monotonic()
-    if number < LEAST_TEST_CASES:
-        return left > -_GRACE_OF_FEWEST * budget.seconds
-    longest = min(plan.time_limit or math.inf, 10 * seconds_each)
-    if number < min(lap or math.inf, 2 * LEAST_TEST_CASES):  # one loss would undo so short a test
-        return left > max(longest - _GRACE_OF_FEWEST * budget.seconds, 0)
-    return left > max((unpaid + cases / 2) * seconds_each, longest - _GRACE * budget.seconds)
+        return budget.solves_left(1.0) >= (running + 1) * width
+    grace = _GRACE * budget.seconds * (number < LEAST_TEST_CASES)
+    left = budget.deadline(1.0) + grace - time.monotonic()
+    return left > (running + 1) * seconds_each * bool(number)
 
 
-def _record(state: Checkpoint, key: tuple[int, int], job: Job, result: Result) -> None:
-    state.test_rows.append(make_row(key, job, result))
-    state.solves += 1
-    scale = result.seconds / max(result.wall_seconds, 1e-9)  # SCIP profiles by the wall clock
-    for part, (seconds, _) in result._profile.items() if key[1] < 2 else ():
-        state.test_profiles.setdefault(part, [0.0, 0.0])[key[1]] += scale * seconds
-
-
-def gain_so_far(state: Checkpoint) -> float | None:
-    """For the progress line, once a few cases are in."""
-    objective, plan, rows = state.config._objective, state.test_plan, state.test_rows
-    if not objective.cost or not plan or len(plan.instances) < LEAST_TEST_CASES // 2:
-        return None
-    theirs, own = (
-        np.array([[spent(row.result, objective.cost)] for row in rows if row.strategy == k])
-        for k in (0, 1)
-    )
-    shift = suitable_shift(theirs, objective.least_shift)
-    return shifted_geometric_mean(theirs, shift) / (shifted_geometric_mean(own, shift) or math.inf)
+def _record(state: Checkpoint, plan: Plan, case: _Case) -> None:
+    for column, job in case.jobs.items():
+        result = case.results[column]
+        if job.cap and result.status == "timelimit" and job.time_limit != plan.time_limit:
+            result = replace(result, status="capped")  # by the limit that backs its cap up
+        state.test_rows.append(make_row((len(plan.instances), column), job, result))
+        scale = result.seconds / max(result.wall_seconds, 1e-9)  # SCIP profiles by the wall clock
+        for part, (seconds, _) in result._profile.items() if column <= _RULE else ():
+            state.test_profiles.setdefault(part, [0.0, 0.0])[column] += scale * seconds
+    plan.instances.append(InstanceEntry.of(case.jobs[_RULE].case.instance))
+    state.solves, state.test_drawn = state.solves + len(case.jobs), case.place + 1
 
 
 def analysed_test(state: Checkpoint) -> Test | None:

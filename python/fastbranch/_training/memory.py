@@ -11,7 +11,7 @@ class Change(Document):
     """A kept change, and the speed-up that the rule would lose without it."""
 
     words: str
-    worth: float
+    worth: float | None  # if it was measured
     parameters: list[str] = Field(default_factory=list)
 
 
@@ -33,11 +33,8 @@ class Memory(Family):
     best: Choice = Field(default_factory=dict)
     changes: list[Change] = Field(default_factory=list)  # the largest worth first
     milestones: list[Milestone] = Field(default_factory=list)
-    is_measured: bool = True  # and not guessed from unfinished solves
+    is_measured: bool = True  # the milestones' gain, and not guessed from unfinished solves
     tree_share: float = 1.0  # of the centre's time, in SCIP's own tree
     kernel_share: float = 0.0
-    timings: list[float] = Field(default_factory=list)  # wall seconds of SCIP's default
-    busy: float = 1.0  # wall time over CPU time
     # Expected on some of the instances, under SCIP's default and the best so far.
     costs: list[tuple[float, float]] = Field(default_factory=list)
-    mostly_finishes: bool = False  # some solve has finished most of those

@@ -22,7 +22,11 @@ def migrated(stored: Mapping[str, Any]) -> Mapping[str, Any]:
 def _from_format_3(stored: Mapping[str, Any], config: TrainConfig) -> dict[str, Any]:
     """Its test began the stream anew each time. A standing rule tells of an earlier test."""
     plan = stored.get("test_plan")
-    fields = {**stored, "format": 4, "test_drawn": len(plan["instances"]) if plan else 0}
+    memory = {k: v for k, v in stored.get("memory", {}).items() if k in Memory.model_fields}
+    if not memory.get("is_measured", True):
+        memory["changes"] = [change | {"worth": None} for change in memory.get("changes", [])]
+    fields = {**stored, "format": 4, "memory": memory}
+    fields["test_drawn"] = len(plan["instances"]) if plan else 0
     if stored.get("standing") and not plan:
         fields["tested"] = stored.get("held_out", [])
         fields["test_drawn"] = _MOST_TEST_CASES if stored.get("generators") else 0
@@ -32,7 +36,7 @@ def _from_format_3(stored: Mapping[str, Any], config: TrainConfig) -> dict[str, 
 def _from_format_2(stored: Mapping[str, Any], config: TrainConfig) -> dict[str, Any]:
     """The test keeps its instances, and an evolution or its selection goes on as an evolution."""
     fields = {key: stored[key] for key in stored.keys() & Checkpoint.model_fields}
-    memory = {k: v for k, v in stored.get("memory", {}).items() if k in Memory.model_fields}
+    memory = dict(stored.get("memory", {}))
     memory["changes"] = [{k: c[k] for k in ("words", "worth")} for c in memory.get("changes", [])]
     useless = dict(why.rpartition(": ")[::2] for why in stored.get("useless", {}).values())
     given = shuffled([entry["fingerprint"] for entry in stored.get("instances", [])], config.seed)

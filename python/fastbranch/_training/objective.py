@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import median
 
+import numpy as np
+from numpy.typing import NDArray
+
 from fastbranch._evaluation.outcome import Evaluation
-from fastbranch._evaluation.verdict import is_gain
 from fastbranch._solving.jobs import Cost
 from fastbranch._solving.progress import primal_integral
 from fastbranch._training.ledger import Entry
@@ -28,10 +30,15 @@ class Objective:
     is_timed: bool = True  # counts must repeat, so no clock may steer their search
     needs_proof: bool = True  # or else a solve's cost depends on what others have found
     limits_in_budget: float = 10
+    quantile: float | None = None  # of the instances' costs that counts, or else their mean log
 
     @property
     def in_seconds(self) -> bool:
         return self.cost == "time"
+
+    @property
+    def unit(self) -> str:
+        return self.cost or self.name
 
     def time_limit(self, budget: float | None) -> float | None:
         """Of a solve in training, unless the user gives one."""
@@ -49,20 +56,17 @@ class Objective:
     def shift(self, usual: float) -> float:
         return max(self.least_shift, _SHIFT_SHARE * usual)
 
+    def summary(self, logs: NDArray[np.float64]) -> NDArray[np.float64]:
+        """One number for each rule, from log costs by case and rule."""
+        return np.asarray(np.quantile(logs, self.quantile, 0) if self.quantile else logs.mean(0))
+
     def goal(self, entries: Sequence[Entry], horizon: float) -> float | None:
         """The objective value at which a solve of this instance may as well end."""
         return None
 
-    def deciding(self, test: Evaluation, *, under_users_limit: bool) -> str:
-        """The metric by which the test decides.
-
-        Where the user's own limit ends most solves, times say little and the gaps that are left
-        say more. At any other limit, a narrow gap is no evidence that a solve would end sooner.
-        """
-        rule = test.rules[0]
-        mostly_open = 2 * max(test.baseline.solved, rule.solved) < rule.solves
-        by_gap = self.in_seconds and under_users_limit and mostly_open and not is_gain(test, rule)
-        return "gap" if by_gap else self.name
+    def claimed(self, test: Evaluation) -> str:
+        """The evaluation's metric that the verdict speaks of."""
+        return self.unit
 
 
 class _Gap(Objective):
@@ -74,9 +78,8 @@ class _Gap(Objective):
     def shift(self, usual: float) -> float:
         return self.least_shift
 
-    def deciding(self, test: Evaluation, *, under_users_limit: bool) -> str:
-        leaves_no_gap = test.baseline.solved == test.baseline.solves
-        return "time" if leaves_no_gap or is_gain(test, test.rules[0]) else self.name
+    def claimed(self, test: Evaluation) -> str:
+        return "time" if test.baseline.solved == test.baseline.solves else self.name
 
     def _gap(self, entry: Entry, horizon: float) -> float:
         if entry.is_finished:
@@ -110,6 +113,7 @@ class _Primal(Objective):
 TIME = Objective("time", 2e-3, "time", slack=0.02)
 _ALL = (
     TIME,
+    replace(TIME, name="slowest", quantile=0.9),
     Objective("nodes", 1.0, "nodes", slack=20.0, in_kernel="nodes", is_timed=False),
     Objective("iterations", 10.0, "iterations", slack=200.0, in_kernel="pivots", is_timed=False),
     _Gap("gap", 1e-4, limits_in_budget=200),

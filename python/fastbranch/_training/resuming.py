@@ -56,20 +56,20 @@ def _resumed(folder: Path, state: Checkpoint, given: Checkpoint) -> Checkpoint:
 
 def _reopen(state: Checkpoint) -> None:
     """The rule that was handed out stands until the new test is over."""
-    if state.verdict and state.kept:
+    if state.verdict:
         state.standing = run_folder.rule_of(state)
     if state.test_plan:
         state.tested = sorted({*state.tested, *(e.fingerprint for e in state.test_plan.instances)})
     if not state.generators:  # whose stream goes on to new instances
         state.test_drawn = 0
     state.test_plan, state.test_rows, state.test_profiles, state.verdict = None, [], {}, ""
-    state.best, state.memory.timings = state.best.unguarded(), []
+    state.best = state.best.unguarded()
     if state.evolution and (state.stage == "evolution" or state.config._only_evolves):
         state.stage, state.evolution.until = "evolution", None
         state.evolution.entries = len(state.ledger)
         return
     state.stage, state.evolution = "search", None
-    if not state.ledger:  # all that it has learnt is in its rule
+    if not state.ledger and state.has_new_rule:  # all that it has learnt is in its rule
         state.start = state.best
 
 

@@ -1,4 +1,7 @@
-"""A run from start to end: search, evolution, the search again as its judge, and the test."""
+"""A run from start to end: search, evolution, the search again as its judge, and the test.
+
+Only this module moves a run from stage to stage, records its outcome and saves its checkpoint.
+"""
 
 import math
 import os
@@ -11,9 +14,19 @@ from fastbranch._evaluation.plan import InstanceEntry, environment
 from fastbranch._instances import sources
 from fastbranch._instances.generators import Purpose
 from fastbranch._rules.rule import Rule
-from fastbranch._training import evolving, final_test, guarding, run_folder
+from fastbranch._training import (
+    commands,
+    contenders,
+    evolving,
+    final_test,
+    guarding,
+    run_folder,
+    verdict,
+)
 from fastbranch._training.arena import Arena
 from fastbranch._training.checkpoint import Checkpoint, Evolution, Stage
+from fastbranch._training.choice import choose
+from fastbranch._training.claim import Test
 from fastbranch._training.config import TrainConfig
 from fastbranch._training.paper.protocol import starting_rule
 from fastbranch._training.searching import Search
@@ -46,6 +59,10 @@ def _stages(arena: Arena) -> Generator[None]:
         state.stage = "test"
         yield
     if state.stage == "test":
+        if state.test_plan is None:
+            if state.has_new_rule:
+                state.best = guarding.guarded(state, state.best)
+            state.test_plan = contenders.plan_of(arena)
         yield from final_test.steps(arena)
         state.stage = "done"
 
@@ -56,6 +73,8 @@ def advance(arena: Arena, folder: Path | None, show: ShowProgress, until: Stage 
     if not state.verdict:
         state.kept = until != "done"  # whoever stops before the test has one of their own
         state.guard = state.guard or guarding.guard_of(arena.splits)
+        if not state.floor and not state.test_plan:
+            state.floor = contenders.floor_of(arena)
     with closing(_stages(arena)) as steps:
         while state.stage not in (until, "done"):
             if folder:
@@ -68,14 +87,38 @@ def advance(arena: Arena, folder: Path | None, show: ShowProgress, until: Stage 
         run_folder.save(folder, state)
 
 
+def conclude(arena: Arena, folder: Path | None, named: Sequence[sources.Source]) -> Test | None:
+    """Chooses the rule to hand out, unless that is done, and gives what the test showed."""
+    state = arena.state
+    test = final_test.analysed_test(state)
+    if not state.verdict:
+        if test:
+            found = zip(test.measured.names, test.measured.disagreements, strict=True)
+            state.disputed += [name for name, why in found if why and name not in state.disputed]
+        plan = state.test_plan or contenders.plan_of(arena)
+        rules, horizon = contenders.by_safety(state, plan), plan.time_limit or math.inf
+        chosen = (
+            0 if state.disputed else choose(state.test_rows, [*rules], arena.objective, horizon)
+        )
+        state.kept = chosen == 1
+        state.standing = None if state.kept else rules[chosen]
+        state.verdict = verdict.in_words(arena, test, chosen)
+        if verdict.is_open(state, test, chosen):
+            state.verdict += f"\n{commands.to_settle(state, named, folder, arena.time_limit)}"
+    if folder:
+        run_folder.save(folder, state)
+    return test
+
+
 def _doing(state: Checkpoint) -> str:
     """Names only a gain that finished solves support."""
     doing, memory = f"{state.stage}, {state.solves:,} solves", state.memory
     if state.stage == "evolution":
         return f"{doing}, iteration {len(state.curve)}"
+    if state.stage == "test":
+        return f"{doing}, {len(state.test_plan.instances) if state.test_plan else 0:,} cases"
     is_known = memory.milestones and memory.is_measured and state.stage == "search"
     gain = memory.milestones[-1].speedup if is_known else None
-    gain = final_test.gain_so_far(state) if state.stage == "test" else gain
     return (
         f"{doing}, a gain of about {gain:.1f} so far" if gain and not state.found_nothing else doing
     )

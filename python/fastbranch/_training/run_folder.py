@@ -71,13 +71,13 @@ def save(folder: Path, state: Checkpoint) -> None:
 
 
 def rule_of(state: Checkpoint) -> Rule:
-    """What is handed out, with how it was made: SCIP's default, unless a test showed a gain."""
-    return _with_training(state.best if state.kept else state.standing or state.default, state)
+    """What is handed out, with how it was made."""
+    return _with_training(state.handed_out, state)
 
 
 def candidate_of(state: Checkpoint) -> Rule | None:
     """The best rule so far, if it is not handed out."""
-    if state.kept or state.found_nothing:
+    if state.kept or not state.has_new_rule:
         return None
     return _with_training(
         state.best if state.test_plan or state.verdict else guarded(state, state.best), state
@@ -113,6 +113,6 @@ def _with_training(rule: Rule, state: Checkpoint) -> Rule:
     }
     if state.is_best(rule) and state.memory.changes:
         training["changes"] = [change.model_dump() for change in state.memory.changes]
-        training["changes_measured"] = state.memory.is_measured
+        training["changes_measured"] = any(change.worth for change in state.memory.changes)
     seen = {"seen": " ".join(state.seen)} if state.seen else {}
     return with_training(rule, training | rule.training | seen)

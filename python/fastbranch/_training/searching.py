@@ -1,7 +1,6 @@
 """The search's loop: fit the ledger, keep every core on a trial, and write down what comes back."""
 
 import math
-import threading
 import time
 import warnings
 from collections.abc import Iterator
@@ -12,11 +11,10 @@ from fastbranch._rules import safety
 from fastbranch._rules.rule import Rule
 from fastbranch._rules.settings import Settings, defaults
 from fastbranch._solving.feed import Feed, feeding
-from fastbranch._solving.jobs import Cap, Job, Result
+from fastbranch._solving.jobs import Job, Result
 from fastbranch._training import policy
-from fastbranch._training.arena import Arena
+from fastbranch._training.arena import Arena, capped
 from fastbranch._training.ledger import Entry
-from fastbranch._training.pricing import TIMINGS
 from fastbranch._training.search.sampler import FIRST_INSTANCES, Sampler, Trial
 from fastbranch._training.space.classes import classes_of, short_rows_of
 from fastbranch._training.space.factors import KERNEL
@@ -26,8 +24,7 @@ from fastbranch._training.weights.sampling import study_features
 _SEED = "randomization/randomseedshift"
 _OWN_SHARE = 0.035  # of the wall time, for fitting
 _LEAST_BATCH = 8  # solves between two fits, where the run must repeat
-_WALL_FACTOR = 1.6  # no cap is checked inside an LP or a separator, so a time limit backs it up
-_FIRST_MINUTE = 55.0
+_IN_VAIN = 8  # solves, none of which finished
 
 
 class Search:
@@ -35,7 +32,6 @@ class Search:
         self._arena, self._state, self._memory = arena, arena.state, arena.state.memory
         self._open: dict[int, Trial] = {}
         self._started, self._fitting = 0, 0.0  # trials, and seconds
-        self._timings = TIMINGS - len(self._memory.timings)  # the first so many trials
         if self._memory.classes is None:
             self._memory.classes = classes_of(arena.examples)
             self._memory.short_rows = short_rows_of(arena.examples)
@@ -53,21 +49,12 @@ class Search:
     def steps(self) -> Iterator[None]:
         """Yields whenever the state may be saved."""
         arena = self._arena
-        # A large budget allows timings of minutes, and the user should not wait for those.
-        timer = threading.Timer(_FIRST_MINUTE, self._warn_of_doubt)
-        timer.daemon = True
-        timer.start()
-        try:
-            with feeding(arena.solver, timed=False) as feed:
-                while self._fit() == "search":
-                    self._solve_a_while(feed) if arena.objective.is_timed else self._solve_batch(
-                        feed
-                    )
-                    if self._memory.spreads is None and policy.studies_features(self._situation()):
-                        self._imitate()
-                    yield
-        finally:
-            timer.cancel()
+        with feeding(arena.solver, timed=False) as feed:
+            while self._fit() == "search":
+                (self._solve_a_while if arena.objective.is_timed else self._solve_batch)(feed)
+                if self._memory.spreads is None and policy.studies_features(self._situation()):
+                    self._imitate()
+                yield
         self._fit(final=True)
 
     def origin(self, *, in_kernel: bool) -> Rule:
@@ -84,6 +71,7 @@ class Search:
             unsafe=self._unsafe,
             timed=arena.objective.is_timed,
             start=self._state.start,
+            floor=self._state.floor,
         )
         return Sampler(space, self._memory, arena.objective, arena.allowance, arena.splits.most)
 
@@ -110,6 +98,8 @@ class Search:
         state, began = self._state, time.thread_time()
         if state.ledger:
             state.best = self._sampler.tell(state.ledger, self._arena.budget.elapsed, final=final)
+            if state.floor and not state.start and self._memory.best == self._sampler.space.start:
+                state.best = state.floor  # which the space may spell in another way
         self._fitting = time.thread_time() - began
         self._memory.own_seconds += self._fitting
         if not final:
@@ -163,28 +153,16 @@ class Search:
             trial = self._sampler.ask(
                 np.random.default_rng([arena.config.seed, number]), number, progress
             )
-            limit, cap = arena.time_limit or math.inf, None
-            if self._started < self._timings:
-                trial = Trial(int(self._started % arena.splits.most), {}, math.inf)
-                if arena.objective.cost:
-                    limit = min(arena.pricing.given_limit or math.inf, arena.pricing.longest)
-            elif math.isfinite(trial.cap) and arena.objective.cost:
-                cap = Cap(arena.objective.cost, trial.cap)
-                limit = (
-                    min(limit, _WALL_FACTOR * trial.cap + 0.1)
-                    if arena.objective.in_seconds
-                    else limit
-                )
             # A new seed each time, or a lucky tree would count again with every near choice.
             own: Settings = {} if _SEED in self._unsafe else {_SEED: number}
             own |= {} if trial.goal is None else {"limits/primal": trial.goal}
             strategy = arena.strategy(self._sampler.space.rule(trial.choice), own)
             # Instances that the test will meet too are permuted anew each time.
             lap = number * len(arena.splits.trained) if arena.splits.by_seed_only else 0
-            seconds = limit if math.isfinite(limit) else None
-            jobs.append(
-                Job(arena.case(trial.instance + lap), strategy, seconds, cap, keep_profile=True)
+            job = Job(
+                arena.case(trial.instance + lap), strategy, arena.time_limit, keep_profile=True
             )
+            jobs.append(capped(job, arena.objective.cost, trial.cap))
             self._open[self._started] = trial
             self._started += 1
         feed.add(jobs)
@@ -197,25 +175,11 @@ class Search:
         memory.entries += 1
         each = result.wall_seconds / arena.solver.threads
         state.candidate_seconds += (each - state.candidate_seconds) / min(len(state.ledger), 50)
-        if number < self._timings:
-            memory.timings.append(result.wall_seconds)
-            memory.busy = (result.wall_seconds + 0.1) / (result.seconds + 0.1)
-            if arena.pricing.is_out_of_reach:
-                ending = "Only a rule that finishes far sooner can be tested"
-                warnings.warn(f"{arena.pricing.shortfall}. {ending}", stacklevel=1)
-
-    def _warn_of_doubt(self) -> None:
-        pricing = self._arena.pricing
-        is_open = min(self._memory.timings, default=math.inf) >= pricing.longest
-        if (
-            is_open
-            and not pricing.is_out_of_reach
-            and pricing.longest < (pricing.given_limit or math.inf)
-        ):
+        is_hard = len(state.ledger) == _IN_VAIN and not any(e.is_finished for e in state.ledger)
+        if is_hard and arena.objective.cost:
             warnings.warn(
-                "SCIP's default has finished no instance yet. This budget pays for a full test "
-                f"only if it usually takes under {pricing.longest:.3g} s; each minute that it "
-                f"takes needs {pricing.budget_for(60)} of budget",
+                "no solve has finished yet, and only finished solves can choose a new rule; try a "
+                "larger budget or --time-limit, easier instances, --gap or --metric gap",
                 stacklevel=1,
             )
 

@@ -1,4 +1,4 @@
-"""Whether the rule is handed out, and the few lines that say why."""
+"""The few lines that say what the test showed, and which rule is handed out. It decides nothing."""
 
 from collections.abc import Iterator
 
@@ -9,79 +9,99 @@ from fastbranch._rules import safety
 from fastbranch._rules import settings as _settings
 from fastbranch._solving.jobs import solved_at_root
 from fastbranch._training.arena import Arena
+from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.claim import Test, figure, over
+from fastbranch._training.contenders import GENERAL
 from fastbranch._training.splits import LEAST_TO_SPLIT
 
 _NAMED = 5
 
 
-def conclude(arena: Arena, test: Test | None) -> bool:
-    """Only the test hands a rule out. Gives whether a longer one could settle the matter."""
-    state, disputed, is_open = arena.state, list(arena.state.disputed), False
+def in_words(arena: Arena, test: Test | None, chosen: int) -> str:
+    """`chosen` is the strategy of the test's plan that is handed out."""
+    state = arena.state
     settings = _settings.describe(state.default.settings)
     baseline = "SCIP's default" + (f" rule under {settings} settings" * (settings != "default"))
-    if test:
-        disputed += [name for k, name in enumerate(test[0].names) if test[0].disagreements[k]]
-    if state.found_nothing:
-        hint = "; try a larger budget or smaller instances" * bool(state.ledger)
-        lines = [f"Training found no change that beats {baseline}{hint}."]
-    elif disputed:
-        # Nobody knows which answer was wrong, or which of the rule's changes would repeat it.
-        names, state.standing = words.some_of(disputed, _NAMED), None
+    if state.disputed:
         lines = [
-            f"No rule is handed out, since the answers disagree on {names}: these models are "
-            "numerically unsafe, and any change to SCIP may change an answer."
+            "No rule is handed out, since the answers disagree on "
+            f"{words.some_of(state.disputed, _NAMED)}: these models are numerically unsafe, and "
+            "any change to SCIP may change an answer."
         ]
-    elif test:
-        lines, is_open = _decide(arena, test, baseline)
     else:
-        why = "the budget ended before the test; try a larger budget"
-        lines = [
-            f"The rule is untested: {why if arena.pricing.has_test else arena.pricing.shortfall}."
-        ]
-        is_open = True
+        lines = [*_findings(arena, test, chosen, baseline)]
     lines += _caveats(arena, test)
-    if not state.kept:
-        kept = "the rule that was there before" if state.standing else baseline
-        lines.append(f"Keep {kept}, which {RULE_FILE} holds.")
-        lines[-1] += f" The new rule is {CANDIDATE_FILE}." * is_open
-    state.verdict = "\n".join(lines)
-    return is_open
+    if state.kept and state.has_new_rule:
+        lines.append(f"{RULE_FILE} holds the rule, as the best choice on this evidence.")
+    else:
+        name = GENERAL if state.is_floor(state.handed_out) else "the rule that was there before"
+        lines.append(f"Keep {name if chosen else baseline}, which {RULE_FILE} holds.")
+        lines[-1] += f" The new rule is {CANDIDATE_FILE}." * is_open(state, test, chosen)
+    return "\n".join(lines)
 
 
-def _decide(arena: Arena, test: Test, baseline: str) -> tuple[list[str], bool]:
-    """One claim, on the metric that decides."""
-    state, (measured, evaluation, is_fresh), plan = arena.state, test, test[0].plan
-    rule, say = evaluation.rules[0], words.headline if is_fresh else figure
-    under_users_limit = plan.time_limit == state.users_limit is not None
-    metric = arena.objective.deciding(evaluation, under_users_limit=under_users_limit)
+def is_open(state: Checkpoint, test: Test | None, chosen: int) -> bool:
+    """Whether there is a new rule, and a longer test could tell more of it."""
+    if state.disputed or not state.has_new_rule:
+        return False
+    if test is None or not test.is_fresh:
+        return True
+    rule, metric = test.evaluation.rules[0], state.config._objective.claimed(test.evaluation)
+    if state.kept:
+        return not words.is_gain(test.evaluation, rule, metric)
+    against = over(test.measured, 1, chosen).rules[0]
+    return not (rule.faulty or words.is_loss(against, metric))
+
+
+def _findings(arena: Arena, test: Test | None, chosen: int, baseline: str) -> Iterator[str]:
+    state = arena.state
+    if not state.has_new_rule:
+        hint = "; try a larger budget or smaller instances" * bool(state.ledger)
+        start = baseline if state.found_nothing else GENERAL
+        yield f"Training found no change that beats {start}{hint}."
+    if test is None:
+        if state.has_new_rule:
+            yield "The rule is untested: the budget ended before the test; try a larger budget."
+    elif arena.objective.cost and not test.measured.solved.any():
+        yield (
+            "The test shows nothing, since none of its solves finished. Try a larger budget or "
+            "--time-limit, easier instances, --gap or --metric gap."
+        )
+    else:
+        yield from _comparisons(arena, test, chosen, baseline)
+
+
+def _comparisons(arena: Arena, test: Test, chosen: int, baseline: str) -> Iterator[str]:
+    """The new rule against each rival, and the one that is handed out against the baseline."""
+    state, (measured, evaluation, is_fresh), plan = arena.state, test, test.measured.plan
+    say, metric = words.headline if is_fresh else figure, arena.objective.claimed(evaluation)
     sample = counted(evaluation.instances, "unseen instance" if is_fresh else "instance")
     if gap := plan.baseline.settings.get("limits/gap"):
         sample += f", to a gap of {100 * float(gap):g}%"
-    lines = [say(rule, "The rule", baseline, sample, metric)]
-    state.kept, has_lost = words.is_gain(evaluation, rule, metric), words.is_loss(rule, metric)
-    earlier = evaluation.rules[-1]
-    if words.is_loss(earlier, metric) or earlier.faulty:
-        state.standing = None
-    if len(plan.rules) > 1:
-        against = over(measured, 1, 2).rules[0]
-        lines.append(say(against, "It", earlier.name, "the same instances", metric))
-        if words.is_gain(evaluation, earlier, metric):
-            state.standing = state.standing or plan.rules[1].rule
-        if state.standing and words.is_loss(against, metric):
-            state.kept, has_lost = False, True
-    elif state.standing or state.start:
-        lines.append("It is the rule that was there before: training found nothing better.")
-    if min(rule.solved, evaluation.baseline.solved) < rule.solves:
-        within = f"Within {plan.time_limit:g} s, it" if plan.time_limit else "It"
-        is_bound = rule.solved == rule.solves and evaluation.baseline.timeouts
-        bound = ", so the speed-up is a lower bound" * bool(is_bound and arena.objective.in_seconds)
-        lines.append(
-            f"{within} finished {rule.solved} of {counted(rule.solves, 'solve')}, and the baseline "
-            f"{evaluation.baseline.solved}{bound}."
-        )
-    lines += [each.replace("rule", "The rule", 1) for each in words.setbacks(measured, 1, _NAMED)]
-    return lines, not (rule.faulty or (is_fresh and (state.kept or has_lost)))
+    for column in sorted({0 if state.found_nothing else 1, chosen} - {0}):
+        rule, name = evaluation.rules[column - 1], measured.strategies[column].name.capitalize()
+        if column == 1:
+            name = "The rule" if state.has_new_rule else GENERAL.capitalize()
+        yield say(rule, name, baseline, sample, metric)
+        for other in range(2, len(measured.strategies)) if column == 1 else ():
+            against, rival = over(measured, 1, other).rules[0], measured.strategies[other].name
+            yield say(against, "It", rival, "the same instances", metric)
+        if arena.objective.quantile:
+            yield (
+                f"Nine in ten of its solves took at most {rule.p90_seconds:.3g} s, against "
+                f"{evaluation.baseline.p90_seconds:.3g} s for the baseline."
+            )
+        if min(rule.solved, evaluation.baseline.solved) < rule.solves:
+            is_bound = rule.solved == rule.solves and not evaluation.baseline.errors
+            bound = ", so the speed-up is a lower bound" * (is_bound and arena.objective.in_seconds)
+            yield (
+                f"It finished {rule.solved} of {counted(rule.solves, 'solve')}, and the baseline "
+                f"{evaluation.baseline.solved}{bound}."
+            )
+        for setback in words.setbacks(measured, column, _NAMED):
+            yield setback.replace(rule.name, name, 1)
+    if (earlier := state.standing or state.start) and state.has_new_rule and state.is_best(earlier):
+        yield "It is the rule that was there before: training found nothing better."
 
 
 def _caveats(arena: Arena, test: Test | None) -> Iterator[str]:
@@ -92,17 +112,17 @@ def _caveats(arena: Arena, test: Test | None) -> Iterator[str]:
             f"These models have {', '.join(sorted(classes))} constraints, so training left out "
             f"the changes that are not known to be safe there, to: {', '.join(left_out)}."
         )
-    if names := [
-        name for name in state.troubles if state.found_nothing or name not in state.disputed
-    ]:
+    if names := [name for name in state.troubles if name not in state.disputed]:
         first = f"with {names[0]}, {state.troubles[names[0]].rstrip('.')}"
         yield f"Training had trouble with {words.some_of(names, _NAMED)}; {first}."
     if state.files_read:
         yield f"The budget allowed reading a sample of {state.files_read:,} files."
     if test is None:
         return
-    yield from (f"In the test, {clause}." for clause in words.without_optimum(test[0], _NAMED))
-    if all(solved_at_root(row.result) for row in test[0].rows_of(0)):
+    yield from (
+        f"In the test, {clause}." for clause in words.without_optimum(test.measured, _NAMED)
+    )
+    if all(solved_at_root(row.result) for row in test.measured.rows_of(0)):
         yield "SCIP solves these instances at the root: branching has nothing to gain."
     elif state.config._is_elitist and not state.curve:
         yield "The budget left no room for the weights to evolve."

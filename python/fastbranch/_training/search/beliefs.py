@@ -31,6 +31,7 @@ class Beliefs:
         self.encoding, self.space = encoding, encoding.space
         self.prior = Prior(encoding, ledger, encoding.choices([memory.centre])[0], objective)
         self.entries = self.prior.entries
+        self.ended = [entry.is_finished or not objective.cost for entry in self.entries]
         self.costs = costs_of(self.entries, objective, horizon)
         self._logs = logs = defaultdict(float, memory.scales)
         self._keys = [
@@ -40,7 +41,8 @@ class Beliefs:
         self._scales = np.exp([logs[own] + logs[group] for own, group in self._keys])
         shape = {name: median * math.exp(logs[name]) for name, median in SHAPE.items()}
         points, means = self.prior.embedded(self.prior.chosen, self._scales)
-        self._model = Model(points, means, [e.instance for e in self.entries], self.costs, shape)
+        instances = [entry.instance for entry in self.entries]
+        self._model = Model(points, means, instances, self.costs, shape, objective.quantile)
 
     def live(self) -> list[tuple[str, str]]:
         """The levels that could matter."""
@@ -54,6 +56,11 @@ class Beliefs:
     def effects_with_spreads(self, base: Choice, others: Sequence[Choice]) -> tuple[Array, Array]:
         effects, covariance = self.effects(base, others)
         return effects, np.sqrt(np.diag(covariance).clip(0))
+
+    def saving(self, choice: Choice, other: Choice) -> float:
+        """In log cost, by the profiles alone: of the plugins that only `other` runs."""
+        own, others = self.prior.overhead(self.encoding.choices([choice, other]))
+        return float(others - own)
 
     def expected_costs(self, choice: Choice) -> dict[int, float]:
         """By instance."""

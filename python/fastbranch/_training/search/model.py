@@ -13,7 +13,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import lapack
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, ndtri
 
 from fastbranch._training.search.costs import Array, Costs
 
@@ -31,8 +31,15 @@ SHAPE = {"noise": 0.08, "hardness": 0.1, "instance": 0.25, "growth": 0.2, "noise
 
 class Model:
     def __init__(
-        self, points: Array, means: Array, instances: list[int], costs: Costs, shape: Shape
+        self,
+        points: Array,
+        means: Array,
+        instances: list[int],
+        costs: Costs,
+        shape: Shape,
+        quantile: float | None,
     ) -> None:
+        """Effects are those on an instance at this `quantile` of hardness."""
         self._points, self._shape = points, shape
         self.instances, self._owner = np.unique(instances, return_inverse=True)
         self._members = np.eye(len(self.instances))[self._owner]
@@ -50,12 +57,13 @@ class Model:
             targets, extra = self._censored_sites(targets, extra, bounds, censored)
             self._solve(targets, extra + foretold)
 
-        gain, hardness = 1 + shape["growth"] * _AIMED_HARDNESS, shape["hardness"] * _AIMED_HARDNESS
+        aimed = float(ndtri(quantile)) if quantile else _AIMED_HARDNESS
+        gain, hardness = 1 + shape["growth"] * aimed, shape["hardness"] * aimed
         # Instances that near choices have lost count as much again as all others.
         lost = np.isin(self.instances, list(costs.lost)) / max(len(costs.lost), 1)
         aim = gain * self._gains + hardness * self._hardness + shape["instance"] * lost
         self._aim = aim[self._owner]
-        self._aim_variance = gain**2 + hardness * _AIMED_HARDNESS + shape["instance"] * lost @ lost
+        self._aim_variance = gain**2 + hardness * aimed + shape["instance"] * lost @ lost
 
     def effects(self, points: Array, means: Array) -> Array:
         """Each point's expected log cost over the first one's, on a new instance."""

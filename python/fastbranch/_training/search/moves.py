@@ -1,5 +1,6 @@
 """From beliefs to choices: the likeliest best one, the next to try, and the one to hand out."""
 
+import math
 from collections.abc import Sequence
 from itertools import product
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from fastbranch._training.search.beliefs import Beliefs
 from fastbranch._training.search.costs import Array
-from fastbranch._training.search.model import root_of
+from fastbranch._training.search.model import SHAPE, root_of
 from fastbranch._training.space import factors
 from fastbranch._training.space.factors import KERNEL, SCORE, STRONG, TERM, Choice, Move
 
@@ -21,6 +22,9 @@ _RIVALS = 60  # latest choices that may replace the centre whole
 _WORTH_A_SETTING, _WORTH_A_WEIGHT = (0.004, 0.3), (0.015, 0.5)
 _PRICE_OF_BREVITY = 0.03  # in log cost
 _CERTAIN = 0.01  # a standard deviation
+_FEW_SOLVES, _SOLVES_A_GUESS = 40, 3  # that finished: beyond the first, so many allow one guess
+_LEAST_SAVING = 0.02  # in log cost
+_SURE = 2.0  # standard errors
 
 
 def all_off(beliefs: Beliefs, *groups: str) -> Choice:
@@ -49,7 +53,8 @@ class Neighbourhood:
             moves.append(all_off(beliefs, group))
             moves.append({name: None for name in centre if space.factors[name].group == group})
         moves += [without_terms(centre), {SCORE: None, STRONG: None}]
-        moves += [] if KERNEL in centre else with_kernel(beliefs)
+        if centre.get(KERNEL) in (None, space.start.get(KERNEL)):
+            moves += with_kernel(beliefs)
         distinct = {frozenset(space.moved(centre, move).items()): move for move in reversed(moves)}
         distinct.pop(frozenset(centre.items()), None)
         self.moves = list(distinct.values())
@@ -101,8 +106,8 @@ def plainest(beliefs: Beliefs, choice: Choice) -> Choice:
     return _likeliest_best(beliefs, choice, rivals)
 
 
-def pruned(beliefs: Beliefs, choice: Choice) -> tuple[Choice, dict[str, float]]:
-    """Without the changes that are worth nothing, and the worth in log cost of the others.
+def pruned(beliefs: Beliefs, choice: Choice) -> Choice:
+    """Without the changes that are worth nothing.
 
     Few solves leave every change in doubt. Dropping each for that would drop most of the gain, so
     the settings that go may cost only a little in all.
@@ -121,14 +126,54 @@ def pruned(beliefs: Beliefs, choice: Choice) -> tuple[Choice, dict[str, float]]:
             if worth < least + deviations * doubts[name] and price <= allowance:
                 idle[name] = price
         if not idle:
-            if STRONG in choice and SCORE in choice and SCORE not in without[STRONG]:
-                worths[STRONG] = max(worths[STRONG] - worths[SCORE], 0.0)  # it went with the score
-            return choice, worths
+            return choice
         first = min(idle, key=lambda name: worths[name] / (doubts[name] + _CERTAIN))
         allowance -= idle[first]
         # Two changes can stand in for each other, so only the harmless ones go together.
         harmless = [name for name, price in idle.items() if doubts[name] < _CERTAIN and not price]
         choice = space.moved(without[first], dict.fromkeys(harmless))
+
+
+def cautious(beliefs: Beliefs, choice: Choice) -> Choice:
+    """Few solves allow only the changes from the start that they, or the profiles, support.
+
+    Of so many guesses some look good by luck, and any of them may lose an instance.
+    """
+    space, start = beliefs.space, beliefs.space.start
+    guesses = [
+        name
+        for name, worth in worths_of(beliefs, choice, start, exact=False).items()
+        if worth is None
+        and beliefs.saving(choice, space.moved(choice, {name: start.get(name)})) < _LEAST_SAVING
+    ]
+    allowed = max(sum(beliefs.ended) - _FEW_SOLVES, 0) // _SOLVES_A_GUESS
+    return space.moved(choice, {name: start.get(name) for name in guesses[allowed:]})
+
+
+def worths_of(
+    beliefs: Beliefs, choice: Choice, base: Choice, *, exact: bool
+) -> dict[str, float | None]:
+    """Of each change from `base`, in log cost and largest first. None unless solves measured it.
+
+    That takes solves of the same instances with the change and without it. One without it that
+    was stopped shows that it pays, but not the `exact` amount.
+    """
+    changed = [name for name in choice | base if choice.get(name) != base.get(name)]
+    undone = {name: beliefs.space.moved(choice, {name: base.get(name)}) for name in changed}
+    means, doubts = beliefs.effects_with_spreads(choice, list(undone.values()))
+    if STRONG in undone and SCORE in undone and SCORE not in undone[STRONG]:
+        means[changed.index(STRONG)] -= means[changed.index(SCORE)]  # it went with the score
+    found: dict[str, float | None] = {}
+    for k in np.argsort(-means, kind="stable"):
+        sides: tuple[list[int], list[int]] = ([], [])
+        for entry, ended in zip(beliefs.entries, beliefs.ended, strict=True):
+            has_it = entry.choice.get(changed[k]) == choice.get(changed[k])
+            sides[has_it].extend([entry.instance] * (ended or not (exact or has_it)))
+        shared = set(sides[0]) & set(sides[1])
+        counts = [sum(instance in shared for instance in side) for side in sides]
+        error = math.sqrt(sum(SHAPE["noise"] / n for n in counts)) if min(counts) > 1 else math.inf
+        found[changed[k]] = float(means[k]) if means[k] > _SURE * max(doubts[k], error) else None
+    return found
 
 
 def _likeliest_best(beliefs: Beliefs, base: Choice, rivals: Sequence[Choice]) -> Choice:

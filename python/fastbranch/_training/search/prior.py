@@ -73,12 +73,19 @@ class Prior:
     def embedded(self, chosen: Array, scales: Array) -> tuple[Array, Array]:
         """Points whose distances are the expected sizes of differences, and their prior means."""
         keeps = np.exp(chosen @ self._encoding.log_keeps)
-        overhead = np.log1p((self._payback + (1 - self._payback) * keeps).clip(0) @ self._ratios)
+        overhead = self.overhead(chosen)
         # Limits on cuts act only through the separators that run.
         cutting = (keeps > _RUNNING) @ self._cut_yields / max(self._cut_yields.sum(), 1e-9)
         acting = np.where(self._of_cuts, chosen * np.sqrt(cutting)[:, None], chosen)
         points = np.column_stack([acting * self.spreads * scales, _OVERHEAD_SPREAD * overhead])
         return points, acting @ self.means + overhead
+
+    def overhead(self, chosen: Array) -> Array:
+        """What the plugins that each choice runs add to its log cost."""
+        keeps = np.exp(chosen @ self._encoding.log_keeps)
+        return np.asarray(
+            np.log1p((self._payback + (1 - self._payback) * keeps).clip(0) @ self._ratios)
+        )
 
     def _of_level(self, column: int, rest: float, in_tree: float) -> tuple[float, float]:
         factor, level = self._encoding.factors[column], self._encoding.levels[column]

@@ -85,7 +85,6 @@ class Sampler:
         self._note_progress(
             beliefs, Milestone(solves=len(ledger), seconds=seconds, choice=memory.best)
         )
-        memory.mostly_finishes = 2 * len(schedule.ending) > len(memory.costs)
         return rule
 
     def _openers(self, beliefs: Beliefs) -> list[Choice]:
@@ -113,16 +112,18 @@ class Sampler:
 
     def _best(self, beliefs: Beliefs) -> Rule:
         memory, space = self._memory, self.space
-        best, worths = moves.pruned(beliefs, memory.centre)
+        best = moves.pruned(beliefs, memory.centre)
         plain = moves.plainest(beliefs, best)
         # Weights were picked from many for looking good.
         if space.weights(best) and not _beats(beliefs, best, plain, _WORTH_WEIGHTS):
-            best, worths = moves.pruned(beliefs, plain)
+            best = moves.pruned(beliefs, plain)
+        best = moves.cautious(beliefs, best)
         if space.start and not _beats(beliefs, best, space.start, _WORTH_A_RULE):
-            best, worths = space.start, {}
+            best = space.start
+        worths = {} if best == space.start else moves.worths_of(beliefs, best, {}, exact=True)
         memory.best, memory.changes = best, []
-        for name in sorted(worths, key=lambda name: -worths[name]):
-            level, worth = space.level(name, best), round(math.exp(worths[name]), 3)
+        for name, log in worths.items():
+            level, worth = space.level(name, best), log and round(math.exp(log), 3)
             memory.changes.append(
                 Change(words=level.words, worth=worth, parameters=[*level.settings])
             )

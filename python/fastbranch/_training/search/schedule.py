@@ -49,8 +49,8 @@ class Schedule:
         if objective.cost is None:  # every solve may run to the time limit
             self._expected = {k: median(e.seconds for e in own) for k, own in self.solves.items()}
         self._usual = median(self._expected.values())
-        self.ending = {entry.instance for entry in beliefs.entries if entry.is_finished}
-        self._unending = self.solves.keys() - self.ending if objective.in_seconds else set()
+        self._ending = {entry.instance for entry in beliefs.entries if entry.is_finished}
+        self._unending = self.solves.keys() - self._ending if objective.in_seconds else set()
         by_default = [entry.is_finished for entry in beliefs.entries if not entry.choice]
         self._default_is_hopeless = len(by_default) >= _IN_VAIN and not any(by_default)
         self._costs = beliefs.costs
@@ -71,7 +71,7 @@ class Schedule:
             self._weights[k] = self._weight(k, 2 - progress)
         weights = np.array([self._weights[k] for k in instances])
         unending = np.array([k in self._unending and not self.needs_default(k) for k in instances])
-        if len(self.ending) > 1 and unending.any() and not unending.all():
+        if len(self._ending) > 1 and unending.any() and not unending.all():
             # A gap says less than a finished solve, and costs more.
             times = weights * [self._cost(k) for k in instances]
             share = np.interp(progress, (0, 1), _UNENDING_SHARES)
@@ -91,7 +91,7 @@ class Schedule:
             return 1.1 * bearable  # a suspicion is not enough for a veto
         expected = min(self._expected[instance], bearable / 4)
         # Reaching for an end that nobody has seen is a gamble, so it must seem near.
-        if expected > (allowance.ceiling / 1.5 if instance in self.ending else allowance.glance):
+        if expected > (allowance.ceiling / 1.5 if instance in self._ending else allowance.glance):
             return allowance.glance
         return min(_CAP_FACTOR * expected + objective.slack, allowance.ceiling)
 
@@ -100,7 +100,7 @@ class Schedule:
         own = self.solves[instance]
         if len(own) < 2 or self._default_is_hopeless or any(not entry.choice for entry in own):
             return False
-        return self._expected[instance] > 3 * self._usual or instance not in self.ending
+        return self._expected[instance] > 3 * self._usual or instance not in self._ending
 
     def cap_of_default(self, instance: int) -> float:
         """It only has to show whether the centre is far behind."""
@@ -128,4 +128,4 @@ class Schedule:
             return 0.5
         weight *= cost / (cost + self._shift)  # choices differ little on a trivial instance
         weight /= 1 + len(own) / self._even_count  # no instance may speak for the family
-        return weight * (2 if len(own) < 3 else 1) / (1 if instance in self.ending else 2)
+        return weight * (2 if len(own) < 3 else 1) / (1 if instance in self._ending else 2)

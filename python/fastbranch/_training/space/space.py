@@ -41,8 +41,10 @@ class Space:
         unsafe: Collection[str] = (),
         timed: bool = True,
         start: Rule | None = None,
+        floor: Rule | None = None,
     ) -> None:
         """Counts get strong branching for free and can do without LPs, so only time sets those."""
+        start = start or floor
         self._family = family = family or learnt.Family()
         self._fixed, self._features = fixed or {}, features
         self._carried = effort_only(self._fixed)
@@ -65,7 +67,8 @@ class Space:
         if "priorities" in parts:
             factors.update(learnt.priorities(family))
         if KERNEL in parts:
-            factors |= learnt.kernels(family, start, timed=timed)
+            origin = start if start and start.kernel is not None else floor
+            factors |= learnt.kernels(family, origin, timed=timed)
         free = _without(factors, set(expand(self._fixed)))
         self.factors = _without(free, set(unsafe))
         self.left_out = {free[name].group for name in free.keys() - self.factors.keys()}

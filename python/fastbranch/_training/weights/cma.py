@@ -38,7 +38,7 @@ def iterations(
         costs = cases.log_costs(int(min(config.instances or count, affordable)), rules)
         if not len(costs):
             return
-        origin, mean, *population = costs.mean(axis=0)
+        origin, mean, *population = config._objective.summary(costs)
         optimizer.tell(list(zip(positions, population, strict=True)))
         optimizer._mean *= 1 - _DECAY * evolution.in_kernel
         evolution.optimizer = {
