@@ -71,8 +71,11 @@ class Arena:
     def test_starts(self) -> float:
         """As a share of the budget."""
         if not (seconds := self.budget.seconds):
-            solves = (1 + self._rivals) / (self.config.solves or math.inf)  # for one case
-            return 1 - max(min(45 * solves, 0.3), 7 * solves, 0.08)
+            solves, fewest = (
+                self.config.solves or math.inf,
+                (LEAST_TEST_CASES + 1) * (1 + self._rivals),
+            )
+            return 1 - max(min(90 / solves, 0.3), fewest / solves, 0.08)
         each, cases = self.case_seconds / seconds, len(self.splits.held_out) or math.inf
         shares = (min((min(count, cases) + 1) * each, most) for count, most in _WANTED)
         return 1 - max(_LEAST_SHARE, *shares)
