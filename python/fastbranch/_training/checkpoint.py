@@ -39,7 +39,7 @@ class Evolution(Document):
 
 
 class Checkpoint(Document):
-    format: Literal[3] = 3
+    format: Literal[4] = 4
     config: TrainConfig
     instances: list[InstanceEntry]
     generators: list[InstanceEntry]  # each by its first instance
@@ -58,16 +58,19 @@ class Checkpoint(Document):
     troubles: dict[str, str] = Field(default_factory=dict)  # by the instance's name
     disputed: list[str] = Field(default_factory=list)  # instances on which answers disagreed
 
-    start: Rule | None = None  # of the search
+    floor: Rule | None = None  # `general`, as it was when the run began
+    start: Rule | None = None  # of the search, or else the floor is
     best: Rule
     kept: bool = True  # whether the best rule is handed out, and not only a candidate
-    standing: Rule | None = None  # a tested rule, which is handed out otherwise
+    standing: Rule | None = None  # what the latest test chose otherwise
     guard: Guard | None = None  # without its patience
     memory: Memory = Field(default_factory=Memory)
     ledger: list[Entry] = Field(default_factory=list, exclude=True)  # has a file of its own
     evolution: Evolution | None = None
     curve: list[Point] = Field(default_factory=list)
 
+    tested: list[str] = Field(default_factory=list)  # fingerprints, from earlier tests
+    test_drawn: int = 0  # from the test's stream
     test_plan: Plan | None = None
     test_rows: list[Row] = Field(default_factory=list)
     # Seconds of the baseline and of the rule in the test, by the parts of their profiles.
@@ -85,10 +88,34 @@ class Checkpoint(Document):
         limit = self.config.time_limit or float((self.config.settings or {}).get("limits/time", 0))
         return limit if 0 < limit < INFINITY else None
 
-    def is_best(self, rule: Rule) -> bool:
-        aside = {"format", "guard", "training"}
-        return rule.model_dump(exclude=aside) == self.best.model_dump(exclude=aside)
+    @property
+    def used(self) -> set[str]:
+        """The fingerprints of the instances on which no claim may rest."""
+        return {*self.trained, *self.seen, *self.tested}
+
+    @property
+    def handed_out(self) -> Rule:
+        return self.best if self.kept else self.standing or self.floor or self.default
 
     @property
     def found_nothing(self) -> bool:
-        return self.is_best(self.default)
+        return self.is_default(self.best)
+
+    @property
+    def has_new_rule(self) -> bool:
+        return not self.found_nothing and not self.is_floor(self.best)
+
+    def is_best(self, rule: Rule) -> bool:
+        return is_same(rule, self.best)
+
+    def is_default(self, rule: Rule) -> bool:
+        return is_same(rule, self.default)
+
+    def is_floor(self, rule: Rule) -> bool:
+        return self.floor is not None and is_same(rule, self.floor)
+
+
+def is_same(rule: Rule, other: Rule) -> bool:
+    """Guards and histories aside."""
+    aside = {"format", "guard", "training"}
+    return rule.model_dump(exclude=aside) == other.model_dump(exclude=aside)

@@ -55,7 +55,7 @@ class TrainConfig(Document):
     budget: Seconds | None = None
     solves: Annotated[int, Field(ge=50)] | None = None
     iterations: Count | None = None
-    metric: Literal["time", "nodes", "iterations", "gap", "primal"] = "time"
+    metric: Literal["time", "slowest", "nodes", "iterations", "gap", "primal"] = "time"
     gap: Gap | None = None
     tune: Literal["rule", "all"] = "all"
     features: list[str] = Field(default_factory=lambda: _features.resolve("all"))
@@ -93,6 +93,11 @@ class TrainConfig(Document):
         unasked = not self._is_elitist and (self.tune == "all" or starts_with_it)
         parts |= {"kernel"} if (unasked if self.kernel is None else self.kernel) else set()
         return parts | ({"settings"} if self.tune == "all" else set())
+
+    @property
+    def _seen_by_start(self) -> list[str]:
+        training = self.start.training if isinstance(self.start, Rule) else {}
+        return str(training.get("seen", "")).split()
 
     @property
     def _seconds(self) -> float | None:
@@ -136,7 +141,10 @@ class TrainConfig(Document):
             if name.isidentifier() and name not in shipped_names() and not Path(name).exists():
                 raise unknown("start", name, [*_STARTS, *shipped_names()])
             start = Rule.load(start)
-        return start.model_copy(update={"training": {}}) if isinstance(start, Rule) else start
+        if isinstance(start, Rule):  # of its history, only what it was trained on still holds
+            seen = {key: value for key, value in start.training.items() if key == "seen"}
+            return start.model_copy(update={"training": seen})
+        return start
 
     @field_validator("budget", mode="before")
     @classmethod
