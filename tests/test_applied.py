@@ -10,7 +10,7 @@ from pyscipopt import SCIP_EVENTTYPE, Model
 import fastbranch
 from fastbranch import Rule
 from fastbranch._rules import settings as _settings
-from support import instances, model_of
+from support import instances, model_of, run_python
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -162,3 +162,28 @@ def test_a_solve_that_outlives_the_block_keeps_the_rule_to_its_end(trees):
 def test_a_block_without_a_solve_warns():
     with pytest.warns(UserWarning, match="the rule was not used.*SCIP_PY"), FIRST.applied():
         new_model()
+
+
+@pytest.mark.parametrize("release", ["free", "freeProb", "freeTransform"])
+def test_models_may_be_freed_inside_the_block(trees, release):
+    models = [new_model(), new_model()]
+    with FIRST.applied() as records:
+        for model in models:
+            assert tree(model) == trees["first"]
+            getattr(model, release)()
+    assert len(records) == 2
+    assert tree(new_model()) == trees["plain"]
+
+
+def test_a_freed_model_leaves_no_method_wrapped():
+    code = """
+from fastbranch import Rule
+from pyscipopt import Model
+from support import SMALL, instances, model_of
+plain, model = dict(vars(Model)), model_of(instances(SMALL)[0])
+with Rule.load("general").applied():
+    model.optimize()
+    model.free()
+print(dict(vars(Model)) == plain)
+"""
+    assert run_python(code) == "True\n"

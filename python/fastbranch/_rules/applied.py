@@ -95,7 +95,7 @@ class _Applied(Recorder):
 
 def _leave(model: Model) -> None:
     """A solve that is only paused keeps the rule."""
-    del _lenders[model]
+    _lenders.pop(model, None)  # `free` changes a model's hash, and its entry goes when it does
     if settings := core.settings_in(model.to_ptr(False)):
         if model.getStage() == SCIP_STAGE.SOLVED:
             settings.take_back(model.to_ptr(False))
