@@ -16,7 +16,7 @@ from fastbranch import InputError, Rule
 from fastbranch._rules.rule import shipped_names
 from fastbranch._rules.settings import NAMED, defaults
 from random_rules import random_point
-from support import SMALL, instances, model_of
+from support import SMALL, instances, model_of, run_python
 
 PREFIX = os.environ.get("FASTBRANCH_LIBRARY") or pytest.skip(
     "the C library is not built; see docs/development.md", allow_module_level=True
@@ -321,12 +321,16 @@ def test_a_warning_goes_to_the_message_handler_of_the_scip_that_solves(capsys):
     assert copy.getParam("presolving/maxrounds") == -1
 
 
-def test_the_log_says_what_became_of_the_rule(capfd):
+def test_the_log_says_what_became_of_the_rule():
+    """In a process of its own: while any model has a rule from Python, Python writes that line."""
     Rule(weights={"rel_score": 1}).save("rule.json")
-    model = model_of(instances(SMALL)[0])
-    include(model)
-    model.hideOutput(False)
-    model.optimize()
-    # While an earlier test's model with a rule lives, Python adds the solve's figures.
-    (line,) = re.findall("^fastbranch: .*", capfd.readouterr().out, re.MULTILINE)
-    assert re.fullmatch(r"fastbranch: (rule applied|model: rule applied; optimal after .* s)", line)
+    code = """
+from support import SMALL, instances, model_of
+from test_library import include
+model = model_of(instances(SMALL)[0])
+include(model)
+model.hideOutput(False)
+model.optimize()
+"""
+    lines = re.findall("^fastbranch: .*", run_python(code), re.MULTILINE)
+    assert lines == ["fastbranch: rule applied"]
