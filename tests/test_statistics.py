@@ -147,14 +147,22 @@ def test_every_interval_covers_the_truth_or_is_not_given(kind, count):
         assert np.mean(each) >= 0.95 - 2.7 * math.sqrt(0.95 * 0.05 / len(each))
 
 
-def test_a_time_out_at_a_models_own_limit_counts_there():
-    early = {"status": "timelimit", "seconds": 4.9, "wall_seconds": 5.0}
-    assert evaluation_of([early, 3], [1, 3], time_limit=31).baseline.means["time"] == 4
+def test_a_time_out_on_a_busy_machine_counts_the_cpu_time_that_it_got():
+    starved = progress((0.5, 16), seconds=1.5, wall_seconds=30.0)
+    done = progress((0.5, 8), status="optimal", dual_bound=8.0, seconds=0.5, wall_seconds=10.0)
+    found = evaluation_of([starved], [done], time_limit=30)
+    assert found.rules[0].speedup == pytest.approx(3)
+    assert found.baseline.means["primal"] == pytest.approx(0.5 + 1 / 2)
 
 
-def test_time_outs_count_at_the_limit_with_their_gaps():
-    timeout = {"status": "timelimit", "seconds": 30.2, "objective": 6.0, "dual_bound": 9.0}
-    timeout["wall_seconds"] = 31.1
+def test_a_failure_on_a_busy_machine_counts_the_cpu_time_that_the_limit_is_worth():
+    failure = {"status": "error", "objective": None, "seconds": 0.1, "wall_seconds": 1.0}
+    found = evaluation_of([failure], [{"seconds": 0.5, "wall_seconds": 5.0}], time_limit=30)
+    assert (found.baseline.means["time"], found.baseline.means["primal"]) == pytest.approx((3, 3))
+
+
+def test_time_outs_count_with_their_gaps():
+    timeout = {"status": "timelimit", "seconds": 31.0, "objective": 6.0, "dual_bound": 9.0}
     found = evaluation_of([7, 15, timeout, timeout], [3, 31, 3, timeout], time_limit=31)
     baseline, (rule,) = found.baseline, found.rules
     assert found.shifts["time"] == 1
@@ -268,8 +276,8 @@ def test_the_gate_goes_by_the_deciding_metric():
     assert by_primal.reason == "Passed: s1 is shown to reach a gain of 4 in the primal integral."
 
 
-def test_the_slowest_solves_count_a_time_out_at_the_limit():
-    timeout = STOPPED | {"status": "timelimit", "wall_seconds": 60.1}
+def test_the_slowest_solves_include_a_time_out():
+    timeout = STOPPED | {"status": "timelimit", "seconds": 60.0}
     found = evaluation_of(SLOW, [timeout, *SLOW[1:]], seeds=2, time_limit=60)
     assert [
         (each.solved_share, each.p90_seconds, each.slowest_seconds)

@@ -82,21 +82,28 @@ class Measurements:
 
     def _measure(self, metric: str) -> Sample:
         if metric == "time":
-            return self._each(self._seconds)
+            charges = np.array([self._cpu_limit(rows.flat) or 0.0 for rows in self._rows])
+            seconds = self._each(lambda row: row.seconds)
+            return np.maximum(seconds, self.failed * charges.reshape(-1, 1, 1))
         if metric == "gap":
             return self._each(lambda row: bounded_gap(row.result))
         if metric == "primal":
             integrals = [
-                primal_integrals(list(rows.flat), list(bad.repeat(rows.shape[1])), self._time_limit)
+                primal_integrals(
+                    list(rows.flat), list(bad.repeat(rows.shape[1])), self._cpu_limit(rows.flat)
+                )
                 for rows, bad in zip(self._rows, self.disputed, strict=True)
             ]
             return np.array(integrals, dtype=float).reshape(self._rows.shape)
         return self._each(lambda row: float(getattr(row, metric)))
 
-    def _seconds(self, row: Row) -> float:
-        if row.status == "timelimit" and self._time_limit:
-            return min(self._time_limit, row.wall_seconds)  # a captured model's may be shorter
-        return self._time_limit if failed(row.result) and self._time_limit else row.seconds
+    def _cpu_limit(self, rows_of_one_instance: Iterable[Row]) -> float | None:
+        """The CPU seconds that the time limit was worth. On a busy machine they are far fewer."""
+        rows = list(rows_of_one_instance)
+        if timeouts := [row.seconds for row in rows if row.status == "timelimit"]:
+            return min(timeouts)
+        cpu, wall = sum(row.seconds for row in rows), sum(row.wall_seconds for row in rows)
+        return self._time_limit and self._time_limit * (cpu / wall if cpu < wall else 1.0)
 
 
 def _limit_in_settings(plan: Plan) -> float | None:

@@ -8,18 +8,18 @@ from fastbranch._solving.progress import primal_integral
 
 
 def primal_integrals(
-    rows: Sequence[Row], disputed: Sequence[bool], time_limit: float | None
+    rows: Sequence[Row], disputed: Sequence[bool], cpu_limit: float | None
 ) -> list[float]:
     """A solve that stops unfinished keeps its last gap until the limit, or the longest's end."""
     best = _best_objective([row for row, bad in zip(rows, disputed, strict=True) if not bad])
-    horizon = time_limit or max(row.seconds for row in rows)
+    horizon = max(row.seconds for row in rows) if cpu_limit is None else cpu_limit
     return [
         horizon
         if bad or (failed(row.result) and row.objective is None)
         else primal_integral(
             row.incumbents or [],
             row.objective if best is None else best,
-            row.seconds if finished(row.result) else horizon,
+            min(row.seconds, horizon) if finished(row.result) else horizon,
         )
         for row, bad in zip(rows, disputed, strict=True)
     ]

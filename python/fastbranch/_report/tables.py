@@ -172,7 +172,7 @@ def _slowest(everyone: list[Summary]) -> Table:
 
 def _unsolved(everyone: list[Summary]) -> Table:
     return Table(
-        "Unsolved instances (they count at the time limit, or as the costliest solve)",
+        "Unsolved instances (each counts as the costliest solve of its instance)",
         ["rule", "time-outs", "other limits", "errors", "unsafe", "mean gap %", "mean %LP"],
         [
             [
