@@ -16,7 +16,7 @@ from fastbranch._evaluation.rows import read_rows
 from fastbranch._report.tables import tables
 from fastbranch._solving.options import Options
 from fastbranch._solving.solver import Solver
-from support import ENDLESS, QUICK_TRAINING, ROOT, SMALL, instances, random_rule
+from support import ENDLESS, QUICK_TRAINING, ROOT, SMALL, found_by, instances, random_rule
 
 LEAN = {"on": SMALL, "count": 6, "settings": "lean"}
 
@@ -200,13 +200,40 @@ def test_a_stored_evaluation_gives_its_primal_verdict_without_solving_again(capf
     assert "primal ratio" in page
 
 
+@pytest.fixture
+def trained():
+    """A rule that was trained on the first two of four files."""
+    fastbranch.generate(SMALL, count=4, out="files")
+    seen = " ".join(each._fingerprint for each in instances("files")[:2])
+    return Rule(weights={"ncon": 1}, settings="lean", training={"seen": seen})
+
+
 def test_training_instances_are_recognised_by_content():
     paths = fastbranch.generate(SMALL, count=3, out="files")
-    rule = fastbranch.train("files", solves=100, **QUICK_TRAINING).rule
-    shutil.copy(paths[1], "renamed.mps")
-    with pytest.warns(UserWarning, match="1 of the 2 test instances were used.*renamed.mps"):
-        found = fastbranch.evaluate(rule, on=["renamed.mps", f"{SMALL}#5"])
-    assert any("used in training" in warning for warning in found.warnings)
+    found = fastbranch.train("files", solves=100, **QUICK_TRAINING)
+    for path in paths:
+        shutil.copy(path, f"renamed-{path.name}")
+    with pytest.warns(UserWarning, match="left out . training instances?, such as renamed"):
+        fastbranch.evaluate(found_by(found), on=["renamed-*", f"{SMALL}#5"])
+
+
+@pytest.mark.parametrize(("count", "kept"), [(None, 2), (1, 1), (3, 2)])
+def test_training_instances_are_left_out_and_do_not_use_up_the_count(trained, count, kept):
+    with pytest.warns(UserWarning, match="left out 2 training instances"):
+        fastbranch.evaluate(trained, on="files", count=count, out="out")
+    solved = [entry.name for entry in folder.load(Path("out"))[0].instances]
+    assert solved == [each.name for each in instances("files")[2 : 2 + kept]]
+
+
+def test_no_gate_passes_on_training_instances(trained):
+    options = {"on": instances("files")[:2], "min_speedup": 1e-9, "out": "out"}
+    with pytest.raises(InputError, match=r"every instance was used in training.*--include-train"):
+        fastbranch.evaluate(trained, **options)
+    for asked in (True, False):  # a folder goes on with the instances that it was started with
+        with pytest.warns(UserWarning, match="2 of the 2 test instances were used in training"):
+            found = fastbranch.evaluate(trained, include_training=asked, **options)
+        assert (found.instances, found.gate.passed) == (2, False)
+        assert "since it was trained on" in found.gate.reason
 
 
 def test_copies_of_an_instance_count_once():

@@ -12,14 +12,15 @@ from fastbranch._base.files import StrPath, exclusive
 from fastbranch._base.folders import PLAN_FILE
 from fastbranch._base.progress import progress_display
 from fastbranch._evaluation.analysis import analyse, training_overlaps
-from fastbranch._evaluation.folder import format_of, shipped_rules_in
+from fastbranch._evaluation.folder import format_of, instances_in, shipped_rules_in
 from fastbranch._evaluation.outcome import Evaluation
 from fastbranch._evaluation.plan import InstanceEntry, Plan, environment
 from fastbranch._evaluation.run import measure, require_agreement
+from fastbranch._evaluation.unseen import take_unseen
 from fastbranch._evaluation.verdict import gate
 from fastbranch._instances import sources
 from fastbranch._report.page import write_evaluation_report
-from fastbranch._rules.rule import Rule
+from fastbranch._rules.rule import Rule, trained_on
 from fastbranch._rules.settings import Settings, SettingsLike
 from fastbranch._solving import strategy
 from fastbranch._solving.connect import ClusterLike, connected
@@ -42,6 +43,7 @@ def evaluate(
     gap: float | str | None = None,
     metric: Metric = "time",
     min_speedup: float | None = None,
+    include_training: bool = False,
     layout: str | None = None,
     out: StrPath | None = None,
     cluster: "ClusterLike | None" = None,
@@ -52,7 +54,8 @@ def evaluate(
     With `out`, each solve is saved as it arrives, a second call goes on where the first stopped,
     and a report is written. A solve is done at the relative `gap`, such as "1%" or 0.01. The
     verdicts speak of `metric`: time, or the primal integral. With `min_speedup`, the result's
-    `gate` says whether every rule is shown to gain that much in it.
+    `gate` says whether every rule is shown to gain that much in it. Instances that a rule was
+    trained on are left out, unless `include_training`.
 
     Raises DisagreementError if two rules give different answers, once all is solved and written.
     """
@@ -85,12 +88,14 @@ def evaluate(
         under_limits(strategy.to_gap(each, options.gap), limits) for each in strategies
     )
     settled = [*captured, "limits/time"] if options.time_limit else captured
-    taken = resolved.take(options.count, otherwise=100)
+    seen = set() if include_training else set().union(*(trained_on(s.rule) for s in strategies))
+    taken = take_unseen(resolved, options.count, seen - instances_in(folder) if folder else seen)
     instances = sources.distinct(sources.without_limits(taken, settled))
     flags: dict[str, object]
     flags = {"on": named, "count": count, "baseline": baseline, "settings": settings, "seed": seed}
     flags |= {"seeds": seeds, "time_limit": time_limit, "gap": gap, "layout": layout}
     flags["metric"] = None if metric == "time" else metric
+    flags["include_training"] = include_training or None
     plan = Plan(
         baseline=first,
         rules=others,

@@ -43,6 +43,7 @@ def export(
             count=count,
             threads=threads,
             time_limit=time_limit,
+            include_training=True,  # it compares two forms of one rule, and claims no gain
             progress=progress,
         )
         whole, exported = evaluation.rules

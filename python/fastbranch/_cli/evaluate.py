@@ -40,6 +40,9 @@ def evaluate(
         float | None,
         Option(help=f"Exit with {_GAIN_NOT_SHOWN} unless every rule is shown to gain this factor."),
     ] = None,
+    include_training: Annotated[
+        bool, Option("--include-training", help="Also solve instances that a rule was trained on.")
+    ] = False,
     layout: options.Layout = None,
     as_json: options.Json = False,
 ) -> None:
@@ -63,6 +66,7 @@ def evaluate(
             gap=gap,
             metric=cast("Metric", metric),
             min_speedup=min_speedup,
+            include_training=include_training,
             layout=layout,
             progress=True,
         )

@@ -33,17 +33,12 @@ def analyse(measured: Measurements) -> Evaluation:
 
 
 def training_overlaps(plan: Plan) -> list[str]:
-    overlaps = []
-    for strategy in (plan.baseline, *plan.rules):
-        seen = strategy.rule.training.get("seen") if strategy.rule else None
-        known = set(str(seen).split())
-        names = [entry.name for entry in plan.instances if entry.fingerprint in known]
-        if names:
-            overlaps.append(
-                f"{len(names)} of the {counted(len(plan.instances), 'test instance')} were used "
-                f"in training {strategy.name}, such as {names[0]}; that flatters it"
-            )
-    return overlaps
+    return [
+        f"{len(names)} of the {counted(len(plan.instances), 'test instance')} were used "
+        f"in training {strategy.name}, such as {names[0]}; that flatters it"
+        for strategy in (plan.baseline, *plan.rules)
+        if (names := plan.known_to(strategy))
+    ]
 
 
 def _caveats(measured: Measurements) -> list[str]:
@@ -126,6 +121,7 @@ class _Analysis:
             split=self._split(column),
             lost=list(compress(measured.names, measured.lost(column))),
             faulty=list(compress(measured.names, measured.faulty(column))),
+            trained_on=measured.plan.known_to(measured.strategies[column]),
             verdict="",
         )
         baseline, sample = measured.plan.baseline, counted(measured.instances, "instance")

@@ -57,3 +57,10 @@ def _save(folder: Path, plan: Plan) -> None:
 def load(folder: Path) -> tuple[Plan, list[Row]]:
     path = folder / ROWS_FILE
     return Plan._from_json(folder / PLAN_FILE), read_rows(path) if path.exists() else []
+
+
+def instances_in(folder: Path) -> set[str]:
+    """The fingerprints of those that it was started with."""
+    if not (folder / PLAN_FILE).exists():
+        return set()
+    return {entry.fingerprint for entry in Plan._from_json(folder / PLAN_FILE).instances}

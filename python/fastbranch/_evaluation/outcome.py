@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from fastbranch._evaluation.statistics import Interval
 
@@ -60,6 +60,7 @@ class Comparison(Summary):
     split: Split | None
     lost: list[str] = []  # instances that the baseline solved, and the rule did not
     faulty: list[str] = []  # instances on which it alone failed, or its answer is disputed
+    trained_on: list[str] = Field(default=[], exclude=True)  # instances; the warnings name them
     verdict: str
 
 

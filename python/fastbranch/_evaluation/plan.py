@@ -12,7 +12,7 @@ from fastbranch._base.native import core
 from fastbranch._base.version import VERSION
 from fastbranch._instances.instance import Instance
 from fastbranch._rules import settings as _settings
-from fastbranch._rules.rule import StrongBranching, with_plain_branching
+from fastbranch._rules.rule import StrongBranching, trained_on, with_plain_branching
 from fastbranch._solving.jobs import Case, Job
 from fastbranch._solving.options import Metric
 from fastbranch._solving.strategy import Strategy
@@ -64,6 +64,11 @@ class Plan(Document):
             strategy.name: strategy for strategy in map(self.settings_alone, self.rules) if strategy
         }
         return [self.baseline, *self.rules, *alone.values()]
+
+    def known_to(self, strategy: Strategy) -> list[str]:
+        """The names of the instances that its rule was trained on."""
+        seen = trained_on(strategy.rule)
+        return [entry.name for entry in self.instances if entry.fingerprint in seen]
 
     def settings_alone(self, rule: Strategy) -> Strategy | None:
         """This rule's settings without its weights, if that is not the baseline.

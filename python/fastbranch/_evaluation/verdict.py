@@ -190,6 +190,8 @@ def _objection(rule: Comparison, metric: str) -> str:
 
 
 def _shortfall(rule: Comparison, metric: str, least: float) -> str:
+    if rule.trained_on:
+        return f"it was trained on {some_of(rule.trained_on, _NAMED_BY_GATE)}"
     if rule.faulty:
         return f"it fails or is unsafe on {some_of(rule.faulty, _NAMED_BY_GATE)}"
     if rule.lost:

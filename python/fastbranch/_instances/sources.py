@@ -49,7 +49,7 @@ class Sources:
     @property
     def instances(self) -> list[Instance]:
         """All the given ones."""
-        return self._first(None)
+        return self.first(None)
 
     @property
     def shared_limits(self) -> Settings:
@@ -66,7 +66,10 @@ class Sources:
 
         Without a count: all given ones, a whole test set, or `otherwise` generated ones.
         """
-        return self._first(count) + [
+        return self.first(count) + self.generated(count, otherwise=otherwise)
+
+    def generated(self, count: int | None, *, otherwise: int) -> list[Instance]:
+        return [
             generator.instance(self.seed, Purpose.PUBLIC, index)
             for generator in self.generators
             for index in range(count or generator.size or otherwise)
@@ -89,7 +92,8 @@ class Sources:
         finally:
             notes.warn()
 
-    def _first(self, count: int | None) -> list[Instance]:
+    def first(self, count: int | None) -> list[Instance]:
+        """Of the given ones."""
         notes = Notes()
         while self._waiting and (count is None or len(self._ready) < count):
             next_one = self._waiting[0]

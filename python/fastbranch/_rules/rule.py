@@ -184,6 +184,11 @@ def valid_training(rule: Rule) -> dict[str, Any]:
     return _without_findings(rule.training) if is_edited(rule) else rule.training
 
 
+def trained_on(rule: Rule | None) -> set[str]:
+    """The fingerprints of the instances that its training solved."""
+    return set(str(rule.training.get("seen", "")).split()) if rule else set()
+
+
 def _without_findings(training: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in training.items() if key not in _FINDINGS}
 
