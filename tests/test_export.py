@@ -10,11 +10,13 @@ import pyscipopt
 import pytest
 
 import fastbranch
+from differential import outcome
 from fastbranch import InputError, Rule
 from fastbranch._cli.main import run
 from fastbranch._rules import settings as _settings
 from fastbranch._rules.rule import shipped_names
 from support import SMALL
+from tiny_models import TinyModel
 
 STRONG = {"rel_score": 1}
 PSCOST = {"branching/pscost/priority": 100_000}
@@ -48,8 +50,21 @@ def test_the_file_and_the_dict_hold_the_branching_effort(fields, parameters):
     fastbranch.export(rule, "rule.set")
     model = pyscipopt.Model()
     model.readParams("rule.set")
-    assert _settings.changes(model.getParams()) == rule.parameters() == parameters
+    assert rule.parameters() == parameters
+    assert _settings.changes(model.getParams()) == parameters | {"presolving/donotmultaggr": True}
     assert "#" not in Path("rule.set").read_text()
+
+
+def test_the_file_is_right_on_a_sos2_model_where_the_settings_alone_are_wrong():
+    heuristics = {"*": -1, "simplerounding": 1, "rounding": 1, "zirounding": 1, "rens": 0}
+    settings = {f"heuristics/{name}/freq": freq for name, freq in heuristics.items()}
+    settings |= {"separating/maxrounds": 0, "separating/maxroundsroot": 3}
+    rule, tiny = Rule(weights={"ncon": 1}, settings=settings), TinyModel(("SOS2",), 301288)
+    bare, exported = tiny.build(), tiny.build()
+    bare.setParams(rule.parameters())
+    fastbranch.export(rule, "rule.set")
+    exported.readParams("rule.set")
+    assert outcome(bare) != outcome(exported) == tiny.optimum
 
 
 def test_the_note_names_what_is_left_out():

@@ -122,7 +122,7 @@ def test_plain_scip_reads_exported_settings():
     assert "need the fastbranch plugin" in fastbranch.export(rule, "rule.set")
     model = pyscipopt.Model()
     model.readParams("rule.set")
-    assert _settings.changes(model.getParams()) == rule.parameters()
+    assert rule.parameters().items() <= model.getParams().items()
     assert model.getParam("heuristics/rounding/freq") == 2
 
 

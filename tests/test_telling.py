@@ -126,5 +126,5 @@ def test_export_names_the_files_branching_and_what_it_costs():
 def test_a_file_that_is_the_whole_rule_loses_nothing_to_the_clocks_noise():
     rule = Rule(weights={}, branching="scip", settings="lean")
     note = fastbranch.export(rule, "rule.set", on=SMALL, count=2, threads=1)
-    assert "keeps all of its gain" in note
+    assert "is the whole rule" in note
     assert "%" not in note

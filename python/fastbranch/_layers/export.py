@@ -14,6 +14,9 @@ from fastbranch._rules.settings import Settings, scips_branching
 _NOT_IN_EVERY_SCIP = ("nlpi/ipopt/", "propagating/symmetry/nautymaxlevel", "cutselection/dynamic/")
 # OR-Tools resets all parameters after a solve, and SCIP prints an error if that changes this one.
 _SYMMETRY = "misc/usesymmetry"
+# Once SCIP has multi-aggregated a SOS2 or semi-continuous variable, its optimum can be wrong. The
+# plugin shields just those variables. A file cannot tell them from others.
+_NO_MULTI_AGGREGATION = "presolving/donotmultaggr"
 
 
 class Gain(BaseModel):
@@ -44,7 +47,7 @@ def file_parameters(rule: Rule) -> Settings:
         name: value
         for name, value in parameters
         if not name.startswith((*_NOT_IN_EVERY_SCIP, _SYMMETRY))
-    }
+    } | {_NO_MULTI_AGGREGATION: True}
 
 
 def as_rule(rule: Rule) -> Rule:
@@ -56,10 +59,12 @@ def note(rule: Rule, measured: Gain | None) -> str:
     """Without a gain that was `measured` on the file itself, it quotes one that the rule stores."""
     gaps = _gaps(rule)
     sentences = [
-        *(gaps or ["This file is the whole rule, and keeps all of its gain."]),
+        *(gaps or ["This file is the whole rule."]),
         f"The plugin's {'guard and its ' if rule.guard else ''}safety checks for special classes "
         "of constraints, such as cardinality, cumulative and disjunction, do not travel with the "
         "file.",
+        f'The line "{_NO_MULTI_AGGREGATION} = TRUE" keeps optima right with SOS2 constraints and '
+        "semi-continuous variables; if your models have neither, you may delete it.",
     ]
     if measured:
         sentences.append(_figures(measured, is_whole=not gaps))
@@ -108,7 +113,7 @@ def _figures(gain: Gain, *, is_whole: bool = False) -> str:
         f"{gain.speedup:.2f} with the file and {gain.rule_speedup:.2f} with the whole rule: "
     )
     if is_whole:
-        text += "they differ only by the guard and the noise of the clock."
+        text += "they differ only by the guard, that line and the noise of the clock."
     elif gain.rule_speedup <= 1:
         text += "the rule had no gain to keep."
     else:
