@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import fastbranch
 import samples
 from fastbranch import InputError, Instance, Rule, TrainConfig
+from fastbranch._instances.readers.model_files import FORMATS
 from fastbranch._rules import settings as _settings
 from support import instances, random_rule
 
@@ -274,3 +275,13 @@ def test_arrays_of_any_kind(container):
 def test_bad_arrays_are_named(arguments, message):
     with pytest.raises(InputError, match=message):
         Instance.from_arrays(**{"objective": [1, 2], "matrix": [[1, 2]]} | arguments)
+
+
+@pytest.mark.skipif("zpl" in FORMATS, reason="this SCIP reads ZIMPL")
+def test_a_zimpl_file_is_refused_by_name_and_skipped_in_a_folder():
+    fastbranch.generate("mkp:n=14,m=3", count=1, out="files")
+    Path("files/model.zpl").write_text("var x <= 1;\nmaximize profit: x;\n")
+    with pytest.raises(InputError, match=r"model.zpl: this format is not supported"):
+        fastbranch.solve("files/model.zpl")
+    with pytest.warns(UserWarning, match=r"skipped .*model.zpl: this format is not supported"):
+        assert len(fastbranch.solve("files")) == 1

@@ -5,13 +5,18 @@ import warnings
 from pathlib import Path
 
 from fastbranch._base.errors import InputError
-from fastbranch._instances.readers.model_files import FORMATS, format_by_content, format_of
+from fastbranch._instances.readers.model_files import (
+    FORMATS,
+    OTHER_FORMATS,
+    UNSUPPORTED,
+    format_by_content,
+    format_of,
+)
 
 KNAPSACK_FORMATS = ("dat", "txt")
 
 _NO_MODELS = {"set", "json", "toml", "sol", "log", "md", "csv", "tsv", "py"}
 _ARCHIVES = {"zip", "tar", "tgz", "7z", "rar", "zst", "lz4", "z"}
-_OTHER_MODELS = {"sav", "gms", "mod", "mzn", "cbf", "wcnf", "pb"}
 
 
 def instance_files(place: str, paths: list[Path], *, is_folder: bool) -> list[Path]:
@@ -42,8 +47,8 @@ def _reason_to_mention(path: Path) -> str | None:
         return None
     if extension in _ARCHIVES or path.suffix.lower() == ".zip":
         return "unpack it if it holds models"
-    if extension in _OTHER_MODELS:
-        return "this format is not supported; write the model as MPS or LP"
+    if extension in OTHER_FORMATS:
+        return UNSUPPORTED
     if found := format_by_content(path):
         return f"it looks like a model; name it as a source, or end its name in .{found}"
     return None

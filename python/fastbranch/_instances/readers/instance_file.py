@@ -15,6 +15,8 @@ from fastbranch._instances.limits import limits_in
 from fastbranch._instances.readers.knapsack_files import NotAKnapsackError, read_knapsacks
 from fastbranch._instances.readers.model_files import (
     FORMATS,
+    OTHER_FORMATS,
+    UNSUPPORTED,
     format_by_content,
     format_of,
     read_model,
@@ -75,6 +77,8 @@ class InstanceFile:
     def _read_all(self, layout: str | None, notes: Notes) -> list[Instance]:
         extension = format_of(self.path)
         known = extension if extension in FORMATS else format_by_content(self.path)
+        if known is None and extension in OTHER_FORMATS:
+            raise InputError(f"{self.path}: {UNSUPPORTED}")
         try:
             if known is None:
                 return read_knapsacks(self.path, layout)

@@ -12,8 +12,13 @@ from fastbranch._instances.readers.frames import require_whole
 from fastbranch._instances.readers.lp_parser import parse_lp
 from fastbranch._instances.readers.mps_parser import parse_mps
 from fastbranch._instances.readers.names import original_name
+from fastbranch._rules.settings import defaults
 
-FORMATS = frozenset({"mps", "lp", "cip", "nl", "opb", "wbo", "pip", "osil", "fzn", "cnf", "zpl"})
+FORMATS = frozenset({"mps", "lp", "cip", "nl", "opb", "wbo", "pip", "osil", "fzn", "cnf"})
+if "reading/zplreader/changedir" in defaults():  # conda-forge's SCIP has ZIMPL, the wheel's has not
+    FORMATS |= {"zpl"}
+OTHER_FORMATS = frozenset({"sav", "gms", "mod", "mzn", "cbf", "wcnf", "pb", "zpl"}) - FORMATS
+UNSUPPORTED = "this format is not supported; write the model as MPS or LP"
 
 _AS_READ = "surrogateescape"
 _PARSERS = {"lp": parse_lp, "mps": parse_mps}
