@@ -1,6 +1,7 @@
 """Evaluations with the real SCIP, their folders and their reports."""
 
 import csv
+import html
 import json
 import re
 import shutil
@@ -13,7 +14,7 @@ from fastbranch import DisagreementError, InputError, Instance, Rule
 from fastbranch._cli.main import run
 from fastbranch._evaluation import folder
 from fastbranch._evaluation.rows import read_rows
-from fastbranch._report.tables import tables
+from fastbranch._report.tables import number, tables
 from fastbranch._solving.options import Options
 from fastbranch._solving.solver import Solver
 from support import ENDLESS, QUICK_TRAINING, ROOT, SMALL, found_by, instances, random_rule
@@ -293,3 +294,37 @@ def test_weights_are_credited_only_with_their_gain_over_scips_best_branching():
     same = fastbranch.solve(SMALL, count=3, settings=rule.parameters())
     assert plain.items() <= rule.parameters().items()
     assert alone.means["iterations"] == pytest.approx(sum(each.iterations for each in same) / 3)
+
+
+@pytest.mark.parametrize(
+    ("settings", "name"), [(None, "SCIP's default"), ("lean", "SCIP's default rule")]
+)
+def test_the_report_calls_the_baseline_by_one_name(settings, name):
+    rule = Rule(weights={"ncon": 1}, settings="root-cuts")
+    nothing = Instance.from_arrays([1], [[1]], rhs=-1)
+    found = fastbranch.evaluate(rule, on=nothing, settings=settings, out="out")
+    page = html.unescape(Path("out/report.html").read_text())
+    shown = page.partition("<body>")[2].partition("<h2>What")[0]
+    for place in ("than {}:", "Against {} on", "<td>{}</td>", "{} solves every", "</span>{}</li>"):
+        assert place.format(name) in shown
+    assert not re.search("relpscost|baseline", shown)
+    assert found.baseline.name == "relpscost"
+
+
+def test_the_root_is_parted_from_the_tree():
+    at_the_root = Instance.from_arrays([1], [[1]])
+    fastbranch.evaluate("pscost", on=[at_the_root, f"{SMALL}#0"], settings="lean", out="out")
+    rows = sorted(read_rows(Path("out/solves.csv")), key=lambda row: (row.strategy, row.case))
+    assert [row.root_seconds < row.seconds for row in rows] == [False, True] * 2
+    root, whole = (sum(getattr(r, k) for r in rows[:2]) / 2 for k in ("root_seconds", "seconds"))
+    line = f"| {number(root)} | {number(whole - root)} | {root / whole:.0%} |"
+    assert line in Path("out/tables.md").read_text()
+
+
+def test_a_released_folder_has_no_root_times_and_gets_none():
+    shutil.copytree(ROOT / "tests" / "released" / "format-2", ".", dirs_exist_ok=True)
+    path = Path("evaluation/solves.csv")
+    path.write_text(header := path.read_text().splitlines(keepends=True)[0])
+    fastbranch.evaluate("guarded.json", on=SMALL, count=2, out="evaluation")
+    assert path.read_text().startswith(header)
+    assert "Root and tree" not in Path("evaluation/tables.md").read_text()

@@ -288,6 +288,12 @@ def test_the_slowest_solves_include_a_time_out():
     ]
 
 
+def test_reasons_that_differ_only_in_their_figures_are_given_once():
+    texts = ["it has 1,200 rows", "it has 90 rows", "", "it is nonlinear"]
+    found = evaluation_of(SLOW[:4], [{"reason": text} for text in texts], names=NAMES)
+    assert found.warnings == ["s1 on a, b; on a: it has 1,200 rows", "s1 on d: it is nonlinear"]
+
+
 def test_a_disagreement_is_spelt_out():
     found = evaluation_of([1], [WRONG])
     assert "rules disagree on a: s0 says optimal at 8, s1 says optimal at 7" in found.warnings

@@ -1,6 +1,7 @@
 """From measurements to means, ratios, intervals and tests."""
 
 from itertools import compress
+from statistics import fmean
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from fastbranch._evaluation import statistics
 from fastbranch._evaluation.measurements import METRICS, Measurements
 from fastbranch._evaluation.outcome import Comparison, Evaluation, Ratio, Split, Summary
 from fastbranch._evaluation.plan import Plan
+from fastbranch._evaluation.rows import Row
 from fastbranch._evaluation.statistics import Sample
-from fastbranch._evaluation.verdict import headline, setbacks, without_optimum
+from fastbranch._evaluation.verdict import headline, reasons, setbacks, without_optimum
 from fastbranch._rules import settings as _settings
 from fastbranch._solving.jobs import bounded_gap, failed, finished, solved_at_root
 from fastbranch._solving.strategy import settings_note
@@ -49,14 +51,22 @@ def _caveats(measured: Measurements) -> list[str]:
         )
     if all(solved_at_root(row.result) for row in measured.rows_of(0)):
         caveats.append(
-            "the baseline solves every instance at the root: branching has nothing to gain"
+            f"{measured.labels[0]} solves every instance at the root: branching has nothing to gain"
         )
     caveats += without_optimum(measured)
     caveats += filter(None, map(settings_note, (measured.plan.baseline, *measured.plan.rules)))
     caveats += filter(None, measured.disagreements)
     for column in range(len(measured.strategies)):
         caveats += [each.removesuffix(".") for each in setbacks(measured, column, most=None)]
+        caveats += reasons(measured, column)
     return caveats
+
+
+def _root_and_tree(rows: list[Row]) -> tuple[float, float] | None:
+    roots = [row.root_seconds for row in rows if row.root_seconds is not None]
+    if len(roots) < len(rows):
+        return None
+    return fmean(roots), max(fmean(row.seconds for row in rows) - fmean(roots), 0.0)
 
 
 class _Analysis:
@@ -83,6 +93,7 @@ class _Analysis:
         errors = sum(failed(row.result) for row in rows)
         return Summary(
             name=strategy.name,
+            label=self._measured.labels[column],
             settings=_settings.describe(without_limits),
             solves=len(rows),
             solved=self._measured.solved[:, column].sum(),
@@ -103,6 +114,7 @@ class _Analysis:
             if unsolved
             else None,
             unsolved_lp_percent=np.mean(lp_gaps) if lp_gaps else None,
+            root_and_tree=_root_and_tree(rows),
         )
 
     def comparison(self, column: int) -> Comparison:
@@ -111,7 +123,7 @@ class _Analysis:
         p_values = {metric: self._p_value(metric, column) for metric in self._samples}
         speedup, interval = self._speedup(0, column)
         rule = Comparison(
-            **self.summary(column).model_dump(),
+            **dict(self.summary(column)),
             speedup=speedup,
             speedup_ci=interval,
             nodes_ratio=ratios["nodes"].geometric,
@@ -127,7 +139,7 @@ class _Analysis:
         baseline, sample = measured.plan.baseline, counted(measured.instances, "instance")
         if gap := baseline.settings.get("limits/gap"):
             sample += f", to a gap of {100 * float(gap):g}%"
-        first = headline(rule, rule.name, baseline.name, sample, measured.plan.metric)
+        first = headline(rule, rule.label, measured.labels[0], sample, measured.plan.metric)
         return rule.model_copy(update={"verdict": " ".join([first, *setbacks(measured, column)])})
 
     def _pair(self, metric: str, top: int, bottom: int) -> tuple[Sample, Sample]:

@@ -33,6 +33,7 @@ class Measurements:
     def __init__(self, plan: Plan, rows: Iterable[Row]) -> None:
         self.plan = plan
         self.strategies = plan.strategies
+        self.labels = [plan.label(strategy) for strategy in self.strategies]
         found = {(row.case, row.strategy): row for row in rows}
         shape = (len(plan.instances), len(self.strategies), plan.seeds)
         grid = np.full(shape, None, dtype=object)
@@ -41,10 +42,10 @@ class Measurements:
         self._rows = grid[np.vectorize(bool, otypes=[bool])(grid).all(axis=(1, 2))]
         self.instances = len(self._rows)
         self.names: list[str] = [row.instance for row in self._rows[:, 0, 0]]
-        self.disagreements = [_disagreement(rows.flat) for rows in self._rows]  # or None
+        self.disagreements = [_disagreement(rows.flat, self.labels) for rows in self._rows]
         self.disputed = np.zeros(self._rows.shape[:2], dtype=bool)
         for instance in np.flatnonzero([bool(each) for each in self.disagreements]):
-            self.disputed[instance] = _disputed(self._rows[instance])
+            self.disputed[instance] = _disputed(self._rows[instance], self.labels)
         self.failed = self._each(lambda row: failed(row.result)) > 0
         self.solved = (self._each(lambda row: finished(row.result)) > 0) & ~self.disputed[..., None]
         self._time_limit = plan.time_limit or _limit_in_settings(plan)
@@ -111,20 +112,20 @@ def _limit_in_settings(plan: Plan) -> float | None:
     return limit if limit < 1e20 else None
 
 
-def _disagreement(rows_of_one_instance: Iterable[Row]) -> str | None:
+def _disagreement(rows_of_one_instance: Iterable[Row], labels: Sequence[str]) -> str | None:
     return disagreement(
         {
-            f"{row.rule} (seed {row.seed})" if row.seed else row.rule: row.result
+            labels[row.strategy] + (f" (seed {row.seed})" if row.seed else ""): row.result
             for row in rows_of_one_instance
         }
     )
 
 
-def _disputed(rows: NDArray[np.object_]) -> list[bool]:
+def _disputed(rows: NDArray[np.object_], labels: Sequence[str]) -> list[bool]:
     """By strategy: those that contradict the baseline or, where it cannot tell, each other."""
-    disputed = [bool(k and _disagreement([*rows[0], *rows[k]])) for k in range(len(rows))]
+    disputed = [bool(k and _disagreement([*rows[0], *rows[k]], labels)) for k in range(len(rows))]
     others = [k for k in range(1, len(rows)) if not disputed[k]]
     for first, second in itertools.combinations(others, 2):
-        if _disagreement([*rows[first], *rows[second]]):
+        if _disagreement([*rows[first], *rows[second]], labels):
             disputed[first] = disputed[second] = True
     return disputed

@@ -15,6 +15,7 @@ class Summary(_Frozen):
     """One strategy's solves. The means are by metric."""
 
     name: str
+    label: str = Field(default="", exclude=True)  # see `Plan.label`
     settings: str
     solves: int
     solved: int
@@ -30,6 +31,8 @@ class Summary(_Frozen):
     geometric_means: dict[str, float]
     unsolved_gap: float | None
     unsolved_lp_percent: float | None
+    # The mean seconds before SCIP first branches, and after. solves.csv has each solve's.
+    root_and_tree: tuple[float, float] | None = Field(default=None, exclude=True)
 
 
 class Ratio(_Frozen):

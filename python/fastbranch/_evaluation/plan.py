@@ -1,6 +1,7 @@
 """What an evaluation solves: every strategy on every case."""
 
 import platform
+import re
 from collections.abc import Sequence
 from typing import Literal, Self
 
@@ -38,7 +39,7 @@ class InstanceEntry(Document):
 class Plan(Document):
     """Case `k` is instance `k // seeds` under its seed number `k % seeds`."""
 
-    format: Literal[1, 2] = 2  # the rows of format 1 have no incumbents
+    format: Literal[1, 2, 3] = 3  # 2 adds incumbents; 3 rivals, reasons and the root's time
     baseline: Strategy
     rules: list[Strategy] = Field(min_length=1)
     instances: list[InstanceEntry] = Field(default_factory=list)
@@ -64,6 +65,15 @@ class Plan(Document):
             strategy.name: strategy for strategy in map(self.settings_alone, self.rules) if strategy
         }
         return [self.baseline, *self.rules, *alone.values()]
+
+    def label(self, strategy: Strategy) -> str:
+        """Its name in sentences, tables and plots, which say "SCIP's default" as training does."""
+        baseline = self.baseline
+        if baseline.rule or baseline.name != "relpscost" or strategy in self.rules:
+            return strategy.name
+        is_plain = all(name.startswith("limits/") for name in _settings.changes(baseline.settings))
+        default = "SCIP's default" if is_plain else "SCIP's default rule"
+        return re.sub("^relpscost", default, strategy.name)
 
     def known_to(self, strategy: Strategy) -> list[str]:
         """The names of the instances that its rule was trained on."""

@@ -22,7 +22,7 @@ from fastbranch._solving.jobs import Job, Result, as_record, finished
 from fastbranch._solving.progress import Incumbent, thinned
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
-_TEXTS = ("instance", "rule", "message")
+_TEXTS = ("instance", "rule", "message", "reason")
 _MOST_INCUMBENTS = 500  # keeps their cell within what csv and spreadsheets read
 
 
@@ -46,6 +46,8 @@ class Row(Document):
     wall_seconds: NonNegativeFloat
     incumbents: list[Incumbent] | None = None  # None in format 1
     guard: GuardAction = ""
+    reason: str = ""
+    root_seconds: NonNegativeFloat | None = None  # None before format 3, and for a rival
 
     @cached_property
     def result(self) -> Result:
@@ -54,8 +56,8 @@ class Row(Document):
 
 
 _COLUMNS = {
-    1: [name for name in Row.model_fields if name not in ("incumbents", "guard")],
-    2: list(Row.model_fields),
+    version: list(Row.model_fields)[: list(Row.model_fields).index(last) + 1]
+    for version, last in {1: "wall_seconds", 2: "guard", 3: "root_seconds"}.items()
 }
 
 
@@ -70,8 +72,14 @@ def make_row(key: tuple[int, int], job: Job, result: Result) -> Row:
         seed=job.case.seed,
         lp_bound=lp_bound(job.case.instance) if has_gap else None,
         incumbents=_incumbents(result),
+        root_seconds=min(result._root_seconds, result.seconds),
         **fields,
     )
+
+
+def as_stored(row: Row, version: int) -> Row:
+    """Without what a folder of that format cannot keep."""
+    return Row(**row.model_dump(include=set(_COLUMNS[version])))
 
 
 def _incumbents(result: Result) -> list[Incumbent]:
@@ -81,7 +89,7 @@ def _incumbents(result: Result) -> list[Incumbent]:
     return [(round(seconds, 6), value) for seconds, value in thinned(found, _MOST_INCUMBENTS)]
 
 
-def write_rows(path: Path, rows: Iterable[Row], version: int = 2) -> None:
+def write_rows(path: Path, rows: Iterable[Row], version: int = 3) -> None:
     lines = [",".join(_COLUMNS[version]) + "\n", *(_as_line(row, version) for row in rows)]
     write_atomically(path, "".join(lines))
 
@@ -120,7 +128,7 @@ def _from_line(line: str, columns: list[str]) -> Row:
         incumbents = json.loads(cells.pop("incumbents", None) or "null")
     except (ValueError, RecursionError):
         raise InputError("incumbents: expected a list of [seconds, objective]") from None
-    texts = {key: cells.pop(key).removeprefix("'") for key in _TEXTS}
+    texts = {key: cells.pop(key, "").removeprefix("'") for key in _TEXTS}
     return Row(**texts, **{key: cell for key, cell in cells.items() if cell}, incumbents=incumbents)
 
 
@@ -128,7 +136,7 @@ def _as_line(row: Row, version: int) -> str:
     fields = row.model_dump(include=set(_COLUMNS[version]))
     if fields.get("incumbents") is not None:
         fields["incumbents"] = json.dumps(row.incumbents, separators=(",", ":"))
-    for key in _TEXTS:
+    for key in fields.keys() & _TEXTS:
         text = printable(fields[key])
         # The apostrophe keeps a spreadsheet from running the text as a formula.
         fields[key] = "'" + text if text.lstrip().startswith(_FORMULA_STARTS) else text

@@ -10,7 +10,7 @@ from fastbranch._evaluation import folder
 from fastbranch._evaluation.measurements import Measurements
 from fastbranch._evaluation.outcome import Evaluation
 from fastbranch._evaluation.plan import Plan
-from fastbranch._evaluation.rows import append_row, make_row
+from fastbranch._evaluation.rows import append_row, as_stored, make_row
 from fastbranch._instances.instance import Instance
 from fastbranch._solving.jobs import Case
 from fastbranch._solving.solver import Solver
@@ -45,7 +45,7 @@ def measure(
             row = make_row(keys[position], jobs[keys[position]], result)
             if out:
                 append_row(out / ROWS_FILE, row, version)
-            rows.append(row if version > 1 else row.model_copy(update={"incumbents": None}))
+            rows.append(as_stored(row, version))
             show(done / total, f"{done:,} of {total:,} solves")
     measured = Measurements(plan, rows)
     if strict and any(measured.disagreements):

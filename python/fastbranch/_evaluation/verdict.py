@@ -1,17 +1,20 @@
 """A comparison in plain sentences."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 
 from fastbranch._evaluation.measurements import Measurements
 from fastbranch._evaluation.outcome import Comparison, Evaluation, Gate
+from fastbranch._evaluation.rows import Row
 from fastbranch._evaluation.statistics import CONFIDENCE, Interval
 from fastbranch._solving.jobs import failed, finished
 
 Evidence = tuple[float, Interval | None, float]  # a ratio, its interval, its p-value
 
 _NAMED_BY_GATE = 3
+_NAMED_FOR_A_REASON = 3
 _STOPS = {
     "timelimit": "reached the time limit",
     "nodelimit": "reached the node limit",
@@ -122,7 +125,7 @@ def headline(rule: Comparison, name: str, baseline: str, sample: str, metric: st
 
 def setbacks(measured: Measurements, column: int, most: int | None = 10) -> list[str]:
     """Sentences on a strategy's unsafe, failed, stopped and guarded solves, with `most` names."""
-    name, baseline = measured.strategies[column].name, measured.plan.baseline.name
+    name, baseline = measured.labels[column], measured.labels[0]
     lost = measured.lost(column)
     failures: dict[int, str] = {}
     stops: defaultdict[tuple[bool, str], list[int]] = defaultdict(list)
@@ -154,6 +157,20 @@ def setbacks(measured: Measurements, column: int, most: int | None = 10) -> list
     return sentences
 
 
+def reasons(measured: Measurements, column: int) -> list[str]:
+    """Clauses on why a rule did not apply in full. Those that differ only in figures are one."""
+    alike: defaultdict[str, list[Row]] = defaultdict(list)
+    for row in measured.rows_of(column):
+        if row.reason:
+            alike[re.sub(r"\d[\d,.]*", "", row.reason)].append(row)
+    clauses = []
+    for rows in alike.values():
+        names = some_of((row.instance for row in rows), _NAMED_FOR_A_REASON)
+        first = "" if len({row.reason for row in rows}) == 1 else f"; on {rows[0].instance}"
+        clauses.append(f"{measured.labels[column]} on {names}{first}: {rows[0].reason}")
+    return clauses
+
+
 def without_optimum(measured: Measurements, most: int | None = 10) -> list[str]:
     """Clauses on the instances that the baseline finds infeasible or unbounded."""
     clauses = []
@@ -163,7 +180,7 @@ def without_optimum(measured: Measurements, most: int | None = 10) -> list[str]:
             clauses.append(f"every instance is {words}, so these are the costs of proving that")
         elif rows:
             names = some_of((row.instance for row in rows), most)
-            clauses.append(f"the baseline finds {names} {words}")
+            clauses.append(f"{measured.labels[0]} finds {names} {words}")
     return clauses
 
 

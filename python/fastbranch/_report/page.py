@@ -64,12 +64,15 @@ def weight_plots(rules: dict[str, Rule]) -> list[Plot]:
 
 
 def comparison_plots(measured: Measurements) -> list[Plot]:
-    legend = [(plots.colour(k), each.name) for k, each in enumerate(measured.strategies)]
+    labels = measured.labels
+    legend = [(plots.colour(column), label) for column, label in enumerate(labels)]
     scatters = [
         Plot(
-            f"Each instance: {rule.name} is faster below the line", plots.scatter(measured, column)
+            f"Each instance: below the line, {labels[column]} is faster than {labels[over]}",
+            plots.scatter(measured, column, over),
         )
-        for column, rule in enumerate(measured.plan.rules, start=1)
+        for column in range(1, 1 + len(measured.plan.rules))
+        for over in (0,)
     ]
     return [*scatters, Plot("Performance profile", plots.performance_profile(measured), legend)]
 

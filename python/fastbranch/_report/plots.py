@@ -1,7 +1,8 @@
-"""The report's plots, as SVG. Names stay out of them; the page's captions say who is who."""
+"""The report's plots, as SVG. The page's captions and legends spell out who is who."""
 
 import base64
 import io
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,6 +19,7 @@ from fastbranch._training.memory import Milestone
 # Okabe and Ito's palette, which stays distinct for colour-blind readers.
 _COLOURS = ("#666666", "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
 _LEAST_SECONDS = 1e-4
+_LONGEST_NAME = 24
 
 
 def colour(column: int) -> str:
@@ -25,7 +27,7 @@ def colour(column: int) -> str:
 
 
 def best_so_far(milestones: Sequence[Milestone]) -> str:
-    axes = _axes("seconds of training", "gain over the baseline")
+    axes = _axes("seconds of training", "gain")
     seconds, gains = zip(*((each.seconds, each.speedup) for each in milestones), strict=True)
     axes.step([0, *seconds], [1, *gains], where="post", color=colour(1))
     axes.set_ylim(bottom=0)
@@ -54,9 +56,9 @@ def weights(rule: Rule) -> str:
     return _as_image(axes)
 
 
-def scatter(measured: Measurements, column: int) -> str:
-    baseline, rule = _times(measured)[[0, column]]
-    axes = _axes("baseline's seconds", "rule's seconds")
+def scatter(measured: Measurements, column: int, over: int) -> str:
+    baseline, rule = _times(measured)[[over, column]]
+    axes = _axes(*(f"{_short(measured.labels[k])}, seconds" for k in (over, column)))
     span = [min(baseline.min(), rule.min()) / 1.3, max(baseline.max(), rule.max()) * 1.3]
     axes.loglog(span, span, color=colour(0), linewidth=0.8)
     axes.loglog(baseline, rule, ".", color=colour(column), alpha=0.6, markeredgewidth=0)
@@ -81,6 +83,12 @@ def performance_profile(measured: Measurements) -> str:
     axes.set(xlim=(1, widest), ylim=(0, 1.03))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     return _as_image(axes)
+
+
+def _short(name: str) -> str:
+    """What fits an axis, in letters that the font has. A dollar would start a formula."""
+    plain = re.sub(r"[^ -~]|\$", "?", name)
+    return plain if len(plain) <= _LONGEST_NAME else f"...{plain[-_LONGEST_NAME:]}"
 
 
 def _times(measured: Measurements) -> np.typing.NDArray[np.float64]:

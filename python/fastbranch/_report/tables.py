@@ -68,6 +68,7 @@ def tables(evaluation: Evaluation) -> list[Table]:
         _split(evaluation),
         _geometric_means(evaluation, everyone),
         _arithmetic_means(evaluation, everyone),
+        _root_and_tree(everyone),
         _slowest(everyone),
         _unsolved(everyone),
     ]
@@ -95,7 +96,7 @@ def _ratios(evaluation: Evaluation) -> Table:
     metrics = [each for each in ("nodes", "iterations", "primal") if each in evaluation.shifts]
 
     def row(rule: Comparison) -> list[str]:
-        cells = [rule.name, with_interval(rule.speedup, rule.speedup_ci)]
+        cells = [rule.label, with_interval(rule.speedup, rule.speedup_ci)]
         cells.append(f"{rule.p_values['time']:.2g}")
         for metric in metrics:
             ratio = rule.ratios[metric]
@@ -106,7 +107,7 @@ def _ratios(evaluation: Evaluation) -> Table:
     seeds = f" with {evaluation.seeds} seeds each" if evaluation.seeds > 1 else ""
     corrected = ", Bonferroni-corrected" if len(evaluation.rules) > 1 else ""
     return Table(
-        f"Against {evaluation.baseline.name} on {counted(evaluation.instances, 'instance')}{seeds}"
+        f"Against {evaluation.baseline.label} on {counted(evaluation.instances, 'instance')}{seeds}"
         f" (95% intervals; Wilcoxon's p{corrected})",
         ["rule", "speed-up", "p", *(cell for each in metrics for cell in (f"{each} ratio", "p"))],
         [row(rule) for rule in evaluation.rules],
@@ -119,7 +120,7 @@ def _split(evaluation: Evaluation) -> Table:
         ["rule", "settings alone", "branching rule on top"],
         [
             [
-                rule.name,
+                rule.label,
                 with_interval(rule.split.settings_speedup, rule.split.settings_speedup_ci),
                 with_interval(rule.split.branching_speedup, rule.split.branching_speedup_ci),
             ]
@@ -137,7 +138,7 @@ def _geometric_means(evaluation: Evaluation, everyone: list[Summary]) -> Table:
         f"Shifted geometric means (shifts {shifts})",
         ["rule", "settings", "solved", "wins", *columns.values()],
         [
-            [each.name, each.settings, f"{each.solved}/{each.solves}"]
+            [each.label, each.settings, f"{each.solved}/{each.solves}"]
             + [str(each.wins) if position < contenders else "-"]
             + [number(each.geometric_means[metric]) for metric in columns]
             for position, each in enumerate(everyone)
@@ -150,7 +151,20 @@ def _arithmetic_means(evaluation: Evaluation, everyone: list[Summary]) -> Table:
     return Table(
         "Arithmetic means",
         ["rule", *columns.values()],
-        [[each.name, *(number(each.means[metric]) for metric in columns)] for each in everyone],
+        [[each.label, *(number(each.means[metric]) for metric in columns)] for each in everyone],
+    )
+
+
+def _root_and_tree(everyone: list[Summary]) -> Table:
+    """A branching rule can only shorten the tree, so this shows what there is to gain."""
+    return Table(
+        "Root and tree: mean seconds until SCIP itself branches, and from then on",
+        ["rule", "root (s)", "tree (s)", "in the root"],
+        [
+            [each.label, *map(number, parts), f"{parts[0] / (sum(parts) or 1):.0%}"]
+            for each in everyone
+            if (parts := each.root_and_tree)
+        ],
     )
 
 
@@ -160,7 +174,7 @@ def _slowest(everyone: list[Summary]) -> Table:
         ["rule", "solved within the limit", "90th percentile (s)", "slowest (s)"],
         [
             [
-                each.name,
+                each.label,
                 f"{1000 * each.solved // each.solves / 10:g}%",  # never rounded up to 100%
                 number(each.p90_seconds),
                 number(each.slowest_seconds),
@@ -176,7 +190,7 @@ def _unsolved(everyone: list[Summary]) -> Table:
         ["rule", "time-outs", "other limits", "errors", "unsafe", "mean gap %", "mean %LP"],
         [
             [
-                each.name,
+                each.label,
                 str(each.timeouts),
                 str(each.other_limits),
                 str(each.errors),

@@ -83,6 +83,7 @@ class Result:
     wall_seconds: float
     message: str = ""
     guard: GuardAction = ""
+    reason: str = ""  # why a part of the rule was held back, or the kernel stayed out
     solution: dict[str, float] = field(default_factory=dict, repr=False)
     _spreads: Sequence[tuple[str, float]] = field(default=(), repr=False)  # of each feature
     _samples: Mapping[str, list[float]] = field(default_factory=dict, repr=False)  # see sampler.h
