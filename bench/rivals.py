@@ -1,25 +1,21 @@
 """What a user could do instead: SCIP's presets, HiGHS, CP-SAT or SMAC3."""
 
-import json
 import math
-import subprocess
-import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import closing
 from pathlib import Path
 
-import highspy
 import pyscipopt
 
 from fastbranch import Rule
-from fastbranch._base.files import read_bytes
 from fastbranch._instances import sources
 from fastbranch._rules import settings as _settings
 from fastbranch._solving.feed import feeding
 from fastbranch._solving.jobs import Cap, Case, Job, finished
+from fastbranch._solving.rivals.process import RivalProcess
 from fastbranch._solving.solver import Solver
-from fastbranch._solving.strategy import resolve
+from fastbranch._solving.strategy import Strategy, resolve
 from fastbranch._training.space.classes import classes_of
 from fastbranch._training.space.family import Family
 from fastbranch._training.space.space import Space
@@ -36,34 +32,24 @@ def aggressive_heuristics():
     return Rule(weights={}, branching="scip", settings=_settings.changes(model.getParams()))
 
 
-@contextmanager
-def _unpacked(path):
-    with tempfile.TemporaryDirectory() as folder:
-        plain = Path(folder, path.name.removesuffix(".gz"))
-        plain.write_bytes(read_bytes(path))
-        yield str(plain)
-
-
 def highs(path, limit, threads=1):
-    """The wall seconds and the optimum, to a gap of zero as in SCIP."""
-    solver = highspy.Highs()
-    options = {"output_flag": False, "threads": threads, "mip_rel_gap": 0.0, "time_limit": limit}
-    for name, value in (options | ({"parallel": "on"} if threads > 1 else {})).items():
-        assert solver.setOptionValue(name, value) == highspy.HighsStatus.kOk
-    with _unpacked(path) as plain:
-        assert solver.readModel(plain) != highspy.HighsStatus.kError
-    start = time.perf_counter()
-    solver.run()
-    seconds = time.perf_counter() - start
-    is_optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    return seconds, solver.getInfo().objective_function_value if is_optimal else None
+    return _solve("highs", path, limit, threads)
 
 
 def cpsat(path, limit, threads=1):
-    with _unpacked(path) as plain:
-        script = Path(__file__).with_name("cpsat.py")
-        command = [sys.executable, script, plain, str(limit), str(threads)]
-        return json.loads(subprocess.check_output(command))
+    return _solve("cpsat", path, limit, threads)
+
+
+def _solve(rival, path, limit, threads):
+    """The wall seconds and the optimum, to a gap of zero as in SCIP."""
+    (instance,) = sources.resolve(path).instances
+    job = Job(
+        Case(instance), Strategy(name=rival, settings={}), limit, threads=threads, rival=rival
+    )
+    with closing(RivalProcess(rival)) as process:
+        result = process.solve(job)
+    assert not result.message, result.message
+    return result.wall_seconds, result.objective if result.status == "optimal" else None
 
 
 def stored(tuner, family, budget, train):

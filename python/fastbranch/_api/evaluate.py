@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 from pathlib import Path
 
 from fastbranch._base.command import command_line
@@ -25,7 +25,8 @@ from fastbranch._rules.settings import Settings, SettingsLike
 from fastbranch._solving import strategy
 from fastbranch._solving.connect import ClusterLike, connected
 from fastbranch._solving.jobs import under_limits
-from fastbranch._solving.options import Metric, Options
+from fastbranch._solving.options import RIVALS, Metric, Options
+from fastbranch._solving.rivals.solver import SolverWithRivals, require_comparable
 from fastbranch._solving.strategy import RuleLike, Strategy
 
 
@@ -35,6 +36,7 @@ def evaluate(
     on: sources.SourceLike,
     count: int | None = None,
     baseline: RuleLike = "relpscost",
+    against: str | Iterable[str] = (),
     settings: SettingsLike | None = None,
     seed: int = 0,
     seeds: int = 1,
@@ -55,7 +57,8 @@ def evaluate(
     and a report is written. A solve is done at the relative `gap`, such as "1%" or 0.01. The
     verdicts speak of `metric`: time, or the primal integral. With `min_speedup`, the result's
     `gate` says whether every rule is shown to gain that much in it. Instances that a rule was
-    trained on are left out, unless `include_training`.
+    trained on are left out, unless `include_training`. `against` adds other solvers, "highs" or
+    "cpsat", under the same limits.
 
     Raises DisagreementError if two rules give different answers, once all is solved and written.
     """
@@ -69,7 +72,11 @@ def evaluate(
         gap=gap,
         metric=metric,
         min_speedup=min_speedup,
+        against=[against] if isinstance(against, str) else list(against),
     )
+    rivals = sorted(set(options.against), key=list(RIVALS).index)
+    if rivals and cluster is not None:
+        raise InputError("other solvers run only on this machine: leave out --cluster or --against")
     given = [rules] if isinstance(rules, Rule | str | os.PathLike) else list(rules)
     if not given:
         raise InputError("name at least one rule")
@@ -91,14 +98,16 @@ def evaluate(
     seen = set() if include_training else set().union(*(trained_on(s.rule) for s in strategies))
     taken = take_unseen(resolved, options.count, seen - instances_in(folder) if folder else seen)
     instances = sources.distinct(sources.without_limits(taken, settled))
+    require_comparable(rivals, instances, first.settings)
     flags: dict[str, object]
     flags = {"on": named, "count": count, "baseline": baseline, "settings": settings, "seed": seed}
     flags |= {"seeds": seeds, "time_limit": time_limit, "gap": gap, "layout": layout}
     flags["metric"] = None if metric == "time" else metric
-    flags["include_training"] = include_training or None
+    flags |= {"against": rivals, "include_training": include_training or None}
     plan = Plan(
         baseline=first,
         rules=others,
+        rivals=rivals,
         instances=[InstanceEntry.of(instance) for instance in instances],
         seed=options.seed,
         seeds=options.seeds,
@@ -109,10 +118,14 @@ def evaluate(
     for overlap in training_overlaps(plan):
         warnings.warn(overlap, stacklevel=2)
     with (
-        connected(cluster, options.threads) as solver,
+        closing(SolverWithRivals(rivals, options.threads))
+        if rivals
+        else connected(cluster, options.threads) as solver,
         exclusive(folder) if folder else nullcontext(),
     ):
         plan.environment = environment(solver.threads)
+        if isinstance(solver, SolverWithRivals):
+            plan.environment |= solver.versions
         with progress_display(progress) as show:
             measured = measure(plan, instances, solver, folder, show, strict=False)
         evaluation = analyse(measured)

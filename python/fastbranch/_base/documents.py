@@ -114,7 +114,7 @@ def require_same(folder: Path, stored: Mapping[str, Any], given: Mapping[str, An
     """Refuses to go on with other work than a folder was started with."""
     for key, was in stored.items():
         now = given[key]
-        if isinstance(was, list) and all(isinstance(item, dict) for item in was):
+        if isinstance(was, list) and all(isinstance(item, dict) for item in [*was, *now]):
             difference = _list_difference(was, now)
             if difference:
                 raise InputError(f"{folder} was started with other {key}: {difference}")

@@ -23,6 +23,10 @@ def evaluate(
     on: Annotated[list[str], Option(metavar="SOURCE", help=f"{options.SOURCE} May be repeated.")],
     count: options.Count = None,
     baseline: Annotated[str, Option(help="The rule to compare with.")] = "relpscost",
+    against: Annotated[
+        list[str] | None,
+        Option(metavar="SOLVER", help="Also solve with highs or cpsat. May be repeated."),
+    ] = None,
     out: Annotated[
         Path | None, Option(help="Keep each solve and a report here; the same command resumes.")
     ] = None,
@@ -56,6 +60,7 @@ def evaluate(
             on=on,
             count=count,
             baseline=baseline,
+            against=against or (),
             out=out,
             settings=settings,
             seed=seed,
@@ -74,7 +79,7 @@ def evaluate(
         _show(error.evaluation, out, as_json=as_json)
         raise
     _show(evaluation, out, as_json=as_json)
-    if any(each.errors for each in (evaluation.baseline, *evaluation.rules)):
+    if any(each.errors for each in (evaluation.baseline, *evaluation.rules, *evaluation.rivals)):
         raise Exit(1)
     if evaluation.gate and not evaluation.gate.passed:
         raise Exit(_GAIN_NOT_SHOWN)
@@ -92,7 +97,7 @@ def _show(evaluation: "Evaluation", out: Path | None, *, as_json: bool) -> None:
 def _show_as_text(evaluation: "Evaluation", out: Path | None) -> None:
     from fastbranch._report.tables import tables
 
-    verdicts = [rule.verdict for rule in evaluation.rules]
+    verdicts = [rule.verdict for rule in (*evaluation.rules, *evaluation.rivals)]
     said = " ".join(verdicts)
     notes = [f"Note: {warning}" for warning in evaluation.warnings if f"{warning}." not in said]
     report = [f"Report: {out / PAGE_FILE}"] if out else []

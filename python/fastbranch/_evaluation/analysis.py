@@ -8,7 +8,14 @@ import numpy as np
 from fastbranch._base.text import counted
 from fastbranch._evaluation import statistics
 from fastbranch._evaluation.measurements import METRICS, Measurements
-from fastbranch._evaluation.outcome import Comparison, Evaluation, Ratio, Split, Summary
+from fastbranch._evaluation.outcome import (
+    Comparison,
+    Evaluation,
+    Ratio,
+    RivalComparison,
+    Split,
+    Summary,
+)
 from fastbranch._evaluation.plan import Plan
 from fastbranch._evaluation.rows import Row
 from fastbranch._evaluation.statistics import Sample
@@ -23,13 +30,15 @@ def analyse(measured: Measurements) -> Evaluation:
     analysis = _Analysis(measured)
     rules = range(1, 1 + len(measured.plan.rules))
     return Evaluation(
+        format=2 if measured.rivals else 1,
         instances=measured.instances,
         seeds=measured.plan.seeds,
         metric=measured.plan.metric,
         shifts=analysis.shifts,
         baseline=analysis.summary(0),
         rules=[analysis.comparison(column) for column in rules],
-        settings_alone=[analysis.summary(c) for c in range(rules.stop, len(measured.strategies))],
+        settings_alone=[analysis.summary(c) for c in range(rules.stop, measured.rivals.start)],
+        rivals=[analysis.rival(column) for column in measured.rivals],
         warnings=training_overlaps(measured.plan) + _caveats(measured),
     )
 
@@ -56,6 +65,7 @@ def _caveats(measured: Measurements) -> list[str]:
     caveats += without_optimum(measured)
     caveats += filter(None, map(settings_note, (measured.plan.baseline, *measured.plan.rules)))
     caveats += filter(None, measured.disagreements)
+    caveats += measured.differences
     for column in range(len(measured.strategies)):
         caveats += [each.removesuffix(".") for each in setbacks(measured, column, most=None)]
         caveats += reasons(measured, column)
@@ -73,7 +83,8 @@ class _Analysis:
     def __init__(self, measured: Measurements) -> None:
         self._measured = measured
         self._samples = measured.samples
-        self._contenders = 1 + len(measured.plan.rules)
+        self._rules = range(1, 1 + len(measured.plan.rules))
+        self._contenders = [0, *self._rules, *measured.rivals]
         self.shifts = {
             metric: statistics.suitable_shift(samples[0], METRICS[metric])
             for metric, samples in self._samples.items()
@@ -118,10 +129,25 @@ class _Analysis:
         )
 
     def comparison(self, column: int) -> Comparison:
+        rule = self._against(0, column, self._split(column))
+        verdict = " ".join([rule.verdict, *setbacks(self._measured, column)])
+        return rule.model_copy(update={"verdict": verdict})
+
+    def rival(self, column: int) -> RivalComparison:
+        rules = [self._against(column, rule) for rule in self._rules]
+        verdict = " ".join([*(rule.verdict for rule in rules), *setbacks(self._measured, column)])
+        return RivalComparison(
+            **dict(self._against(0, column)) | {"verdict": verdict},
+            rule_speedups={rule.name: rule.speedup for rule in rules},
+            rule_speedup_cis={rule.name: rule.speedup_ci for rule in rules},
+        )
+
+    def _against(self, over: int, column: int, split: Split | None = None) -> Comparison:
+        """Its verdict is only the headline."""
         measured = self._measured
-        ratios = {metric: self._ratio(metric, column) for metric in self._samples}
-        p_values = {metric: self._p_value(metric, column) for metric in self._samples}
-        speedup, interval = self._speedup(0, column)
+        ratios = {metric: self._ratio(metric, column, over) for metric in self._samples}
+        p_values = {metric: self._p_value(metric, column, over) for metric in self._samples}
+        speedup, interval = self._speedup(over, column)
         rule = Comparison(
             **dict(self.summary(column)),
             speedup=speedup,
@@ -130,41 +156,41 @@ class _Analysis:
             iterations_ratio=ratios["iterations"].geometric,
             ratios=ratios,
             p_values=p_values,
-            split=self._split(column),
-            lost=list(compress(measured.names, measured.lost(column))),
-            faulty=list(compress(measured.names, measured.faulty(column))),
+            split=split,
+            lost=list(compress(measured.names, measured.lost(column, over))),
+            faulty=list(compress(measured.names, measured.faulty(column, over))),
             trained_on=measured.plan.known_to(measured.strategies[column]),
             verdict="",
         )
-        baseline, sample = measured.plan.baseline, counted(measured.instances, "instance")
-        if gap := baseline.settings.get("limits/gap"):
+        sample = counted(measured.instances, "instance")
+        if gap := measured.plan.baseline.settings.get("limits/gap"):
             sample += f", to a gap of {100 * float(gap):g}%"
-        first = headline(rule, rule.label, measured.labels[0], sample, measured.plan.metric)
-        return rule.model_copy(update={"verdict": " ".join([first, *setbacks(measured, column)])})
+        first = headline(rule, rule.label, measured.labels[over], sample, measured.plan.metric)
+        return rule.model_copy(update={"verdict": first})
 
     def _pair(self, metric: str, top: int, bottom: int) -> tuple[Sample, Sample]:
         first, second = self._measured.compared(metric, [top, bottom])
         return first, second
 
-    def _p_value(self, metric: str, column: int) -> float:
+    def _p_value(self, metric: str, column: int, over: int) -> float:
         """With Bonferroni's correction for the number of rules."""
-        alone = statistics.wilcoxon(*self._pair(metric, column, 0), self.shifts[metric])
-        return min(alone * (self._contenders - 1), 1.0)
+        alone = statistics.wilcoxon(*self._pair(metric, column, over), self.shifts[metric])
+        return min(alone * len(self._rules), 1.0)
 
     def _wins(self, column: int) -> int:
         """Instances that it solved with every seed, and faster than any other contender."""
-        if column >= self._contenders:
+        if column not in self._contenders:
             return 0
-        solved = self._measured.solved[:, : self._contenders].all(axis=2).T
+        solved = self._measured.solved[:, self._contenders].all(axis=2).T
         times = [
-            statistics.log_means(sample, self.shifts["time"])
-            for sample in self._samples["time"][: self._contenders]
+            statistics.log_means(self._samples["time"][each], self.shifts["time"])
+            for each in self._contenders
         ]
-        ranked = np.where(solved, times, np.inf)
-        return int((ranked[column] < np.delete(ranked, column, axis=0).min(axis=0)).sum())
+        ranked, own = np.where(solved, times, np.inf), self._contenders.index(column)
+        return int((ranked[own] < np.delete(ranked, own, axis=0).min(axis=0)).sum())
 
-    def _ratio(self, metric: str, column: int) -> Ratio:
-        pair = self._pair(metric, column, 0)
+    def _ratio(self, metric: str, column: int, over: int) -> Ratio:
+        pair = self._pair(metric, column, over)
         geometric, geometric_ci = statistics.geometric_ratio(*pair, self.shifts[metric])
         arithmetic, arithmetic_ci = statistics.arithmetic_ratio(*pair)
         return Ratio(

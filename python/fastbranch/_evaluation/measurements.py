@@ -42,10 +42,20 @@ class Measurements:
         self._rows = grid[np.vectorize(bool, otypes=[bool])(grid).all(axis=(1, 2))]
         self.instances = len(self._rows)
         self.names: list[str] = [row.instance for row in self._rows[:, 0, 0]]
-        self.disagreements = [_disagreement(rows.flat, self.labels) for rows in self._rows]
+        first_rival = len(self.strategies) - len(plan.rivals)
+        self.rivals = range(first_rival, len(self.strategies))  # their columns
+        scips = self._rows[:, :first_rival]
+        self.disagreements = [_disagreement(rows.flat, self.labels) for rows in scips]  # or None
         self.disputed = np.zeros(self._rows.shape[:2], dtype=bool)
         for instance in np.flatnonzero([bool(each) for each in self.disagreements]):
-            self.disputed[instance] = _disputed(self._rows[instance], self.labels)
+            self.disputed[instance, :first_rival] = _disputed(scips[instance], self.labels)
+        # A rival has tolerances of its own, so its word never counts against a rule.
+        self.differences = []
+        for instance, column in itertools.product(range(self.instances), self.rivals):
+            trusted = scips[instance][~self.disputed[instance, :first_rival]]
+            if text := _disagreement([*trusted.flat, *self._rows[instance, column]], self.labels):
+                self.disputed[instance, column] = True
+                self.differences.append(text.replace("rules disagree", "answers differ", 1))
         self.failed = self._each(lambda row: failed(row.result)) > 0
         self.solved = (self._each(lambda row: finished(row.result)) > 0) & ~self.disputed[..., None]
         self._time_limit = plan.time_limit or _limit_in_settings(plan)
@@ -68,15 +78,15 @@ class Measurements:
         values = np.where(cut_short[:, columns], values.max(axis=1, keepdims=True), values)
         return list(values.transpose(1, 0, 2))
 
-    def lost(self, column: int) -> NDArray[np.bool_]:
-        """For each instance, whether the baseline solved it under more seeds."""
+    def lost(self, column: int, over: int = 0) -> NDArray[np.bool_]:
+        """For each instance, whether `over` (0 is the baseline) solved it under more seeds."""
         counts = self.solved.sum(axis=2)
-        return np.asarray(counts[:, column] < counts[:, 0])
+        return np.asarray(counts[:, column] < counts[:, over])
 
-    def faulty(self, column: int) -> NDArray[np.bool_]:
-        """For each instance, whether the answer is disputed or it failed more than the baseline."""
+    def faulty(self, column: int, over: int = 0) -> NDArray[np.bool_]:
+        """For each instance, whether the answer is disputed or it failed more often than `over`."""
         counts = self.failed.sum(axis=2)
-        return np.asarray(self.disputed[:, column] | (counts[:, column] > counts[:, 0]))
+        return np.asarray(self.disputed[:, column] | (counts[:, column] > counts[:, over]))
 
     def _each(self, measure: Callable[[Row], float]) -> Sample:
         return np.asarray(np.vectorize(measure, otypes=[float])(self._rows))

@@ -1,8 +1,8 @@
 """What an evaluation found. These are the objects behind `evaluate --json`."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer
 
 from fastbranch._evaluation.statistics import Interval
 
@@ -67,6 +67,13 @@ class Comparison(Summary):
     verdict: str
 
 
+class RivalComparison(Comparison):
+    """Another solver against the baseline. The verdict compares each rule with it."""
+
+    rule_speedups: dict[str, float]  # over this solver, by the rule's name
+    rule_speedup_cis: dict[str, Interval | None]
+
+
 class Gate(_Frozen):
     """Whether every rule is shown to gain so much."""
 
@@ -76,7 +83,7 @@ class Gate(_Frozen):
 
 
 class Evaluation(_Frozen):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1  # the oldest that can hold it: 2 has rivals
     instances: int
     seeds: int
     metric: str = "time"  # that the verdicts speak of
@@ -84,5 +91,10 @@ class Evaluation(_Frozen):
     baseline: Summary
     rules: list[Comparison]
     settings_alone: list[Summary]
+    rivals: list[RivalComparison] = []
     warnings: list[str]
     gate: Gate | None = None  # if one was asked for
+
+    @model_serializer(mode="wrap")
+    def _in_its_format(self, as_usual: SerializerFunctionWrapHandler) -> Any:
+        return {key: value for key, value in as_usual(self).items() if key != "rivals" or value}

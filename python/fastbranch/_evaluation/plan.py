@@ -12,10 +12,11 @@ from fastbranch._base.errors import InputError
 from fastbranch._base.native import core
 from fastbranch._base.version import VERSION
 from fastbranch._instances.instance import Instance
+from fastbranch._instances.limits import LIMITS
 from fastbranch._rules import settings as _settings
 from fastbranch._rules.rule import StrongBranching, trained_on, with_plain_branching
 from fastbranch._solving.jobs import Case, Job
-from fastbranch._solving.options import Metric
+from fastbranch._solving.options import RIVALS, Metric, Rival
 from fastbranch._solving.strategy import Strategy
 
 _WITHOUT_WEIGHTS = {
@@ -42,6 +43,7 @@ class Plan(Document):
     format: Literal[1, 2, 3] = 3  # 2 adds incumbents; 3 rivals, reasons and the root's time
     baseline: Strategy
     rules: list[Strategy] = Field(min_length=1)
+    rivals: list[Rival] = Field(default_factory=list)
     instances: list[InstanceEntry] = Field(default_factory=list)
     seed: int = 0
     seeds: int = Field(default=1, ge=1)
@@ -54,17 +56,20 @@ class Plan(Document):
     @model_validator(mode="after")
     def _names_differ(self) -> Self:
         names = [strategy.name for strategy in (self.baseline, *self.rules)]
+        names += [RIVALS[rival] for rival in self.rivals]
         if len(set(names)) < len(names):
             raise InputError("the rules' names must differ")
         return self
 
     @property
     def strategies(self) -> list[Strategy]:
-        """The baseline, the rules, and what it takes to split their gains."""
+        """The baseline, the rules, what it takes to split their gains, and the rivals."""
         alone = {
             strategy.name: strategy for strategy in map(self.settings_alone, self.rules) if strategy
         }
-        return [self.baseline, *self.rules, *alone.values()]
+        limits = {name: value for name, value in self.baseline.settings.items() if name in LIMITS}
+        rivals = [Strategy(name=RIVALS[rival], settings=limits) for rival in self.rivals]
+        return [self.baseline, *self.rules, *alone.values(), *rivals]
 
     def label(self, strategy: Strategy) -> str:
         """Its name in sentences, tables and plots, which say "SCIP's default" as training does."""
@@ -116,8 +121,11 @@ class Plan(Document):
     def jobs(self, cases: Sequence[Case], first: int = 0) -> dict[tuple[int, int], Job]:
         """By case and strategy. Each case starts with another strategy, so drift hits all alike."""
         strategies = self.strategies
+        rivals = dict(enumerate(self.rivals, start=len(strategies) - len(self.rivals)))
         return {
-            (number, column): Job(case, strategies[column], self.time_limit)
+            (number, column): Job(
+                case, strategies[column], self.time_limit, rival=rivals.get(column)
+            )
             for number, case in enumerate(cases, start=first)
             for column in ((number + turn) % len(strategies) for turn in range(len(strategies)))
         }

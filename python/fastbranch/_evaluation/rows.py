@@ -72,7 +72,7 @@ def make_row(key: tuple[int, int], job: Job, result: Result) -> Row:
         seed=job.case.seed,
         lp_bound=lp_bound(job.case.instance) if has_gap else None,
         incumbents=_incumbents(result),
-        root_seconds=min(result._root_seconds, result.seconds),
+        root_seconds=None if job.rival else min(result._root_seconds, result.seconds),
         **fields,
     )
 

@@ -142,7 +142,11 @@ def setbacks(measured: Measurements, column: int, most: int | None = 10) -> list
 
     sentences = []
     if disputed := measured.disputed[:, column].nonzero()[0].tolist():
-        sentences.append(f"{name} is unsafe on {named(disputed)}, where the answers disagree.")
+        sentences.append(
+            f"{name} gives another answer than SCIP on {named(disputed)}."
+            if column in measured.rivals
+            else f"{name} is unsafe on {named(disputed)}, where the answers disagree."
+        )
     if failures:
         first, message = next(iter(failures.items()))
         where = "" if len(set(failures.values())) == 1 else f"; on {named([first])}"

@@ -41,7 +41,7 @@ def write_evaluation_report(folder: Path, measured: Measurements, evaluation: Ev
         tables(evaluation),
         title="Evaluation",
         notes=evaluation.warnings,
-        verdicts=[rule.verdict for rule in evaluation.rules],
+        verdicts=[rule.verdict for rule in (*evaluation.rules, *evaluation.rivals)],
         plots=weight_plots(rules) + comparison_plots(measured),
         rules={name: show(rule) for name, rule in rules.items()},
         command=plan.command,
@@ -72,7 +72,7 @@ def comparison_plots(measured: Measurements) -> list[Plot]:
             plots.scatter(measured, column, over),
         )
         for column in range(1, 1 + len(measured.plan.rules))
-        for over in (0,)
+        for over in (0, *measured.rivals)
     ]
     return [*scatters, Plot("Performance profile", plots.performance_profile(measured), legend)]
 

@@ -62,7 +62,8 @@ class Table:
 
 
 def tables(evaluation: Evaluation) -> list[Table]:
-    everyone = [evaluation.baseline, *evaluation.rules, *evaluation.settings_alone]
+    everyone = [evaluation.baseline, *evaluation.rules, *evaluation.rivals]
+    everyone += evaluation.settings_alone
     made = [
         _ratios(evaluation),
         _split(evaluation),
@@ -110,7 +111,7 @@ def _ratios(evaluation: Evaluation) -> Table:
         f"Against {evaluation.baseline.label} on {counted(evaluation.instances, 'instance')}{seeds}"
         f" (95% intervals; Wilcoxon's p{corrected})",
         ["rule", "speed-up", "p", *(cell for each in metrics for cell in (f"{each} ratio", "p"))],
-        [row(rule) for rule in evaluation.rules],
+        [row(rule) for rule in (*evaluation.rules, *evaluation.rivals)],
     )
 
 
@@ -133,7 +134,7 @@ def _split(evaluation: Evaluation) -> Table:
 def _geometric_means(evaluation: Evaluation, everyone: list[Summary]) -> Table:
     columns = _columns(evaluation)
     shifts = ", ".join(f"{evaluation.shifts[metric]:g}" for metric in columns)
-    contenders = 1 + len(evaluation.rules)
+    contenders = 1 + len(evaluation.rules) + len(evaluation.rivals)
     return Table(
         f"Shifted geometric means (shifts {shifts})",
         ["rule", "settings", "solved", "wins", *columns.values()],

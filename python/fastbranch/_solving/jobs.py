@@ -8,6 +8,7 @@ from typing import Any, Literal
 from fastbranch._instances.instance import Instance
 from fastbranch._rules.guard import GuardAction
 from fastbranch._rules.settings import Settings
+from fastbranch._solving.options import Rival
 from fastbranch._solving.strategy import Strategy
 
 Cost = Literal["time", "nodes", "iterations"]
@@ -48,7 +49,8 @@ class Job:
     keep_samples: bool = False
     keep_profile: bool = False
     keep_root: bool = False  # ends the solve where the kernel would take over
-    threads: int = 1  # of the kernel
+    threads: int = 1  # of the kernel, or of the rival
+    rival: Rival | None = None  # solves in SCIP's place, under the strategy's limits
 
     def __post_init__(self) -> None:
         """A captured instance brings its limits, wherever the settings name none."""

@@ -16,6 +16,8 @@ Seconds = Annotated[float, Field(gt=0)]
 Seed = Annotated[int, Field(ge=0, lt=2**30)]
 Threads = Annotated[int, Field(ge=1, le=4096)]
 Metric = Literal["time", "primal"]
+Rival = Literal["highs", "cpsat"]
+RIVALS: dict[Rival, str] = {"highs": "HiGHS", "cpsat": "CP-SAT"}
 
 
 def _as_fraction(gap: Any) -> float:
@@ -62,4 +64,5 @@ class Options(Document):
     time_limit: Seconds | None = None
     gap: Gap | None = None
     metric: Metric = "time"
+    against: list[Rival] = Field(default_factory=list)
     min_speedup: Annotated[float, Field(gt=0)] | None = None

@@ -1,0 +1,1 @@
+"""Other solvers, which an evaluation can time beside SCIP."""
