@@ -1,8 +1,11 @@
 """`capture` saves exactly what SCIP receives, and never gets in the way of the solve."""
 
+import json
 import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -285,3 +288,55 @@ def test_what_no_file_holds_is_named():
     ):
         model.optimize()
     assert len(saved()) == 1
+
+
+def small_model(seed=0):
+    return model_of(instances("mkp:n=14,m=3", seed=seed)[0])
+
+
+@pytest.mark.parametrize(
+    ("label", "stem"),
+    [(date(2031, 5, 4), "2031-05-04"), (0, "0"), ("../Köln\n=1", "Köln-1"), ("𠀀" * 99, "𠀀" * 50)],
+)
+def test_a_label_names_the_instance_and_is_kept_whole(label, stem):
+    with fastbranch.capture("files", label=label):
+        small_model().optimize()
+    (solved,) = fastbranch.solve("files")
+    assert (solved.name.rpartition("-")[0], solved.status) == (stem, "optimal")
+    origin = Path("files", solved.name).read_text().splitlines()[1].partition(": ")[2]
+    assert json.loads(origin)["label"] == str(label)
+
+
+def test_a_model_that_comes_again_under_another_label_is_named():
+    for _ in range(2):
+        with fastbranch.capture("files", label="monday", solve=False):
+            small_model().optimize()
+    with (
+        pytest.warns(UserWarning, match="monday-.*cip: the model of 'tuesday' is the same"),
+        fastbranch.capture("files", label="tuesday", solve=False),
+    ):
+        small_model().optimize()
+    assert len(list(Path("files").iterdir())) == 1
+
+
+def test_without_solving_the_innermost_such_block_ends_and_the_model_stays_as_it_was():
+    model, reached = small_model(), []
+    with fastbranch.Rule.load("general").applied() as records, fastbranch.capture("outer"):
+        with fastbranch.capture("unsolved", solve=False), fastbranch.capture("inner"):
+            with suppress(Exception):
+                model.optimize()
+            reached.append("after the solve")
+        reached.append("after the block")
+    assert (reached, records, model.getStageName()) == (["after the block"], [], "PROBLEM")
+    assert len(list(Path().glob("*/*.cip"))) == 3
+
+
+def test_another_thread_cannot_end_the_block_and_solves():
+    model = small_model()
+    with (
+        pytest.warns(UserWarning, match="solved despite solve=False"),
+        fastbranch.capture("files", solve=False),
+        ThreadPoolExecutor(1) as pool,
+    ):
+        pool.submit(model.optimize).result()
+    assert model.getStatus() == "optimal"

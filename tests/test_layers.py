@@ -46,6 +46,44 @@ def test_capture_train_apply(layer):
 
 
 @each_layer
+def test_capture_without_solving(layer):
+    solved = []
+    for seed in range(2):
+        with fastbranch.capture("files", label=f"day {seed}", solve=False):
+            solved.append(LAYERS[layer](day(seed), {}))
+    assert solved == []
+    first, second = fastbranch.solve("files", threads=1)
+    assert (first.name[:6], second.name[:6]) == ("day-0-", "day-1-")
+    assert second.objective == pytest.approx(LAYERS[layer](day(1), {}).objective)
+
+
+def test_pypsa_commits_units_under_capture_and_a_rule():
+    import pypsa
+
+    def dispatch():
+        network = pypsa.Network(snapshots=range(4))
+        network.add("Carrier", "AC")
+        network.add("Bus", "grid")
+        network.add("Load", "town", bus="grid", p_set=[40, 110, 150, 20])
+        units = {"p_nom": [100, 60], "p_min_pu": [0.3, 0.2], "marginal_cost": [20, 50]}
+        network.add(
+            "Generator", ["coal", "gas"], bus="grid", committable=True, start_up_cost=300, **units
+        )
+        network.optimize(solver_name="scip", solver_options={"limits/time": 600})
+        return network.objective
+
+    with fastbranch.capture("files", solve=False):
+        dispatch()
+    with LEAN.applied() as records:
+        cost = dispatch()
+    # Coal is too large for the last hour. Gas runs from the second, at its least of 12.
+    assert cost == pytest.approx(20 * (40 + 98 + 100) + 50 * (12 + 50 + 20) + 300)
+    assert [record.applied for record in records] == [True]
+    assert fastbranch.solve("files")[0].objective == pytest.approx(cost)
+    assert resolve("files").shared_limits == {"limits/time": 600.0}
+
+
+@each_layer
 def test_the_plugin_branches_and_the_users_options_win(layer):
     # The second is SCIP's default, which the rule would change.
     own = {"heuristics/rounding/freq": 7, "presolving/maxrestarts": -1}

@@ -1,5 +1,6 @@
 """Lets a `with` block see each PySCIPOpt model just before SCIP starts on it."""
 
+import itertools
 import multiprocessing
 import os
 import threading
@@ -43,6 +44,11 @@ class Observer:
         self.from_forks: Noticeboard | None = None  # made as the process forks
         self._process = os.getpid()
 
+    @property
+    def is_at_home(self) -> bool:
+        """Whether this is the thread that opened the block."""
+        return os.getpid() == self._process and threading.current_thread() is self.thread
+
     def note(self, message: str) -> None:
         self.notes[message] = None
         if self.from_forks is not None and os.getpid() != self._process:
@@ -54,11 +60,19 @@ class Observer:
     def before_solve(self, model: Model) -> None:
         raise NotImplementedError
 
+    def ends_block(self) -> bool:
+        """Asked after `before_solve`: whether to leave the block in place of solving."""
+        return False
+
     def after_solve(self, model: Model) -> None:
         """Also after a solve that failed, and if the block has ended meanwhile."""
 
     def close(self) -> None:
         """The block has ended."""
+
+
+class _BlockEnded(BaseException):
+    """Not an Exception, which the program or its modelling layer might catch."""
 
 
 _lock = threading.Lock()
@@ -82,6 +96,9 @@ def observing(observer: Observer, yielded: _Yielded) -> Iterator[_Yielded]:
         # Forks that are still at work may yet solve.
         workers = set(multiprocessing.active_children()) - earlier_workers
         is_complete = observer.from_forks is None or not workers
+    except _BlockEnded as ended:
+        if observer not in ended.args:
+            raise
     finally:
         _entered.set(tuple(each for each in _entered.get() if each is not observer))
         with _lock:
@@ -121,14 +138,21 @@ def _observed(solve: Method) -> Method:
     def observed(model: Model, *arguments: Any, **keywords: Any) -> Any:
         observers = _observers_here()
         try:
-            for observer in observers:
-                observer.before_solve(model)
+            for _, alike in itertools.groupby(observers, type):
+                _prepare(list(alike), model)
             return solve(model, *arguments, **keywords)
         finally:
             for observer in observers:
                 observer.after_solve(model)
 
     return observed
+
+
+def _prepare(observers: list[Observer], model: Model) -> None:
+    for observer in observers:
+        observer.before_solve(model)
+    if ending := [observer for observer in observers if observer.ends_block()]:
+        raise _BlockEnded(ending[-1])
 
 
 _solves = Patch((name, _observed) for name in _SOLVING)

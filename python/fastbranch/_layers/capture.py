@@ -21,17 +21,22 @@ from fastbranch._layers.original import Original
 from fastbranch._rules.settings import Settings, changes
 
 
-def capture(folder: StrPath) -> AbstractContextManager[None]:
+def capture(
+    folder: StrPath, *, label: object = None, solve: bool = True
+) -> AbstractContextManager[None]:
     """A `with` block that saves each model as SCIP receives it, and solves it as usual.
 
     A model keeps its limits, starts, branching priorities and objective limit. The block
     sees PySCIPOpt, and PuLP, Pyomo, CVXPY and linopy where they solve through it. No file is
     overwritten, and no model saved twice. What cannot be saved is a warning when the block ends.
+
+    The `label`, such as a date, starts the name of each file. With `solve=False` the block ends
+    as soon as it has saved a model, so open one for each.
     """
     path = Path(folder).expanduser().absolute()  # the program may change its directory
     make_folder(path)
     _saved_in(path)
-    return observing(_Capture(path), None)
+    return observing(_Capture(path, None if label is None else str(label), solve=solve), None)
 
 
 @cache
@@ -40,10 +45,19 @@ def _saved_in(folder: Path) -> dict[str, Path]:
     return {path.stem.rpartition("-")[2]: path for path in folder.glob("*.cip")}
 
 
-def _origin_line(name: str) -> str:
+def _origin_line(name: str, label: str | None) -> str:
     """For people and their scripts: it has no bearing on a solve."""
     now = datetime.now().astimezone().isoformat(timespec="seconds")
-    return f"# fastbranch captured: {json.dumps({'format': 1, 'problem': name, 'time': now})}\n"
+    origin = {"format": 1, "problem": name, "time": now}
+    if label is not None:
+        origin |= {"format": 2, "label": label}
+    return f"# fastbranch captured: {json.dumps(origin)}\n"
+
+
+def _stem(name: str, label: str | None) -> str:
+    """A label keeps its letters, of up to four bytes each in a name of at most 255."""
+    labelled = re.sub(r"\W+", "-", label or "").strip("-")[:50]
+    return labelled or re.sub(r"[^A-Za-z0-9]+", "-", Path(name).stem)[:60].strip("-") or "model"
 
 
 class _Capture(Observer):
@@ -51,9 +65,9 @@ class _Capture(Observer):
     innermost_only = False
     if_unused = "nothing was captured"
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, label: str | None, *, solve: bool) -> None:
         super().__init__()
-        self._folder = folder
+        self._folder, self._label, self._solves = folder, label, solve
         # With its file, if that was written for it.
         self._seen: WeakKeyDictionary[pyscipopt.Model, Path | None] = WeakKeyDictionary()
 
@@ -70,6 +84,15 @@ class _Capture(Observer):
         except Exception as error:  # whatever it is, the user's solve goes on
             self.note(f"{self._folder}: could not save a model: {error}")
 
+    def ends_block(self) -> bool:
+        """The program would fail, or worse go on, without a solution."""
+        if not self._solves and not self.is_at_home:
+            self.note(
+                f"{self._folder}: a model was solved despite solve=False, since another thread or "
+                "process had opened the block; open it around the solve itself"
+            )
+        return not self._solves and self.is_at_home
+
     def _save(self, problem: Original, limits: Settings) -> Path | None:
         """Returns the file if it is new."""
         content, hints = as_cip(problem), problem.hints(column_names(problem))
@@ -82,12 +105,13 @@ class _Capture(Observer):
         # Named by its content, so that threads, processes and later runs need not agree on more.
         limit = "" if hints.objective_limit is None else repr(hints.objective_limit)
         digest = hashlib.sha256((content + limit).encode()).hexdigest()[:16]
-        stem = re.sub(r"[^A-Za-z0-9]+", "-", Path(name).stem)[:60].strip("-")
-        new = self._folder / f"{stem or 'model'}-{digest}.cip"
+        new = self._folder / f"{_stem(name, self._label)}-{digest}.cip"
         path = _saved_in(self._folder).setdefault(digest, new)
         if not path.exists():
             path = _saved_in(self._folder)[digest] = new
         if path.exists():
+            if self._label is not None and path != new:
+                self.note(f"{path}: the model of {self._label!r} is the same, and has no file")
             kept = limits_in(path)
             if limits != (limits_of_folder(self._folder) if kept is None else kept):
                 self.note(
@@ -101,7 +125,8 @@ class _Capture(Observer):
                 )
             return None
         try:
-            write_atomically(path, limits_line(limits) + _origin_line(name) + line + content)
+            origin = _origin_line(name, self._label)
+            write_atomically(path, limits_line(limits) + origin + line + content)
         except OSError:
             if not path.exists():  # or else another writer was quicker
                 raise
