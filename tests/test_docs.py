@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from fastbranch import Rule, TrainConfig
+from fastbranch import Rule, TrainConfig, accelerate
 from fastbranch._base.native import core
 from fastbranch._cli.main import run
 from fastbranch._study.design import Design
@@ -41,8 +41,11 @@ def run_example(language, text):
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
 def test_examples_run(page):
-    for language, text in BLOCK.findall(page.read_text()):
-        run_example(language, text)
+    try:
+        for language, text in BLOCK.findall(page.read_text()):
+            run_example(language, text)
+    finally:
+        accelerate().stop()  # and with it any that an example has left in force
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from fastbranch._instances.instance import Instance as Instance
     from fastbranch._layers.capture import capture as capture
     from fastbranch._report.explain import show as show
+    from fastbranch._rules.accelerate import accelerate as accelerate
     from fastbranch._rules.record import SolveRecord as SolveRecord
     from fastbranch._rules.rule import Rule as Rule
     from fastbranch._training.config import TrainConfig as TrainConfig
@@ -32,6 +33,7 @@ _HOMES = {
     "Rule": "_rules.rule",
     "SolveRecord": "_rules.record",
     "TrainConfig": "_training.config",
+    "accelerate": "_rules.accelerate",
     "capture": "_layers.capture",
     "evaluate": "_api.evaluate",
     "export": "_api.export",
@@ -49,6 +51,7 @@ __all__ = [
     "Rule",
     "SolveRecord",
     "TrainConfig",
+    "accelerate",
     "capture",
     "evaluate",
     "export",

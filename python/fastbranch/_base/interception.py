@@ -1,5 +1,6 @@
 """Lets a `with` block see each PySCIPOpt model just before SCIP starts on it."""
 
+import atexit
 import itertools
 import multiprocessing
 import os
@@ -24,8 +25,9 @@ _A_SOLVE = "a solve"
 _NO_SOLVE = (
     "no SCIP solve was seen in this process or a fork of it, so {}. Choose SCIP through PySCIPOpt: "
     "in PuLP solve(pulp.SCIP_PY()), in Pyomo SolverFactory('scip_direct'), in CVXPY "
-    "solve(solver='SCIP'), in linopy solve(solver_name='scip'). A worker process that was spawned, "
-    "or started before the block, must open the block itself"
+    "solve(solver='SCIP'), in linopy solve(solver_name='scip'), in PyPSA "
+    "optimize(solver_name='scip'). A worker process that was spawned, or started earlier, must "
+    "call fastbranch itself"
 )
 
 
@@ -54,6 +56,13 @@ class Observer:
         if self.from_forks is not None and os.getpid() != self._process:
             self.from_forks.post(message)
 
+    def take_notes(self) -> list[str]:
+        """Those of this process since the last call."""
+        taken = [note for note in list(self.notes) if note != _A_SOLVE]
+        for note in taken:
+            self.notes.pop(note, None)
+        return taken
+
     def open(self) -> None:
         """The block has begun."""
 
@@ -79,6 +88,7 @@ _lock = threading.Lock()
 _open: tuple[Observer, ...] = ()
 _entered: ContextVar[tuple[Observer, ...]] = ContextVar("entered", default=())
 _standing: set[Observer] = set()
+_everywhere: Observer | None = None
 
 
 @contextmanager
@@ -115,6 +125,41 @@ def stand_by(observer: Observer, model: Model) -> None:
     weakref.finalize(model, _solves.release)
 
 
+def observe_everywhere(observer: Observer) -> None:
+    """From now on it sees each solve, in any thread or task, that no block of its class sees.
+
+    It replaces the one before it.
+    """
+    global _everywhere
+    _solves.hold()
+    observer.open()
+    with _lock:
+        earlier, _everywhere = _everywhere, observer
+    if earlier:
+        _solves.release()
+        earlier.close()
+
+
+def stop_observing(observer: Observer) -> None:
+    """Ends `observe_everywhere`, unless another has replaced it."""
+    global _everywhere
+    with _lock:
+        if _everywhere is not observer:
+            return
+        _everywhere = None
+    _solves.release()
+    observer.close()
+
+
+@atexit.register
+def _warn_if_in_vain() -> None:
+    """A worker that got no work is no mistake."""
+    if _everywhere and multiprocessing.parent_process() is None:
+        posted = _everywhere.from_forks.texts() if _everywhere.from_forks else []
+        if _A_SOLVE not in [*_everywhere.notes, *posted]:
+            warnings.warn(_NO_SOLVE.format(_everywhere.if_unused), stacklevel=1)
+
+
 def _warn(observer: Observer, is_complete: bool) -> None:
     posted = observer.from_forks.texts() if observer.from_forks else []
     notes = list(observer.notes | dict.fromkeys(posted))
@@ -127,7 +172,7 @@ def _warn(observer: Observer, is_complete: bool) -> None:
 
 
 def _before_fork() -> None:
-    for observer in _open:
+    for observer in filter(None, (*_open, _everywhere)):
         observer.from_forks = observer.from_forks or Noticeboard()
 
 
@@ -168,6 +213,10 @@ def _observers_here() -> list[Observer]:
         for observer in alike:
             observer.note(_A_SOLVE)
         chosen += alike[-1:] if kind.innermost_only else alike
+    if general := _everywhere:
+        general.note(_A_SOLVE)
+        if not any(isinstance(general, type(each)) for each in chosen):
+            chosen.append(general)
     for observer in tuple(_standing):
         if not any(isinstance(each, type(observer)) for each in chosen):
             chosen.append(observer)

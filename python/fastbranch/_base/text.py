@@ -1,5 +1,7 @@
 """Keeps names from users' files as plain text."""
 
+import re
+
 
 def printable(text: str) -> str:
     """Spells out control characters, which a terminal would obey."""
@@ -9,6 +11,11 @@ def printable(text: str) -> str:
 def unicode_only(text: str) -> str:
     """Spells out the bytes of a file's name that are not UTF-8."""
     return text.encode(errors="surrogateescape").decode(errors="backslashreplace")
+
+
+def without_figures(text: str) -> str:
+    """What messages have in common that differ only in their numbers."""
+    return re.sub(r"\b\d[\d,.]*", "", text)
 
 
 def counted(count: int, noun: str) -> str:

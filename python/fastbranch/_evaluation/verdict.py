@@ -1,10 +1,10 @@
 """A comparison in plain sentences."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterable
 
+from fastbranch._base.text import without_figures
 from fastbranch._evaluation.measurements import Measurements
 from fastbranch._evaluation.outcome import Comparison, Evaluation, Gate
 from fastbranch._evaluation.rows import Row
@@ -166,7 +166,7 @@ def reasons(measured: Measurements, column: int) -> list[str]:
     alike: defaultdict[str, list[Row]] = defaultdict(list)
     for row in measured.rows_of(column):
         if row.reason:
-            alike[re.sub(r"\d[\d,.]*", "", row.reason)].append(row)
+            alike[without_figures(row.reason)].append(row)
     clauses = []
     for rows in alike.values():
         names = some_of((row.instance for row in rows), _NAMED_FOR_A_REASON)

@@ -1,10 +1,10 @@
 """Lends a rule to each solve that starts inside a block."""
 
 import threading
-from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from functools import partial
-from weakref import WeakKeyDictionary, WeakSet
+from typing import Any
+from weakref import WeakKeyDictionary, WeakSet, finalize
 
 from pyscipopt import SCIP_STAGE, Model
 
@@ -16,16 +16,16 @@ from fastbranch._rules.record import Recorder, SolveRecord, log
 
 
 def applied(rule: core.Rule) -> AbstractContextManager[list[SolveRecord]]:
-    block = _Applied(rule)
+    block = Applied(rule)
     return observing(block, block.records)
 
 
 _lock = threading.RLock()
-_lenders: WeakKeyDictionary[Model, "_Applied"] = WeakKeyDictionary()
+_lenders: WeakKeyDictionary[Model, "Applied"] = WeakKeyDictionary()
 _solving: WeakSet[Model] = WeakSet()  # which no other thread may touch
 
 
-class _Applied(Recorder):
+class Applied(Recorder):
     rank = 1  # after capture, which must see the user's model
     innermost_only = True
     if_unused = "the rule was not used"
@@ -35,7 +35,7 @@ class _Applied(Recorder):
         self._rule = rule
         self._is_open = True
         self.records: list[SolveRecord] = []
-        self._unlogged: list[Callable[[], object]] = []
+        self._unlogged: list[finalize[[], Any]] = []
 
     def open(self) -> None:
         self._stop_watching = watch_all()
@@ -66,7 +66,7 @@ class _Applied(Recorder):
     def publish(self, record: SolveRecord) -> None:
         self.records.append(record)
         if (waiting := once_audible(partial(log, record))).alive:
-            self._unlogged.append(waiting)
+            self._unlogged = [*(each for each in self._unlogged if each.alive), waiting]
 
     def close(self) -> None:
         with _lock:
