@@ -89,6 +89,8 @@ def test_one_failure_is_reported_while_the_others_finish(cli):
         ("solve mkp --time-limit nan", "finite"),
         ("solve mkp --solution a.sol", "name a folder"),
         ("solve mkp --rlue pscost", "--rule"),
+        ("check missing.mps", "no such file"),
+        ("check mkp --seconds 0", "seconds"),
         ("train --budget 5x", "duration"),
         ("train --out /dev/null/run", "/dev/null/run"),
         ("evaluate pscost", "--on"),

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from fastbranch._base.version import VERSION
 
 if TYPE_CHECKING:
+    from fastbranch._api.check import check as check
     from fastbranch._api.evaluate import evaluate as evaluate
     from fastbranch._api.export import export as export
     from fastbranch._api.generate import generate as generate
@@ -35,6 +36,7 @@ _HOMES = {
     "TrainConfig": "_training.config",
     "accelerate": "_rules.accelerate",
     "capture": "_layers.capture",
+    "check": "_api.check",
     "evaluate": "_api.evaluate",
     "export": "_api.export",
     "generate": "_api.generate",
@@ -53,6 +55,7 @@ __all__ = [
     "TrainConfig",
     "accelerate",
     "capture",
+    "check",
     "evaluate",
     "export",
     "generate",

@@ -8,13 +8,14 @@ from typer import Argument, Exit, Option, Typer
 import fastbranch
 from fastbranch._base.text import counted, printable
 from fastbranch._cli import options
+from fastbranch._cli.check import check
 from fastbranch._cli.evaluate import evaluate
 from fastbranch._cli.solve import solve
 from fastbranch._cli.study import study
 from fastbranch._cli.train import train
 
 app = Typer(add_completion=False, pretty_exceptions_enable=False)
-for command in (train, evaluate, solve, study):
+for command in (check, train, evaluate, solve, study):
     app.command()(command)
 
 _Rule = Annotated[str, Argument(metavar="RULE", help=options.RULE)]

@@ -95,7 +95,7 @@ class Measurements:
         if metric == "time":
             charges = np.array([self._cpu_limit(rows.flat) or 0.0 for rows in self._rows])
             seconds = self._each(lambda row: row.seconds)
-            return np.maximum(seconds, self.failed * charges.reshape(-1, 1, 1))
+            return np.asarray(np.maximum(seconds, self.failed * charges.reshape(-1, 1, 1)))
         if metric == "gap":
             return self._each(lambda row: bounded_gap(row.result))
         if metric == "primal":

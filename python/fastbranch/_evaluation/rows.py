@@ -61,9 +61,9 @@ _COLUMNS = {
 }
 
 
-def make_row(key: tuple[int, int], job: Job, result: Result) -> Row:
+def make_row(key: tuple[int, int], job: Job, result: Result, *, with_lp: bool = True) -> Row:
     fields = as_record(result)
-    has_gap = not finished(result) and result.objective is not None
+    has_gap = with_lp and not finished(result) and result.objective is not None
     return Row(
         case=key[0],
         strategy=key[1],

@@ -58,7 +58,8 @@ def weights(rule: Rule) -> str:
 
 def scatter(measured: Measurements, column: int, over: int) -> str:
     baseline, rule = _times(measured)[[over, column]]
-    axes = _axes(*(f"{_short(measured.labels[k])}, seconds" for k in (over, column)))
+    across, up = (f"{_short(measured.labels[k])}, seconds" for k in (over, column))
+    axes = _axes(across, up)
     span = [min(baseline.min(), rule.min()) / 1.3, max(baseline.max(), rule.max()) * 1.3]
     axes.loglog(span, span, color=colour(0), linewidth=0.8)
     axes.loglog(baseline, rule, ".", color=colour(column), alpha=0.6, markeredgewidth=0)

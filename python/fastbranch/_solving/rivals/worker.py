@@ -150,10 +150,12 @@ def main(rival: str) -> None:
         while True:
             pickle.dump(answer, answers)
             answers.flush()
-            if not sys.stdin.buffer.peek(1):
+            try:
+                task = pickle.load(sys.stdin.buffer)
+            except EOFError:
                 return
             try:
-                answer = solve(pickle.load(sys.stdin.buffer))
+                answer = solve(task)
             except Exception as error:
                 answer = {"status": "error", "message": str(error)}
 
