@@ -76,7 +76,7 @@ def test_its_words_follow_from_the_solves(threads, budget):
         "general has a speed-up of 4.00 over SCIP's default on 1 instance; "
         "to call it faster or slower takes 6.",
         f"Note: general on {SMALL}#0: it is large",
-        "SCIP's default spends 25% of its time before it first branches. "
+        "SCIP's default spends 25% of its time at the root. "
         "In all: LPs and the rest 40%, strong branching 35%, cuts 25%.",
         f"To train, give --budget {budget}, since a usual solve takes 12 s.",
     ]

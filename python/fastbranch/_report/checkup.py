@@ -73,7 +73,7 @@ class Checkup(BaseModel):
         lines = [
             self.verdict,
             *(f"Note: {note}" for note in self.notes),
-            f"SCIP's default spends {self.root_share:.0%} of its time before it first branches. "
+            f"SCIP's default spends {self.root_share:.0%} of its time at the root. "
             f"In all: {', '.join(shares)}.",
             f"To train, give {least}--budget {self.budget}, since a usual solve takes "
             f"{more}{number(usual)} s.",

@@ -42,7 +42,7 @@ def write_evaluation_report(folder: Path, measured: Measurements, evaluation: Ev
         title="Evaluation",
         notes=evaluation.warnings,
         verdicts=[rule.verdict for rule in (*evaluation.rules, *evaluation.rivals)],
-        plots=weight_plots(rules) + comparison_plots(measured),
+        plots=comparison_plots(measured) + weight_plots(rules),
         rules={name: show(rule) for name, rule in rules.items()},
         command=plan.command,
         facts=plan.environment | {"seed": plan.seed, "seeds": plan.seeds, "time limit": limit},

@@ -62,7 +62,8 @@ def scatter(measured: Measurements, column: int, over: int) -> str:
     axes = _axes(across, up)
     span = [min(baseline.min(), rule.min()) / 1.3, max(baseline.max(), rule.max()) * 1.3]
     axes.loglog(span, span, color=colour(0), linewidth=0.8)
-    axes.loglog(baseline, rule, ".", color=colour(column), alpha=0.6, markeredgewidth=0)
+    size = 6 if len(rule) <= 100 else 3
+    axes.loglog(baseline, rule, "o", color=colour(column), alpha=0.7, ms=size, markeredgewidth=0)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if span[1] < 100 * span[0] else (1,)))
         axis.set_major_formatter(StrMethodFormatter("{x:g}"))
