@@ -159,7 +159,7 @@ def _arithmetic_means(evaluation: Evaluation, everyone: list[Summary]) -> Table:
 def _root_and_tree(everyone: list[Summary]) -> Table:
     """A branching rule can only shorten the tree, so this shows what there is to gain."""
     return Table(
-        "Root and tree, in mean seconds (the root includes presolving, and the kernel's turns there)",
+        "Root and tree, in mean seconds (the root has presolving, and the kernel's turns there)",
         ["rule", "root (s)", "tree (s)", "in the root"],
         [
             [each.label, *map(number, parts), f"{parts[0] / (sum(parts) or 1):.0%}"]

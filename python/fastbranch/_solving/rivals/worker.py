@@ -127,7 +127,8 @@ def cpsat(task: SimpleNamespace) -> Answer:
         "UNKNOWN_STATUS": "timelimit",
     }
     if status not in statuses:
-        raise ValueError(solver.status_string or status)
+        cause = re.search(r"(?m)^(?:Invalid|Error).{0,150}", log)
+        raise ValueError(solver.status_string or (cause[0] if cause else status))
     counts = dict(re.findall(r"(?m)^(\w+): (\d+)$", log))
     found = re.findall(r"(?m)^#\d+ +([\d.]+)s best:(\S+)", log)  # by the wall clock
     pace = times["seconds"] / times["wall_seconds"]
