@@ -5,12 +5,17 @@ import dataclasses
 import io
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from pydantic import NonNegativeFloat, NonNegativeInt
+from pydantic import (
+    NonNegativeFloat,
+    NonNegativeInt,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+)
 
 from fastbranch._base.documents import Document, naming
 from fastbranch._base.errors import InputError
@@ -48,6 +53,14 @@ class Row(Document):
     guard: GuardAction = ""
     reason: str = ""
     root_seconds: NonNegativeFloat | None = None  # None before format 3, and for a rival
+
+    @model_serializer(mode="wrap")
+    def _without_empty_additions(self, as_usual: SerializerFunctionWrapHandler) -> Any:
+        """A checkpoint's rows of format 2 stay as they were stored."""
+        fields = as_usual(self).items()
+        return {
+            key: value for key, value in fields if key in _COLUMNS[2] or value not in ("", None)
+        }
 
     @cached_property
     def result(self) -> Result:
@@ -89,7 +102,9 @@ def _incumbents(result: Result) -> list[Incumbent]:
     return [(round(seconds, 6), value) for seconds, value in thinned(found, _MOST_INCUMBENTS)]
 
 
-def write_rows(path: Path, rows: Iterable[Row], version: int = 3) -> None:
+def write_rows(path: Path, rows: Sequence[Row], version: int | None = None) -> None:
+    """By default in the oldest format that holds the rows, but at least in 2."""
+    version = version or (3 if any(row.root_seconds is not None for row in rows) else 2)
     lines = [",".join(_COLUMNS[version]) + "\n", *(_as_line(row, version) for row in rows)]
     write_atomically(path, "".join(lines))
 
@@ -133,7 +148,7 @@ def _from_line(line: str, columns: list[str]) -> Row:
 
 
 def _as_line(row: Row, version: int) -> str:
-    fields = row.model_dump(include=set(_COLUMNS[version]))
+    fields = {name: getattr(row, name) for name in _COLUMNS[version]}
     if fields.get("incumbents") is not None:
         fields["incumbents"] = json.dumps(row.incumbents, separators=(",", ":"))
     for key in fields.keys() & _TEXTS:
