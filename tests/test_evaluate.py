@@ -1,6 +1,7 @@
 """Evaluations with the real SCIP, their folders and their reports."""
 
 import csv
+import html
 import json
 import re
 import shutil
@@ -13,10 +14,10 @@ from fastbranch import DisagreementError, InputError, Instance, Rule
 from fastbranch._cli.main import run
 from fastbranch._evaluation import folder
 from fastbranch._evaluation.rows import read_rows
-from fastbranch._report.tables import tables
+from fastbranch._report.tables import number, tables
 from fastbranch._solving.options import Options
 from fastbranch._solving.solver import Solver
-from support import ENDLESS, QUICK_TRAINING, ROOT, SMALL, instances, random_rule
+from support import ENDLESS, QUICK_TRAINING, ROOT, SMALL, found_by, instances, random_rule
 
 LEAN = {"on": SMALL, "count": 6, "settings": "lean"}
 
@@ -200,13 +201,40 @@ def test_a_stored_evaluation_gives_its_primal_verdict_without_solving_again(capf
     assert "primal ratio" in page
 
 
+@pytest.fixture
+def trained():
+    """A rule that was trained on the first two of four files."""
+    fastbranch.generate(SMALL, count=4, out="files")
+    seen = " ".join(each._fingerprint for each in instances("files")[:2])
+    return Rule(weights={"ncon": 1}, settings="lean", training={"seen": seen})
+
+
 def test_training_instances_are_recognised_by_content():
     paths = fastbranch.generate(SMALL, count=3, out="files")
-    rule = fastbranch.train("files", solves=100, **QUICK_TRAINING).rule
-    shutil.copy(paths[1], "renamed.mps")
-    with pytest.warns(UserWarning, match="1 of the 2 test instances were used.*renamed.mps"):
-        found = fastbranch.evaluate(rule, on=["renamed.mps", f"{SMALL}#5"])
-    assert any("used in training" in warning for warning in found.warnings)
+    found = fastbranch.train("files", solves=100, **QUICK_TRAINING)
+    for path in paths:
+        shutil.copy(path, f"renamed-{path.name}")
+    with pytest.warns(UserWarning, match="left out . training instances?, such as renamed"):
+        fastbranch.evaluate(found_by(found), on=["renamed-*", f"{SMALL}#5"])
+
+
+@pytest.mark.parametrize(("count", "kept"), [(None, 2), (1, 1), (3, 2)])
+def test_training_instances_are_left_out_and_do_not_use_up_the_count(trained, count, kept):
+    with pytest.warns(UserWarning, match="left out 2 training instances"):
+        fastbranch.evaluate(trained, on="files", count=count, out="out")
+    solved = [entry.name for entry in folder.load(Path("out"))[0].instances]
+    assert solved == [each.name for each in instances("files")[2 : 2 + kept]]
+
+
+def test_no_gate_passes_on_training_instances(trained):
+    options = {"on": instances("files")[:2], "min_speedup": 1e-9, "out": "out"}
+    with pytest.raises(InputError, match=r"every instance was used in training.*--include-train"):
+        fastbranch.evaluate(trained, **options)
+    for asked in (True, False):  # a folder goes on with the instances that it was started with
+        with pytest.warns(UserWarning, match="2 of the 2 test instances were used in training"):
+            found = fastbranch.evaluate(trained, include_training=asked, **options)
+        assert (found.instances, found.gate.passed) == (2, False)
+        assert "since it was trained on" in found.gate.reason
 
 
 def test_copies_of_an_instance_count_once():
@@ -266,3 +294,37 @@ def test_weights_are_credited_only_with_their_gain_over_scips_best_branching():
     same = fastbranch.solve(SMALL, count=3, settings=rule.parameters())
     assert plain.items() <= rule.parameters().items()
     assert alone.means["iterations"] == pytest.approx(sum(each.iterations for each in same) / 3)
+
+
+@pytest.mark.parametrize(
+    ("settings", "name"), [(None, "SCIP's default"), ("lean", "SCIP's default rule")]
+)
+def test_the_report_calls_the_baseline_by_one_name(settings, name):
+    rule = Rule(weights={"ncon": 1}, settings="root-cuts")
+    nothing = Instance.from_arrays([1], [[1]], rhs=-1)
+    found = fastbranch.evaluate(rule, on=nothing, settings=settings, out="out")
+    page = html.unescape(Path("out/report.html").read_text())
+    shown = page.partition("<body>")[2].partition("<h2>What")[0]
+    for place in ("than {}:", "Against {} on", "<td>{}</td>", "{} solves every", "</span>{}</li>"):
+        assert place.format(name) in shown
+    assert not re.search("relpscost|baseline", shown)
+    assert found.baseline.name == "relpscost"
+
+
+def test_the_root_is_parted_from_the_tree():
+    at_the_root = Instance.from_arrays([1], [[1]])
+    fastbranch.evaluate("pscost", on=[at_the_root, f"{SMALL}#0"], settings="lean", out="out")
+    rows = sorted(read_rows(Path("out/solves.csv")), key=lambda row: (row.strategy, row.case))
+    assert [row.root_seconds < row.seconds for row in rows] == [False, True] * 2
+    root, whole = (sum(getattr(r, k) for r in rows[:2]) / 2 for k in ("root_seconds", "seconds"))
+    line = f"| {number(root)} | {number(whole - root)} | {root / whole:.0%} |"
+    assert line in Path("out/tables.md").read_text()
+
+
+def test_a_released_folder_has_no_root_times_and_gets_none():
+    shutil.copytree(ROOT / "tests" / "released" / "format-2", ".", dirs_exist_ok=True)
+    path = Path("evaluation/solves.csv")
+    path.write_text(header := path.read_text().splitlines(keepends=True)[0])
+    fastbranch.evaluate("guarded.json", on=SMALL, count=2, out="evaluation")
+    assert path.read_text().startswith(header)
+    assert "Root and tree" not in Path("evaluation/tables.md").read_text()

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from fastbranch._base.version import VERSION
 
 if TYPE_CHECKING:
+    from fastbranch._api.check import check as check
     from fastbranch._api.evaluate import evaluate as evaluate
     from fastbranch._api.export import export as export
     from fastbranch._api.generate import generate as generate
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from fastbranch._instances.instance import Instance as Instance
     from fastbranch._layers.capture import capture as capture
     from fastbranch._report.explain import show as show
+    from fastbranch._rules.accelerate import accelerate as accelerate
     from fastbranch._rules.record import SolveRecord as SolveRecord
     from fastbranch._rules.rule import Rule as Rule
     from fastbranch._training.config import TrainConfig as TrainConfig
@@ -32,7 +34,9 @@ _HOMES = {
     "Rule": "_rules.rule",
     "SolveRecord": "_rules.record",
     "TrainConfig": "_training.config",
+    "accelerate": "_rules.accelerate",
     "capture": "_layers.capture",
+    "check": "_api.check",
     "evaluate": "_api.evaluate",
     "export": "_api.export",
     "generate": "_api.generate",
@@ -49,7 +53,9 @@ __all__ = [
     "Rule",
     "SolveRecord",
     "TrainConfig",
+    "accelerate",
     "capture",
+    "check",
     "evaluate",
     "export",
     "generate",

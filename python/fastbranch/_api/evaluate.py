@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 from pathlib import Path
 
 from fastbranch._base.command import command_line
@@ -12,19 +12,21 @@ from fastbranch._base.files import StrPath, exclusive
 from fastbranch._base.folders import PLAN_FILE
 from fastbranch._base.progress import progress_display
 from fastbranch._evaluation.analysis import analyse, training_overlaps
-from fastbranch._evaluation.folder import format_of, shipped_rules_in
+from fastbranch._evaluation.folder import format_of, instances_in, shipped_rules_in
 from fastbranch._evaluation.outcome import Evaluation
 from fastbranch._evaluation.plan import InstanceEntry, Plan, environment
 from fastbranch._evaluation.run import measure, require_agreement
+from fastbranch._evaluation.unseen import take_unseen
 from fastbranch._evaluation.verdict import gate
 from fastbranch._instances import sources
 from fastbranch._report.page import write_evaluation_report
-from fastbranch._rules.rule import Rule
+from fastbranch._rules.rule import Rule, trained_on
 from fastbranch._rules.settings import Settings, SettingsLike
 from fastbranch._solving import strategy
 from fastbranch._solving.connect import ClusterLike, connected
 from fastbranch._solving.jobs import under_limits
-from fastbranch._solving.options import Metric, Options
+from fastbranch._solving.options import RIVALS, Metric, Options
+from fastbranch._solving.rivals.solver import SolverWithRivals, require_comparable
 from fastbranch._solving.strategy import RuleLike, Strategy
 
 
@@ -34,6 +36,7 @@ def evaluate(
     on: sources.SourceLike,
     count: int | None = None,
     baseline: RuleLike = "relpscost",
+    against: str | Iterable[str] = (),
     settings: SettingsLike | None = None,
     seed: int = 0,
     seeds: int = 1,
@@ -42,6 +45,7 @@ def evaluate(
     gap: float | str | None = None,
     metric: Metric = "time",
     min_speedup: float | None = None,
+    include_training: bool = False,
     layout: str | None = None,
     out: StrPath | None = None,
     cluster: "ClusterLike | None" = None,
@@ -52,7 +56,9 @@ def evaluate(
     With `out`, each solve is saved as it arrives, a second call goes on where the first stopped,
     and a report is written. A solve is done at the relative `gap`, such as "1%" or 0.01. The
     verdicts speak of `metric`: time, or the primal integral. With `min_speedup`, the result's
-    `gate` says whether every rule is shown to gain that much in it.
+    `gate` says whether every rule is shown to gain that much in it. Instances that a rule was
+    trained on are left out, unless `include_training`. `against` adds other solvers, "highs" or
+    "cpsat", under the same limits.
 
     Raises DisagreementError if two rules give different answers, once all is solved and written.
     """
@@ -66,7 +72,11 @@ def evaluate(
         gap=gap,
         metric=metric,
         min_speedup=min_speedup,
+        against=[against] if isinstance(against, str) else list(against),
     )
+    rivals = sorted(set(options.against), key=list(RIVALS).index)
+    if rivals and cluster is not None:
+        raise InputError("other solvers run only on this machine: leave out --cluster or --against")
     given = [rules] if isinstance(rules, Rule | str | os.PathLike) else list(rules)
     if not given:
         raise InputError("name at least one rule")
@@ -85,15 +95,19 @@ def evaluate(
         under_limits(strategy.to_gap(each, options.gap), limits) for each in strategies
     )
     settled = [*captured, "limits/time"] if options.time_limit else captured
-    taken = resolved.take(options.count, otherwise=100)
+    seen = set() if include_training else set().union(*(trained_on(s.rule) for s in strategies))
+    taken = take_unseen(resolved, options.count, seen - instances_in(folder) if folder else seen)
     instances = sources.distinct(sources.without_limits(taken, settled))
+    require_comparable(rivals, instances, first.settings)
     flags: dict[str, object]
     flags = {"on": named, "count": count, "baseline": baseline, "settings": settings, "seed": seed}
     flags |= {"seeds": seeds, "time_limit": time_limit, "gap": gap, "layout": layout}
     flags["metric"] = None if metric == "time" else metric
+    flags |= {"against": rivals, "include_training": include_training or None}
     plan = Plan(
         baseline=first,
         rules=others,
+        rivals=rivals,
         instances=[InstanceEntry.of(instance) for instance in instances],
         seed=options.seed,
         seeds=options.seeds,
@@ -104,10 +118,14 @@ def evaluate(
     for overlap in training_overlaps(plan):
         warnings.warn(overlap, stacklevel=2)
     with (
-        connected(cluster, options.threads) as solver,
+        closing(SolverWithRivals(rivals, options.threads))
+        if rivals
+        else connected(cluster, options.threads) as solver,
         exclusive(folder) if folder else nullcontext(),
     ):
         plan.environment = environment(solver.threads)
+        if isinstance(solver, SolverWithRivals):
+            plan.environment |= solver.versions
         with progress_display(progress) as show:
             measured = measure(plan, instances, solver, folder, show, strict=False)
         evaluation = analyse(measured)

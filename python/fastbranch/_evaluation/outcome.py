@@ -1,8 +1,8 @@
 """What an evaluation found. These are the objects behind `evaluate --json`."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer
 
 from fastbranch._evaluation.statistics import Interval
 
@@ -15,6 +15,7 @@ class Summary(_Frozen):
     """One strategy's solves. The means are by metric."""
 
     name: str
+    label: str = Field(default="", exclude=True)  # see `Plan.label`
     settings: str
     solves: int
     solved: int
@@ -30,6 +31,8 @@ class Summary(_Frozen):
     geometric_means: dict[str, float]
     unsolved_gap: float | None
     unsolved_lp_percent: float | None
+    # The mean seconds before SCIP first branches, and after. solves.csv has each solve's.
+    root_and_tree: tuple[float, float] | None = Field(default=None, exclude=True)
 
 
 class Ratio(_Frozen):
@@ -60,7 +63,15 @@ class Comparison(Summary):
     split: Split | None
     lost: list[str] = []  # instances that the baseline solved, and the rule did not
     faulty: list[str] = []  # instances on which it alone failed, or its answer is disputed
+    trained_on: list[str] = Field(default=[], exclude=True)  # instances; the warnings name them
     verdict: str
+
+
+class RivalComparison(Comparison):
+    """Another solver against the baseline. The verdict compares each rule with it."""
+
+    rule_speedups: dict[str, float]  # over this solver, by the rule's name
+    rule_speedup_cis: dict[str, Interval | None]
 
 
 class Gate(_Frozen):
@@ -72,7 +83,7 @@ class Gate(_Frozen):
 
 
 class Evaluation(_Frozen):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1  # the oldest that can hold it: 2 has rivals
     instances: int
     seeds: int
     metric: str = "time"  # that the verdicts speak of
@@ -80,5 +91,10 @@ class Evaluation(_Frozen):
     baseline: Summary
     rules: list[Comparison]
     settings_alone: list[Summary]
+    rivals: list[RivalComparison] = []
     warnings: list[str]
     gate: Gate | None = None  # if one was asked for
+
+    @model_serializer(mode="wrap")
+    def _in_its_format(self, as_usual: SerializerFunctionWrapHandler) -> Any:
+        return {key: value for key, value in as_usual(self).items() if key != "rivals" or value}

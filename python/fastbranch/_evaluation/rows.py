@@ -5,12 +5,17 @@ import dataclasses
 import io
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from pydantic import NonNegativeFloat, NonNegativeInt
+from pydantic import (
+    NonNegativeFloat,
+    NonNegativeInt,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+)
 
 from fastbranch._base.documents import Document, naming
 from fastbranch._base.errors import InputError
@@ -22,7 +27,7 @@ from fastbranch._solving.jobs import Job, Result, as_record, finished
 from fastbranch._solving.progress import Incumbent, thinned
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
-_TEXTS = ("instance", "rule", "message")
+_TEXTS = ("instance", "rule", "message", "reason")
 _MOST_INCUMBENTS = 500  # keeps their cell within what csv and spreadsheets read
 
 
@@ -46,6 +51,16 @@ class Row(Document):
     wall_seconds: NonNegativeFloat
     incumbents: list[Incumbent] | None = None  # None in format 1
     guard: GuardAction = ""
+    reason: str = ""
+    root_seconds: NonNegativeFloat | None = None  # None before format 3, and for a rival
+
+    @model_serializer(mode="wrap")
+    def _without_empty_additions(self, as_usual: SerializerFunctionWrapHandler) -> Any:
+        """A checkpoint's rows of format 2 stay as they were stored."""
+        fields = as_usual(self).items()
+        return {
+            key: value for key, value in fields if key in _COLUMNS[2] or value not in ("", None)
+        }
 
     @cached_property
     def result(self) -> Result:
@@ -54,14 +69,14 @@ class Row(Document):
 
 
 _COLUMNS = {
-    1: [name for name in Row.model_fields if name not in ("incumbents", "guard")],
-    2: list(Row.model_fields),
+    version: list(Row.model_fields)[: list(Row.model_fields).index(last) + 1]
+    for version, last in {1: "wall_seconds", 2: "guard", 3: "root_seconds"}.items()
 }
 
 
-def make_row(key: tuple[int, int], job: Job, result: Result) -> Row:
+def make_row(key: tuple[int, int], job: Job, result: Result, *, with_lp: bool = True) -> Row:
     fields = as_record(result)
-    has_gap = not finished(result) and result.objective is not None
+    has_gap = with_lp and not finished(result) and result.objective is not None
     return Row(
         case=key[0],
         strategy=key[1],
@@ -70,8 +85,14 @@ def make_row(key: tuple[int, int], job: Job, result: Result) -> Row:
         seed=job.case.seed,
         lp_bound=lp_bound(job.case.instance) if has_gap else None,
         incumbents=_incumbents(result),
+        root_seconds=None if job.rival else min(result._root_seconds, result.seconds),
         **fields,
     )
+
+
+def as_stored(row: Row, version: int) -> Row:
+    """Without what a folder of that format cannot keep."""
+    return Row(**row.model_dump(include=set(_COLUMNS[version])))
 
 
 def _incumbents(result: Result) -> list[Incumbent]:
@@ -81,7 +102,9 @@ def _incumbents(result: Result) -> list[Incumbent]:
     return [(round(seconds, 6), value) for seconds, value in thinned(found, _MOST_INCUMBENTS)]
 
 
-def write_rows(path: Path, rows: Iterable[Row], version: int = 2) -> None:
+def write_rows(path: Path, rows: Sequence[Row], version: int | None = None) -> None:
+    """By default in the oldest format that holds the rows, but at least in 2."""
+    version = version or (3 if any(row.root_seconds is not None for row in rows) else 2)
     lines = [",".join(_COLUMNS[version]) + "\n", *(_as_line(row, version) for row in rows)]
     write_atomically(path, "".join(lines))
 
@@ -120,15 +143,15 @@ def _from_line(line: str, columns: list[str]) -> Row:
         incumbents = json.loads(cells.pop("incumbents", None) or "null")
     except (ValueError, RecursionError):
         raise InputError("incumbents: expected a list of [seconds, objective]") from None
-    texts = {key: cells.pop(key).removeprefix("'") for key in _TEXTS}
+    texts = {key: cells.pop(key, "").removeprefix("'") for key in _TEXTS}
     return Row(**texts, **{key: cell for key, cell in cells.items() if cell}, incumbents=incumbents)
 
 
 def _as_line(row: Row, version: int) -> str:
-    fields = row.model_dump(include=set(_COLUMNS[version]))
+    fields = {name: getattr(row, name) for name in _COLUMNS[version]}
     if fields.get("incumbents") is not None:
         fields["incumbents"] = json.dumps(row.incumbents, separators=(",", ":"))
-    for key in _TEXTS:
+    for key in fields.keys() & _TEXTS:
         text = printable(fields[key])
         # The apostrophe keeps a spreadsheet from running the text as a formula.
         fields[key] = "'" + text if text.lstrip().startswith(_FORMULA_STARTS) else text
