@@ -38,12 +38,15 @@ class Program:
         nothing = np.zeros(len(self.costs))
         columns = [self.costs, self.lower, self.upper, self.whole, nothing, nothing + priorities]
         rows = [self.lhs, self.rhs, np.full(len(self.rhs), BASIC), np.zeros(len(self.rhs))]
+        rows.append(np.full(len(self.rhs), 1e-6))
         return core.Root(
             {
                 "columns": np.column_stack(columns),
                 "rows": np.column_stack(rows),
                 "entries": np.column_stack([*self.matrix.nonzero(), self.matrix[self.matrix != 0]]),
                 "whole_objective": self.whole_objective,
+                "offset": 0,
+                "epsilon": 1e-9,
                 "frozen": {"objective": np.abs(self.costs).tolist()},
                 "best": [],
                 "cutoff": np.inf,
@@ -203,9 +206,11 @@ def test_a_tiny_cost_on_a_column_without_a_bound_still_counts():
     root = core.Root(
         {
             "columns": [[1e4, 0, 1, 1, 0, 0], [-0.02, 0, np.inf, 0, 0, 0], [0, 0, 1e7, 1, 0, 0]],
-            "rows": [[-np.inf, 0, BASIC, 0]],
+            "rows": [[-np.inf, 0, BASIC, 0, 1e-6]],
             "entries": [[0, 0, -1], [0, 1, 1e6], [0, 2, -1]],
             "whole_objective": False,
+            "offset": 0,
+            "epsilon": 1e-9,
             "frozen": {},
             "best": [],
             "cutoff": np.inf,

@@ -1,9 +1,8 @@
 #include "batch/job.h"
 
 #include "batch/watchdog.h"
-#include "branching/plugin.h"
-#include "safety/check.h"
 #include "scip/error.h"
+#include "solve/plugin.h"
 
 #include <chrono>
 #include <cmath>
@@ -75,7 +74,7 @@ void configure(SCIP* scip, const Job& job, Watchdog& watchdog, Result& result) {
                    result.heldBack.push_back(text);
                });
         if (job.keepSamples) {
-            attachedBrancher(scip)->startSampling();
+            sessionIn(scip)->brancher().startSampling();
         }
     }
 }
@@ -117,14 +116,17 @@ void recordSearch(SCIP* scip, Result& result) {
     const bool isInfeasible = SCIPgetStatus(scip) == SCIP_STATUS_INFEASIBLE;
     result.dualBound = finite(scip, isInfeasible ? SCIPgetObjlimit(scip) : SCIPgetDualbound(scip));
     result.gap = finite(scip, SCIPgetGap(scip));
-    if (Brancher* brancher = attachedBrancher(scip)) {
+    if (Session* session = sessionIn(scip)) {
+        Brancher* brancher = &session->brancher();
+        session->pause();
+        result.reason = session->reason();
         result.guard = nameOf(guardAction(scip));
         result.scoringCalls = brancher->calls();
         result.scoringSeconds = brancher->scoringSeconds();
         result.spreads = brancher->scorer().spreads();
         result.samples = brancher->samples();
-        if (const Handover* handover = brancher->handover()) {
-            result.seconds += handover->helperSeconds();
+        if (const Schedule* schedule = session->schedule()) {
+            result.seconds += schedule->helperSeconds();
         }
     }
 }

@@ -4,8 +4,8 @@
 #include "batch/cap.h"
 #include "batch/profile.h"
 #include "batch/trace.h"
-#include "branching/rule.h"
 #include "branching/sampler.h"
+#include "rules/rule.h"
 #include "scip/problem.h"
 
 #include <memory>
@@ -34,6 +34,7 @@ struct Result {
     std::string status;
     std::string message;
     std::vector<std::string> heldBack; // what of the rule, and why
+    std::string reason;                // that, and what kept the kernel out
     std::string guard;                 // what it did
     std::optional<double> objective;
     std::optional<double> dualBound;

@@ -1,7 +1,7 @@
 #include "batch/profile.h"
 
-#include "branching/plugin.h"
 #include "scip/error.h"
+#include "solve/plugin.h"
 
 #include <memory>
 
@@ -65,10 +65,14 @@ Profile profileOf(SCIP* scip) {
     for (SCIP_BRANCHRULE* each : view(SCIPgetBranchrules(scip), SCIPgetNBranchrules(scip))) {
         add(profile, "branching", "", SCIPbranchruleGetTime(each), 0);
     }
-    if (const Handover* handover = attachedHandover(scip)) {
-        add(profile, "kernel", "", handover->seconds(), handover->counts().nodes);
+    if (const Schedule* schedule = scheduleIn(scip)) {
+        const double elsewhere =
+            profile["presolving/fastbranch"].first + profile["propagating/fastbranch"].first;
+        profile.erase("presolving/fastbranch");
+        profile.erase("propagating/fastbranch");
+        add(profile, "kernel", "", schedule->seconds(), schedule->counts().nodes);
         double& branching = profile["branching"].first;
-        branching = std::max(branching - handover->seconds(), 0.0);
+        branching = std::max(branching - std::max(schedule->seconds() - elsewhere, 0.0), 0.0);
     }
     add(profile, "conflicts", "", conflictSeconds(scip), 0);
     return profile;

@@ -1,8 +1,8 @@
 #include "batch/watchdog.h"
 
-#include "branching/plugin.h"
 #include "kernel/clock.h"
 #include "scip/error.h"
+#include "solve/plugin.h"
 
 namespace fastbranch {
 namespace {

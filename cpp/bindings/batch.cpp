@@ -28,10 +28,10 @@ py::dict toDict(const Result& result) {
         "strong_iterations"_a = result.strongIterations, "restarts"_a = result.restarts,
         "seconds"_a = result.seconds, "wall_seconds"_a = result.wallSeconds,
         "scoring_calls"_a = result.scoringCalls, "scoring_seconds"_a = result.scoringSeconds,
-        "guard"_a = result.guard, "solution"_a = solution, "_spreads"_a = result.spreads,
-        "_samples"_a = result.samples, "_incumbents"_a = result.incumbents,
-        "_root_bound"_a = result.rootBound, "_root_seconds"_a = result.rootSeconds,
-        "_profile"_a = result.profile,
+        "guard"_a = result.guard, "reason"_a = lenientText(result.reason), "solution"_a = solution,
+        "_spreads"_a = result.spreads, "_samples"_a = result.samples,
+        "_incumbents"_a = result.incumbents, "_root_bound"_a = result.rootBound,
+        "_root_seconds"_a = result.rootSeconds, "_profile"_a = result.profile,
         "_root"_a = result.root ? py::object(arraysOf(*result.root)) : py::none());
 }
 

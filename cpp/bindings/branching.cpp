@@ -1,7 +1,7 @@
 #include "bindings/bindings.h"
-#include "branching/plugin.h"
 #include "scip/error.h"
 #include "scip/problem.h"
+#include "solve/plugin.h"
 
 namespace fastbranch {
 namespace {
@@ -17,15 +17,15 @@ py::dict featureMeanings() {
 // What the attached rule sees at the current node; for a callback that runs before it.
 std::map<std::string_view, std::vector<double>> featureValues(const py::capsule& capsule) {
     SCIP* scip = scipIn(capsule);
-    Brancher* brancher = attachedBrancher(scip);
-    if (brancher == nullptr || SCIPgetStage(scip) != SCIP_STAGE_SOLVING) {
+    Session* session = sessionIn(scip);
+    if (session == nullptr || SCIPgetStage(scip) != SCIP_STAGE_SOLVING) {
         throw ScipError(SCIP_ERROR, "no rule is branching on this model");
     }
-    Scorer& scorer = brancher->scorer();
+    Scorer& scorer = session->brancher().scorer();
     scorer.startNode();
     scorer.finishScores();
     std::map<std::string_view, std::vector<double>> table;
-    for (const Term& term : scorer.rule().terms) {
+    for (const Term& term : scorer.weights().terms) {
         const auto values = scorer.values(*term.feature);
         table[term.feature->name].assign(values.begin(), values.end());
     }

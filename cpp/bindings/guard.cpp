@@ -1,8 +1,8 @@
 #include "bindings/bindings.h"
 #include "guard/shape.h"
-#include "safety/check.h"
 #include "scip/error.h"
 #include "scip/problem.h"
+#include "solve/plugin.h"
 
 namespace fastbranch {
 namespace {

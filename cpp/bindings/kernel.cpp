@@ -1,6 +1,6 @@
 #include "bindings/bindings.h"
-#include "branching/plugin.h"
 #include "kernel/runs.h"
+#include "solve/plugin.h"
 
 #include <pybind11/numpy.h>
 
@@ -11,7 +11,7 @@ using namespace kernel;
 using Table = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
 constexpr py::ssize_t columnFields = 6;
-constexpr py::ssize_t rowFields = 4;
+constexpr py::ssize_t rowFields = 5;
 constexpr py::ssize_t entryFields = 3;
 constexpr std::chrono::milliseconds betweenSignals{50};
 
@@ -44,6 +44,8 @@ Root rootFrom(const py::dict& arrays) {
               .cutoff = bound(arrays["cutoff"].cast<double>())};
     Lp& lp = root.lp;
     lp.wholeObjective = arrays["whole_objective"].cast<bool>();
+    lp.offset = arrays["offset"].cast<double>();
+    lp.epsilon = arrays["epsilon"].cast<double>();
     const auto columns = arrays["columns"].cast<Table>();
     for (const auto line : linesOf(columns, columnFields)) {
         require(line[1] <= line[2]);
@@ -67,6 +69,7 @@ Root rootFrom(const py::dict& arrays) {
         lp.rows.push_back({.lower = bound(line[0]),
                            .upper = bound(line[1]),
                            .place = place(line[2]),
+                           .tolerance = line[4],
                            .cut = line[3] != 0.0});
     }
     require(next == entries.end() && (root.best.empty() || root.best.size() == lp.columns.size()));
@@ -151,9 +154,10 @@ py::list runRoots(const py::list& orders, std::size_t threads, const py::functio
 
 // Of the model's latest solve.
 py::dict countsIn(const py::capsule& scip) {
-    const Handover* handover = attachedHandover(scipIn(scip));
-    py::dict all = toDict(handover != nullptr ? handover->counts() : Counts());
-    all["seconds"] = handover != nullptr ? handover->seconds() : 0.0;
+    const Schedule* schedule = scheduleIn(scipIn(scip));
+    py::dict all = toDict(schedule != nullptr ? schedule->counts() : Counts());
+    all["seconds"] = schedule != nullptr ? schedule->seconds() : 0.0;
+    all["scips_work"] = schedule != nullptr ? schedule->meter().work() : 0.0;
     return all;
 }
 
@@ -187,7 +191,8 @@ py::dict arraysOf(const Root& root) {
     }
     for (int i = 0; i < root.lp.matrix.lists(); ++i) {
         const Row& one = root.lp.rows[i];
-        rows.insert(rows.end(), {one.lower, one.upper, number(one.place), number(one.cut)});
+        rows.insert(rows.end(),
+                    {one.lower, one.upper, number(one.place), number(one.cut), one.tolerance});
         for (const auto& [j, value] : root.lp.matrix[i]) {
             entries.insert(entries.end(), {number(i), number(j), value});
         }
@@ -196,7 +201,8 @@ py::dict arraysOf(const Root& root) {
     return py::dict(
         "columns"_a = tableOf(columns, columnFields), "rows"_a = tableOf(rows, rowFields),
         "entries"_a = tableOf(entries, entryFields), "whole_objective"_a = root.lp.wholeObjective,
-        "frozen"_a = root.frozen, "best"_a = root.best, "cutoff"_a = root.cutoff);
+        "offset"_a = root.lp.offset, "epsilon"_a = root.lp.epsilon, "frozen"_a = root.frozen,
+        "best"_a = root.best, "cutoff"_a = root.cutoff);
 }
 
 void bindKernel(py::module_& module) {
@@ -210,6 +216,10 @@ void bindKernel(py::module_& module) {
     module.def("kernel_features", &features);
     module.def("kernel_weights", &defaultWeights);
     module.def("kernel_counts", &countsIn);
+    module.def("work_terms", [](const py::capsule& scip) {
+        const Schedule* schedule = scheduleIn(scipIn(scip));
+        return schedule != nullptr ? schedule->meter().terms() : Meter::Terms();
+    });
     module.def("uses_avx2", [] { return usesAvx2; });
     module.def("allow_avx2", [](bool allowed) { usesAvx2 = allowed && hasAvx2(); });
 }

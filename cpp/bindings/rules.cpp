@@ -96,9 +96,9 @@ void bindRules(py::module_& module) {
         .def_readonly("parameters", &Rule::parameters)
         .def("use_threads", &Rule::useThreads)
         .def("stress_kernel",
-             [](Rule& rule, long long turn, bool skipsRoot, unsigned damage) {
+             [](Rule& rule, long long turn, bool waitsForTree, unsigned damage) {
                  rule.kernel.value().stress = {
-                     .turn = turn, .skipsRoot = skipsRoot, .damage = damage};
+                     .turn = turn, .waitsForTree = waitsForTree, .damage = damage};
              })
         .def("force_fall_back", [](Rule& rule, long long patience) {
             rule.guard = {.families = {}, .patience = patience, .forced = true};

@@ -1,11 +1,9 @@
 #include "bindings/bindings.h"
-#include "branching/plugin.h"
-#include "safety/check.h"
-#include "safety/effort.h"
-#include "safety/hazards.h"
+#include "rules/effort.h"
 #include "scip/error.h"
 #include "scip/own_plugins.h"
 #include "scip/problem.h"
+#include "solve/plugin.h"
 
 namespace fastbranch {
 namespace {
@@ -29,52 +27,37 @@ bool printToPython(const char* message) {
     return true;
 }
 
-class Hazards {
-public:
-    explicit Hazards(const Problem& problem) {
-        const ErrorCapture capture;
-        const OwnedScip scip = createScip();
-        problem.loadInto(scip.get());
-        all_ = hazardsOf(scip.get());
-        hasPriorities_ = std::ranges::any_of(
-            view(SCIPgetOrigVars(scip.get()), SCIPgetNOrigVars(scip.get())), [](SCIP_VAR* each) {
-                return SCIPvarGetType(each) != SCIP_VARTYPE_CONTINUOUS &&
-                       SCIPvarGetBranchPriority(each) != 0;
-            });
-    }
+Facts factsOfProblem(const Problem& problem) {
+    const ErrorCapture capture;
+    const OwnedScip scip = createScip();
+    problem.loadInto(scip.get());
+    return factsOf(scip.get(), false);
+}
 
-    [[nodiscard]] bool hold(const std::string& name) const {
-        return std::ranges::any_of(
-            all_, [&](const Hazard& hazard) { return hazard.restriction.holds(name); });
-    }
-
-    [[nodiscard]] bool holdBranching() const {
-        return std::ranges::any_of(
-            all_, [](const Hazard& hazard) { return hazard.restriction.holdsBranching; });
-    }
-
-    [[nodiscard]] bool holdPriorities() const { return holdBranching() || hasPriorities_; }
-
-    [[nodiscard]] bool holdKernel() const {
-        return holdBranching() || std::ranges::any_of(all_, [](const Hazard& hazard) {
-                   return hazard.restriction.holdsKernel;
-               });
-    }
-
-    [[nodiscard]] py::list classes() const {
-        py::list names;
-        for (const Hazard& hazard : all_) {
-            if (!hazard.constraintClass.empty()) {
-                names.append(hazard.constraintClass);
-            }
+std::vector<std::string> limitingClasses(const Facts& facts) {
+    std::vector<std::string> names;
+    for (const Hazard& hazard : facts.hazards) {
+        if (!hazard.constraintClass.empty()) {
+            names.push_back(hazard.constraintClass);
         }
-        return names;
     }
+    return names;
+}
 
-private:
-    std::vector<Hazard> all_;
-    bool hasPriorities_ = false; // the user's, beside which a rule sets none
-};
+// Of a rule that would change them all.
+std::vector<std::string> heldOf(const Facts& facts, const std::vector<std::string>& names) {
+    Rule rule;
+    rule.branches = false;
+    for (const std::string& name : names) {
+        rule.parameters.emplace_back(name, "another value");
+    }
+    return planFor(facts, rule, Tenure::attached).held;
+}
+
+RuleSettings* settingsIn(SCIP* scip) {
+    Session* session = sessionIn(scip);
+    return session != nullptr ? &session->settings() : nullptr;
+}
 
 py::list ownPluginsIn(const py::capsule& capsule) {
     py::list described;
@@ -86,11 +69,13 @@ py::list ownPluginsIn(const py::capsule& capsule) {
 
 py::tuple latestSolve(const py::capsule& capsule) {
     SCIP* scip = scipIn(capsule);
-    const Decision decision = decisionIn(scip);
-    const Handover* handover = attachedHandover(scip);
-    return py::make_tuple(lenientText(SCIPgetProbName(scip)), decision.inForce, decision.held,
-                          lenientText(decision.reason),
-                          handover != nullptr ? handover->seconds() : 0.0);
+    const Session* session = sessionIn(scip);
+    const Plan plan = session != nullptr ? session->plan() : Plan();
+    const Schedule* schedule = scheduleIn(scip);
+    return py::make_tuple(lenientText(SCIPgetProbName(scip)), plan.isInForce(), plan.held,
+                          lenientText(session != nullptr ? session->reason() : ""),
+                          schedule != nullptr ? schedule->seconds() : 0.0,
+                          schedule != nullptr ? schedule->counts().nodes : 0);
 }
 
 // Without those that an attached rule has set.
@@ -102,6 +87,7 @@ py::list changedParameters(const py::capsule& capsule) {
     for (SCIP_PARAM* parameter : parametersOf(scip)) {
         const char* name = SCIPparamGetName(parameter);
         if (SCIPparamIsDefault(parameter) == 0 &&
+            !std::string_view(name).starts_with("propagating/fastbranch/") &&
             std::ranges::count(covered, name, &Parameters::value_type::first) == 0) {
             names.append(lenientText(name));
         }
@@ -132,15 +118,24 @@ void bindSafety(py::module_& module) {
     module.def(
         "lend",
         [](const py::capsule& scip, const Rule& rule) {
-            lend(scipIn(scip), rule);
-            return settingsIn(scipIn(scip));
+            return &lend(scipIn(scip), rule).settings();
         },
         py::return_value_policy::reference);
-    module.def("end_loan",
-               [](const py::capsule& scip) { return lenientText(endLoan(scipIn(scip))); });
+    module.def("end_loan", [](const py::capsule& scip) {
+        Session* session = sessionIn(scipIn(scip));
+        return lenientText(session != nullptr ? session->endLoan() : "");
+    });
     module.def("latest_solve", &latestSolve);
-    module.def("leave_log_to_caller",
-               [](const py::capsule& scip) { leaveLogToCaller(scipIn(scip)); });
+    module.def("announce", [](const py::capsule& scip, bool onlyPresolves) {
+        if (Session* session = sessionIn(scipIn(scip))) {
+            session->announce(onlyPresolves);
+        }
+    });
+    module.def("pause", [](const py::capsule& scip) {
+        if (Session* session = sessionIn(scipIn(scip))) {
+            session->pause();
+        }
+    });
     module.def("log_line", [](const py::capsule& scip, const std::string& text) {
         logLine(scipIn(scip), text);
     });
@@ -157,13 +152,17 @@ void bindSafety(py::module_& module) {
         py::return_value_policy::reference);
     module.def("own_plugins", &ownPluginsIn);
     module.def("changed_parameters", &changedParameters);
-    py::class_<Hazards>(module, "Hazards")
-        .def(py::init<const Problem&>())
-        .def("hold", &Hazards::hold)
-        .def_property_readonly("hold_branching", &Hazards::holdBranching)
-        .def_property_readonly("hold_priorities", &Hazards::holdPriorities)
-        .def_property_readonly("hold_kernel", &Hazards::holdKernel)
-        .def_property_readonly("classes", &Hazards::classes);
+    py::class_<Plan>(module, "Plan")
+        .def_readonly("weights", &Plan::weights)
+        .def_readonly("priorities", &Plan::priorities)
+        .def_readonly("kernel", &Plan::kernel);
+    py::class_<Facts>(module, "Facts")
+        .def(py::init(&factsOfProblem))
+        .def_property_readonly("classes", &limitingClasses)
+        .def("held_of", &heldOf)
+        .def("plan", [](const Facts& facts, const Rule& rule) {
+            return planFor(facts, rule, Tenure::attached);
+        });
 }
 
 } // namespace fastbranch

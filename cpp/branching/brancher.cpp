@@ -11,47 +11,10 @@ template <typename Step> void Brancher::timed(Step step) {
     scoringTime_ += std::chrono::steady_clock::now() - start;
 }
 
-void Brancher::startSolve() {
-    if (const auto& options = scorer_.rule().kernel) {
-        handover_ = std::make_unique<Handover>(scip_, *options);
-    }
-    lazyRows_ = LazyRows();
-    prioritised_ = !suspended_ && prioritise(scip_, scorer_.rule().priorities);
-}
-
-void Brancher::endRun() {
-    lazyRows_.endRun(scip_);
-    if (handover_) {
-        handover_->endRun();
-    }
-}
-
-void Brancher::suspend() {
-    suspended_ = true;
-    if (prioritised_) {
-        levelPriorities(scip_);
-        prioritised_ = false;
-    }
-}
-
 SCIP_RESULT Brancher::branch() {
-    if (SCIPgetLPSolstat(scip_) != SCIP_LPSOLSTAT_OPTIMAL) {
-        return SCIP_DIDNOTRUN;
-    }
-    if (const SCIP_RESULT result = lazyRows_.separate(scip_); result != SCIP_DIDNOTRUN) {
-        return result;
-    }
-    if (handover_ && (usesKernel() || handover_->isForced())) {
-        if (const SCIP_RESULT result = handover_->offer(); result != SCIP_DIDNOTRUN) {
-            return result;
-        }
-    }
-    if (suspended_ || !scorer_.rule().branches) {
-        return SCIP_DIDNOTRUN;
-    }
     ++calls_;
-    const Rule& rule = scorer_.rule();
-    const bool strong = rule.strongBranches() && SCIPgetDepth(scip_) <= rule.strongDepth;
+    const Weights& weights = scorer_.weights();
+    const bool strong = weights.strongBranches() && SCIPgetDepth(scip_) <= weights.strongDepth;
     timed([&] {
         scorer_.startNode();
         strong ? pickStrongCandidates() : scorer_.finishScores();
@@ -75,13 +38,13 @@ void Brancher::pickStrongCandidates() {
     variables_.clear();
     values_.clear();
     fractions_.clear();
-    for (const int position : scorer_.leaders(scorer_.rule().strongCandidates)) {
+    for (const int position : scorer_.leaders(scorer_.weights().strongCandidates)) {
         const Candidate& candidate = scorer_.candidates()[position];
         variables_.push_back(candidate.variable);
         values_.push_back(candidate.value);
         fractions_.push_back(candidate.fraction);
     }
-    if (scorer_.rule().uses(needs::pureGains)) {
+    if (scorer_.weights().uses(needs::pureGains)) {
         scorer_.purePseudocosts().beforeStrongBranching(scip_, variables_);
     }
 }
@@ -91,7 +54,7 @@ SCIP_RESULT Brancher::strongBranch() {
     SCIP_RESULT result = SCIP_DIDNOTRUN;
     check(SCIPexecRelpscostBranching(scip_, variables_.data(), values_.data(), fractions_.data(),
                                      static_cast<int>(variables_.size()), 0, &result));
-    if (scorer_.rule().uses(needs::pureGains) && SCIPgetNStrongbranchs(scip_) != before) {
+    if (scorer_.weights().uses(needs::pureGains) && SCIPgetNStrongbranchs(scip_) != before) {
         timed([&] { scorer_.purePseudocosts().afterStrongBranching(scip_, variables_); });
     }
     return result;

@@ -67,16 +67,11 @@ std::vector<std::pair<std::string, std::string>> kindsOfVariables(SCIP* scip) {
     return kinds;
 }
 
-bool prioritise(SCIP* scip, const Priorities& priorities) {
-    if (priorities.empty() ||
-        std::ranges::any_of(integerVariables(scip), SCIPvarGetBranchPriority)) {
-        return false;
-    }
+void prioritise(SCIP* scip, const Priorities& priorities) {
     for (SCIP_VAR* variable : integerVariables(scip)) {
         check(SCIPchgVarBranchPriority(scip, SCIPvarGetTransVar(variable),
                                        priorityOf(variable, priorities)));
     }
-    return true;
 }
 
 void levelPriorities(SCIP* scip) {

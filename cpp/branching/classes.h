@@ -21,8 +21,8 @@ std::vector<std::string> allKinds();
 // The name and kind of each integer variable. The problem must be transformed, and not presolved.
 std::vector<std::pair<std::string, std::string>> kindsOfVariables(SCIP* scip);
 
-// In the same stage. Changes nothing, and returns false, in a model with priorities of its own.
-bool prioritise(SCIP* scip, const Priorities& priorities);
+// In the same stage.
+void prioritise(SCIP* scip, const Priorities& priorities);
 
 // Takes that back, also during a solve.
 void levelPriorities(SCIP* scip);

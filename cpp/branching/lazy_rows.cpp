@@ -1,6 +1,7 @@
 #include "branching/lazy_rows.h"
 
 #include "scip/error.h"
+#include "scip/solver.h"
 
 #include <algorithm>
 #include <cmath>
@@ -46,7 +47,7 @@ void LazyRows::withhold(SCIP* scip, int mostTerms) {
     if (std::exchange(decided_, true)) {
         return;
     }
-    for (const char* name : {"linear", "knapsack", "setppc", "logicor", "varbound"}) {
+    for (const char* name : linearClasses) {
         SCIP_CONSHDLR* handler = SCIPfindConshdlr(scip, name);
         if (handler == nullptr) {
             continue;
@@ -64,6 +65,14 @@ void LazyRows::withhold(SCIP* scip, int mostTerms) {
             if (row != nullptr || everWithheld_) {
                 check(SCIPsetConsInitial(scip, constraint, row == nullptr ? 1 : 0));
             }
+        }
+    }
+    // Presolving after a restart passes the mark on to what it builds from withheld rows.
+    for (SCIP_CONS* constraint :
+         view(SCIPgetConss(scip), everWithheld_ ? SCIPgetNConss(scip) : 0)) {
+        if (!isLinear(constraint) && SCIPconsIsChecked(constraint) != 0 &&
+            SCIPconsIsEnforced(constraint) != 0) {
+            check(SCIPsetConsInitial(scip, constraint, 1));
         }
     }
     everWithheld_ = everWithheld_ || !rows_.empty();

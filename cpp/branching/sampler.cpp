@@ -58,7 +58,7 @@ void Sampler::record(SCIP* scip, Scorer& scorer) {
     const std::vector<int> positions = positionsToTry(scorer);
     // Before any LP is solved, so that these are the values that the rule saw.
     std::vector<std::vector<double>> features;
-    for (const Term& term : scorer.rule().terms) {
+    for (const Term& term : scorer.weights().terms) {
         const auto values = scorer.scaled(*term.feature);
         features.emplace_back(values.begin(), values.end());
     }
@@ -74,7 +74,7 @@ void Sampler::record(SCIP* scip, Scorer& scorer) {
         samples_["down"].push_back(gains->down);
         samples_["up"].push_back(gains->up);
         for (std::size_t k = 0; k < features.size(); ++k) {
-            samples_[scorer.rule().terms[k].feature->name].push_back(features[k][position]);
+            samples_[scorer.weights().terms[k].feature->name].push_back(features[k][position]);
         }
     }
     check(SCIPendStrongbranch(scip));

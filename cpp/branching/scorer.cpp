@@ -22,7 +22,8 @@ double meanMagnitude(std::span<const double> values) {
 
 } // namespace
 
-Scorer::Scorer(SCIP* scip, Rule rule) : rule_(std::move(rule)), spreads_(rule_.terms.size()) {
+Scorer::Scorer(SCIP* scip, Weights weights)
+    : weights_(std::move(weights)), spreads_(weights_.terms.size()) {
     context_.scip = scip;
 }
 
@@ -49,16 +50,16 @@ void Scorer::copyCandidates() {
 void Scorer::startNode() {
     SCIP* scip = context_.scip;
     copyCandidates();
-    if (rule_.uses(needs::modelColumns) && !std::exchange(columnsBuilt_, true)) {
+    if (weights_.uses(needs::modelColumns) && !std::exchange(columnsBuilt_, true)) {
         context_.columns.build(scip);
     }
-    if (rule_.uses(needs::openRows)) {
+    if (weights_.uses(needs::openRows)) {
         context_.openRows.startNode(scip);
     }
-    if (rule_.uses(needs::pureGains)) {
+    if (weights_.uses(needs::pureGains)) {
         for (Candidate& candidate : candidates_) {
-            candidate.pure = rule_.strongBranches() ? pure_.gains(scip, candidate)
-                                                    : pseudocostGains(scip, candidate);
+            candidate.pure = weights_.strongBranches() ? pure_.gains(scip, candidate)
+                                                       : pseudocostGains(scip, candidate);
         }
     }
     fixedScores_.assign(candidates_.size(), 0.0);
@@ -66,7 +67,7 @@ void Scorer::startNode() {
 }
 
 void Scorer::finishScores() {
-    if (rule_.uses(needs::reliableGains)) {
+    if (weights_.uses(needs::reliableGains)) {
         for (Candidate& candidate : candidates_) {
             candidate.reliable = reliableGains(context_.scip, candidate);
         }
@@ -76,9 +77,9 @@ void Scorer::finishScores() {
 }
 
 void Scorer::addTerms(bool changedByStrongBranching, std::vector<double>& scores) {
-    for (std::size_t k = 0; k < rule_.terms.size(); ++k) {
-        if (rule_.terms[k].feature->changedByStrongBranching() == changedByStrongBranching) {
-            spreads_[k].sum += addTerm(rule_.terms[k], scores);
+    for (std::size_t k = 0; k < weights_.terms.size(); ++k) {
+        if (weights_.terms[k].feature->changedByStrongBranching() == changedByStrongBranching) {
+            spreads_[k].sum += addTerm(weights_.terms[k], scores);
             ++spreads_[k].count;
         }
     }
@@ -88,7 +89,7 @@ std::vector<std::pair<std::string_view, double>> Scorer::spreads() const {
     std::vector<std::pair<std::string_view, double>> named;
     named.reserve(spreads_.size());
     for (std::size_t k = 0; k < spreads_.size(); ++k) {
-        named.emplace_back(rule_.terms[k].feature->name,
+        named.emplace_back(weights_.terms[k].feature->name,
                            spreads_[k].sum / std::max(spreads_[k].count, 1.0));
     }
     return named;

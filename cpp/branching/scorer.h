@@ -2,7 +2,7 @@
 #pragma once
 
 #include "branching/pure_pseudocosts.h"
-#include "branching/rule.h"
+#include "branching/weights.h"
 
 #include <span>
 #include <vector>
@@ -11,7 +11,7 @@ namespace fastbranch {
 
 class Scorer {
 public:
-    Scorer(SCIP* scip, Rule rule);
+    Scorer(SCIP* scip, Weights weights);
 
     void startRun();
 
@@ -31,7 +31,7 @@ public:
     // The same as they enter the score: g(t).
     std::span<const double> scaled(const Feature& feature);
 
-    [[nodiscard]] const Rule& rule() const { return rule_; }
+    [[nodiscard]] const Weights& weights() const { return weights_; }
     [[nodiscard]] std::span<const Candidate> candidates() const { return candidates_; }
     // For each term, how far its g(t) lay apart among the candidates, on average over the nodes.
     [[nodiscard]] std::vector<std::pair<std::string_view, double>> spreads() const;
@@ -42,7 +42,7 @@ private:
     void addTerms(bool changedByStrongBranching, std::vector<double>& scores);
     double addTerm(const Term& term, std::vector<double>& scores);
 
-    Rule rule_;
+    Weights weights_;
     FeatureContext context_;
     PurePseudocosts pure_;
     bool columnsBuilt_ = false;

@@ -1,7 +1,5 @@
 #include "guard/doubt.h"
 
-#include "branching/plugin.h"
-#include "handover/handover.h"
 #include "scip/error.h"
 #include "scip/solver.h"
 
@@ -114,11 +112,7 @@ double workOf(long long iterations, long long nodes, long long kernelNodes) {
            (1.0 - inKernel + (inKernel / kernelsPace));
 }
 
-bool Doubt::isDue(SCIP* scip) {
-    const auto [nodes, iterations] = effortOf(scip);
-    const Handover* handover = attachedHandover(scip);
-    const double work =
-        workOf(iterations, nodes, handover != nullptr ? handover->counts().nodes : 0);
+bool Doubt::isDue(SCIP* scip, double work) {
     if (work < nextLook_) {
         return false;
     }

@@ -21,7 +21,7 @@ public:
     explicit Doubt(double patience) : patience_(patience), nextLook_(patience / 2) {}
 
     // Cheap, and true each time that the work has doubled.
-    bool isDue(SCIP* scip);
+    bool isDue(SCIP* scip, double work);
     // Only when it is due.
     bool isFailing(SCIP* scip, const Unsettle& unsettle);
     // The copy's best solution, if it found one. SCIP checks it, and takes it at its next chance.

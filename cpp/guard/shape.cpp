@@ -1,6 +1,7 @@
 #include "guard/shape.h"
 
 #include "scip/error.h"
+#include "scip/solver.h"
 
 #include <algorithm>
 #include <array>
@@ -79,12 +80,6 @@ struct Terms {
         return kind((positive > 0) == isUpper ? "packing" : "covering");
     }
 };
-
-bool isLinear(std::string_view handler) {
-    constexpr std::array<std::string_view, 5> all{"linear", "knapsack", "setppc", "logicor",
-                                                  "varbound"};
-    return std::ranges::find(all, handler) != all.end();
-}
 
 // Some layers move the objective into a row, and optimise a free variable that stands for it.
 SCIP_VAR* objectiveVariable(SCIP* scip) {
@@ -176,7 +171,7 @@ Shape shapeOf(SCIP* scip) {
     LinearRow row;
     for (SCIP_CONS* constraint : view(SCIPgetOrigConss(scip), SCIPgetNOrigConss(scip))) {
         const char* handler = SCIPconshdlrGetName(SCIPconsGetHdlr(constraint));
-        if (!isLinear(handler)) {
+        if (!isLinear(constraint)) {
             shape.rows[handler] += termsIfNotLinear;
             shape.nonzeros += termsIfNotLinear;
             continue;

@@ -19,6 +19,13 @@ struct Counts {
         products += other.products;
         return *this;
     }
+    friend Counts operator-(const Counts& all, const Counts& part) {
+        return {.nodes = all.nodes - part.nodes,
+                .pivots = all.pivots - part.pivots,
+                .work = all.work - part.work,
+                .troubles = all.troubles - part.troubles,
+                .products = all.products - part.products};
+    }
 };
 
 } // namespace fastbranch::kernel

@@ -42,6 +42,24 @@ public:
         }
     }
 
+    // Takes over what another search has learnt of a column. `unit`: of its gains, in ours.
+    void adopt(int column, const History& other, int theirs, double unit) {
+        const auto take = [unit](std::array<Record, 2> both) {
+            for (Record& record : both) {
+                for (Mean* gain : {&record.gain, &record.pureGain}) {
+                    gain->value *= unit;
+                }
+                for (Mean* mean :
+                     {&record.gain, &record.pureGain, &record.deductions, &record.closings}) {
+                    mean->count = std::min(mean->count, inheritedWeight);
+                }
+            }
+            return both;
+        };
+        records_[column] = take(other.records_[theirs]);
+        overall_ = take(other.overall_);
+    }
+
     // A column without observations is taken to be average.
     [[nodiscard]] double expected(Mean Record::* what, int column, bool up) const {
         const Mean& own = records_[column][up ? 1 : 0].*what;
@@ -52,6 +70,8 @@ public:
     }
 
 private:
+    static constexpr double inheritedWeight = 4.0; // the other search had another LP
+
     std::vector<std::array<Record, 2>> records_;
     std::array<Record, 2> overall_{};
 };

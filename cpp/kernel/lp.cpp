@@ -20,4 +20,27 @@ Sparse Sparse::transposed(int indices) const {
     return other;
 }
 
+bool isFeasible(const Lp& lp, std::span<const double> solution) {
+    for (int i = 0; i < lp.matrix.lists(); ++i) {
+        double activity = 0.0;
+        for (const auto& [j, value] : lp.matrix[i]) {
+            activity += value * solution[j];
+        }
+        const double tolerance = 1e-6 * std::max(std::abs(activity), 1.0);
+        const Row& row = lp.rows[i];
+        if (!row.cut && !(row.lower - tolerance <= activity && activity <= row.upper + tolerance)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+double objectiveOf(const Lp& lp, std::span<const double> solution) {
+    double objective = lp.offset;
+    for (std::size_t j = 0; j < solution.size(); ++j) {
+        objective += lp.columns[j].cost * solution[j];
+    }
+    return objective;
+}
+
 } // namespace fastbranch::kernel

@@ -23,6 +23,11 @@ inline double justAbove(double whole) {
 
 inline constexpr double ulp = 0x1p-52; // the relative spacing of doubles
 
+// Of the heap, with the allocator's own.
+template <typename... Vectors> std::size_t bytesOf(const Vectors&... vectors) {
+    return (((vectors.capacity() * sizeof(typename Vectors::value_type)) + 64) + ...);
+}
+
 struct Entry {
     int index;
     double value;
@@ -77,5 +82,9 @@ struct Lp {
     bool wholeObjective = false; // better solutions are better by a whole number
     double epsilon = 1e-9;       // the host takes objectives that are this close for equal
 };
+
+// Whether it meets the rows that are no cuts, by SCIP's usual tolerance.
+bool isFeasible(const Lp& lp, std::span<const double> solution);
+double objectiveOf(const Lp& lp, std::span<const double> solution);
 
 } // namespace fastbranch::kernel

@@ -43,6 +43,11 @@ public:
     [[nodiscard]] Domain wholeDomain() const;
     [[nodiscard]] std::vector<Place> places() const;
 
+    [[nodiscard]] std::size_t bytes() const {
+        return (4 * sizeof(Entry) * lp.matrix.entries()) +
+               bytesOf(lp.columns, lp.rows, sides, costs, magnitudes, fixedValues_, dense_);
+    }
+
     // Values of this model's columns, as values of the first model's.
     [[nodiscard]] std::vector<double> expanded(const Numbers& values) const;
 

@@ -28,8 +28,7 @@ struct Node {
     double heededLimit = unbounded; // the objective has been propagated against this
 
     [[nodiscard]] std::size_t bytes() const {
-        const std::size_t numbers = (4 * domain.lower.capacity()) + (5 * domain.room.capacity());
-        return sizeof(Node) + tableau.bytes() + (sizeof(double) * numbers);
+        return sizeof(Node) + tableau.bytes() + bytesOf(domain.lower, domain.upper, domain.room);
     }
 };
 

@@ -1,7 +1,5 @@
 #include "kernel/search.h"
 
-#include "kernel/clock.h"
-
 #include <thread>
 #include <utility>
 
@@ -36,16 +34,15 @@ struct Search::Worker {
     Counts counts;
     Counts reported;
     long long waited = 0; // in units of work
+    bool isHungry = false;
     Expander expander;
     Walker prover;
     Improver improver;
     std::minstd_rand errors;
 };
 
-Search::Search(Lp lp, double bound, Strategy strategy, const FrozenFeatures& frozen,
-               Resources resources)
-    : strategy_(std::move(strategy)), resources_(resources), frame_(lp),
-      bound_(frame_.inwardBound(bound)), hunger_(resources.threads) {
+Search::Search(Lp lp, Strategy strategy, const FrozenFeatures& frozen, Resources resources)
+    : strategy_(std::move(strategy)), resources_(resources), frame_(lp) {
     root_.model = std::make_shared<Model>(std::move(lp));
     const Score score(strategy_.weights.empty() ? defaultWeights() : strategy_.weights, frozen);
     for (int k = 0; k < resources.threads; ++k) {
@@ -57,12 +54,11 @@ Search::Search(Lp lp, double bound, Strategy strategy, const FrozenFeatures& fro
 
 Search::~Search() = default;
 
+History& Search::history() { return workers_.front()->expander.history(); }
+
 Counts Search::counts() const {
-    return {.nodes = nodes_,
-            .pivots = pivots_,
-            .work = work_,
-            .troubles = troubles_,
-            .products = products_};
+    const std::scoped_lock lock(mutex_);
+    return counts_;
 }
 
 long long Search::leadersWork() const {
@@ -76,40 +72,39 @@ void Search::setBest(std::span<const double> solution) {
     best_ = frame_.inward(solution);
 }
 
-double Search::advance(Host& host, long long work, long long nodes) {
-    const long long untilWork = leadersWork() + work;
-    const long long untilNodes = nodes_ + nodes;
-    cutoff_ = frame_.limitFor(host.cutoff());
+void Search::advance(Host& host, long long work) {
+    const long long until = leadersWork() + work;
+    hear(host);
     if (!ladder_) {
-        solveRoot(host);
+        solveRoot();
     }
-    if (workers_.size() > 1 && leadersWork() < workForHelpers) {
-        lead(host, std::min(untilWork, workForHelpers), untilNodes);
-        for (std::size_t k = 1; k < workers_.size(); ++k) {
-            workers_[k]->expander.history() = workers_.front()->expander.history();
+    while (status_ == Status::open && leadersWork() < until) {
+        if (leadersWork() >= workForHelpers) {
+            callHelpers();
         }
-        if (leadersWork() < workForHelpers) {
-            return 0.0;
+        takeTurn(*workers_.front());
+        hear(host);
+        if (host.shouldStop()) {
+            break;
         }
     }
-    {
-        std::vector<std::jthread> helpers;
-        for (std::size_t k = 1; k < workers_.size() && status_ == Status::open; ++k) {
-            helpers.emplace_back([this, k, untilNodes](const std::stop_token& stop) {
-                help(*workers_[k], stop, untilNodes);
-            });
-        }
-        lead(host, untilWork, untilNodes);
-        std::ranges::for_each(helpers, &std::jthread::request_stop);
+    if (status_ != Status::open) {
+        crew_.stop();
+    } else if (crew_.isCalled()) {
+        handBack(*workers_.front());
     }
-    if (failure_) {
-        status_ = Status::givenUp;
-        std::rethrow_exception(std::exchange(failure_, nullptr));
-    }
-    return std::exchange(helperSeconds_, 0.0);
 }
 
-void Search::solveRoot(Host& host) {
+void Search::keepInTouch(Host& host) {
+    hear(host);
+    if (status_ != Status::open) {
+        crew_.stop();
+    } else if (crew_.isCalled()) {
+        callHelpers();
+    }
+}
+
+void Search::solveRoot() {
     Worker& leader = *workers_.front();
     root_.model =
         std::make_shared<Model>(*root_.model, root_.model->wholeDomain(), root_.model->places());
@@ -120,91 +115,69 @@ void Search::solveRoot(Host& host) {
     // Without a limit nothing is narrowed by cost, so that the root serves every pass.
     solver.solve(root_, unbounded, stepsFor(root_));
     solver.deduce(root_, {}, unbounded);
-    bound_ = std::max(bound_, std::min(root_.bound, cutoff_.load()));
+    bound_ = std::min(root_.bound, cutoff_.load());
     ladder_ = std::make_unique<Ladder>(bound_, resources_.onePass ? unbounded : strategy_.growth,
                                        model.lp.wholeObjective);
-    beginPass(host);
+    counts_ = leader.reported = leader.counts;
+    beginPass();
 }
 
-void Search::lead(Host& host, long long untilWork, long long untilNodes) {
-    while (status_ == Status::open && leadersWork() < untilWork && nodes_ < untilNodes) {
-        takeTurn(*workers_.front(), untilNodes);
-        const bool passed = tasks_ == 0; // read first: a task reports before it ends
-        hearFinds(host);
-        const auto nodes = static_cast<double>(passNodes_);
-        passLimit_ = std::min(ladder_->revised(passLimit_, nodes), sufficientBound(host));
-        if (bound_ >= cutoff_) {
-            open_.clear();
-            status_ = Status::finished;
-        } else if (passed && status_ == Status::open) {
-            endPass();
-            if (status_ == Status::open) {
-                beginPass(host);
+void Search::callHelpers() {
+    if (workers_.size() == 1) {
+        return;
+    }
+    for (std::size_t k = 1; k < workers_.size() && !crew_.isCalled(); ++k) {
+        if (workers_[k]->counts.nodes == 0) {
+            workers_[k]->expander.history() = history();
+        }
+    }
+    // A subtree that is lost for lack of memory would leave its pass without an end.
+    const auto orGiveUp = [this](auto act) {
+        return [this, act](int number) {
+            try {
+                act(*workers_[number]);
+            } catch (const std::bad_alloc&) {
+                status_ = Status::givenUp;
             }
-        }
-        if (host.shouldStop()) {
-            return;
-        }
-    }
+            return status_ == Status::open;
+        };
+    };
+    crew_.start(static_cast<int>(workers_.size()) - 1,
+                {.step = orGiveUp([this](Worker& worker) { takeTurn(worker); }),
+                 .leave = orGiveUp([this](Worker& worker) { handBack(worker); })});
 }
 
-void Search::help(Worker& worker, const std::stop_token& stop, long long untilNodes) {
-    try {
-        while (!stop.stop_requested() && nodes_ < untilNodes) {
-            takeTurn(worker, untilNodes);
-        }
-    } catch (...) { // its task never ends, so no pass does
-        const std::scoped_lock lock(mutex_);
-        failure_ = std::current_exception();
-    }
+void Search::takeTurn(Worker& worker) {
+    const long long until = worker.counts.work + turnWork;
+    const bool improves = !resources_.onePass && backlog_ <= mostRegions &&
+                          worker.improver.isDue(strategy_.improving) &&
+                          !(worker.prover.canSpare() && hunger_ > 0);
+    improves ? improve(worker, until) : prove(worker, until);
+    const Counts done = worker.counts - std::exchange(worker.reported, worker.counts);
     const std::scoped_lock lock(mutex_);
-    helperSeconds_ += threadSeconds();
+    counts_ += done;
+    ofPass_ += improves ? Counts() : done;
+    steer();
 }
 
-void Search::takeTurn(Worker& worker, long long untilNodes) {
-    const Counts until{.nodes = worker.counts.nodes + untilNodes - nodes_,
-                       .work = worker.counts.work + turnWork};
-    if (!resources_.onePass && worker.improver.isDue(strategy_.improving) &&
-        !(worker.prover.canSpare() && hunger_ > 0)) {
-        improve(worker, until);
-    } else {
-        prove(worker, until);
-    }
-    const Counts before = std::exchange(worker.reported, worker.counts);
-    nodes_ += worker.counts.nodes - before.nodes;
-    pivots_ += worker.counts.pivots - before.pivots;
-    work_ += worker.counts.work - before.work;
-    troubles_ += worker.counts.troubles - before.troubles;
-    products_ += worker.counts.products - before.products;
-}
-
-void Search::prove(Worker& worker, Counts until) {
+void Search::prove(Worker& worker, long long until) {
     Walker& prover = worker.prover;
-    if (!prover.isBusy()) {
-        std::unique_lock lock(mutex_);
-        if (waiting_.empty()) {
-            lock.unlock();
-            std::this_thread::sleep_for(std::chrono::microseconds(20));
-            worker.waited += turnWork;
-            return;
-        }
-        const Node node = std::move(waiting_.front());
-        waiting_.pop_front();
-        lock.unlock();
-        prover.start(node);
+    // Without the host's verdicts, finds would pile up under a stale cutoff.
+    if (backlog_ > mostRegions || (!prover.isBusy() && !takeSubtree(worker))) {
+        std::this_thread::sleep_for(std::chrono::microseconds(20));
+        worker.waited += turnWork;
+        return;
     }
-    if (resources_.damage != 0) {
+    Counts most{.nodes = endless, .work = until};
+    if (resources_.damage != 0 && !prover.nextTableau().isShed()) {
         damage(prover.nextTableau(), worker.errors);
-        until.nodes = worker.counts.nodes + 1;
+        most.nodes = worker.counts.nodes + 1;
     }
-    const Counts before = worker.counts;
-    report(prover.walk(std::min<double>(passLimit_, cutoff_), until, memoryOfAWalker()), true);
-    passNodes_ += worker.counts.nodes - before.nodes;
-    passWork_ += worker.counts.work - before.work;
+    report(prover.walk(std::min<double>(passLimit_, cutoff_), most, memoryOfAWalker()), true);
     if (!prover.isBusy()) {
-        ++hunger_;
+        const std::scoped_lock lock(mutex_);
         --tasks_;
-    } else if (hunger_ > 0 && prover.canSpare() && work_ >= workForHelpers) {
+    } else if (hunger_ > 0 && prover.canSpare()) {
         Node node = prover.spare();
         const std::scoped_lock lock(mutex_);
         waiting_.push_back(std::move(node));
@@ -213,14 +186,38 @@ void Search::prove(Worker& worker, Counts until) {
     }
 }
 
-void Search::improve(Worker& worker, Counts until) {
+bool Search::takeSubtree(Worker& worker) {
+    std::unique_lock lock(mutex_);
+    const bool wasHungry = std::exchange(worker.isHungry, waiting_.empty());
+    hunger_ += wasHungry ? 0 : 1;
+    if (worker.isHungry) {
+        return false;
+    }
+    const Node node = std::move(waiting_.back());
+    waiting_.pop_back();
+    lock.unlock();
+    worker.prover.start(node);
+    return true;
+}
+
+// So that the others can end the pass without this worker. The deepest node is taken first.
+void Search::handBack(Worker& worker) {
+    const std::scoped_lock lock(mutex_);
+    hunger_ -= std::exchange(worker.isHungry, false) ? 1 : 0;
+    for (tasks_ -= worker.prover.isBusy() ? 1 : 0; worker.prover.isBusy(); ++tasks_, --hunger_) {
+        waiting_.push_back(worker.prover.spare());
+    }
+}
+
+void Search::improve(Worker& worker, long long until) {
     if (!worker.improver.isBusy()) {
         std::unique_lock lock(mutex_);
         const std::vector<double> best = best_;
         lock.unlock();
         worker.improver.begin(root_, best, cutoff_);
     }
-    std::optional<Region> region = worker.improver.walk(cutoff_, until, memoryOfAWalker());
+    std::optional<Region> region =
+        worker.improver.walk(cutoff_, {.nodes = endless, .work = until}, memoryOfAWalker());
     if (region && !region->solution.empty()) {
         worker.improver.noteSuccess();
         report(std::move(region), false);
@@ -228,48 +225,66 @@ void Search::improve(Worker& worker, Counts until) {
 }
 
 void Search::report(std::optional<Region> region, bool inPass) {
-    if (region) {
-        const std::scoped_lock lock(mutex_);
-        finds_.push_back({.region = std::move(*region), .inPass = inPass});
-        hasFinds_ = true;
-    }
-}
-
-void Search::hearFinds(Host& host) {
-    if (!hasFinds_.exchange(false)) {
+    if (!region) {
         return;
     }
-    std::unique_lock lock(mutex_);
-    std::vector<Find> finds = std::exchange(finds_, {});
-    lock.unlock();
-    for (auto& [region, inPass] : finds) {
+    const std::scoped_lock lock(mutex_);
+    finds_.push_back({.region = std::move(*region), .inPass = inPass});
+    ++backlog_;
+}
+
+// A find stays in the queue until it is settled, so that no pass ends without it.
+void Search::hear(Host& host) {
+    cutoff_ = frame_.limitFor(host.cutoff());
+    for (bool goesOn = true; backlog_ > 0 && goesOn;) {
+        std::unique_lock lock(mutex_);
+        auto& [region, isOpen] = finds_.front();
+        lock.unlock();
         for (auto* values : {&region.lower, &region.upper, &region.solution}) {
             frame_.outward(*values);
         }
         if (!region.solution.empty() && region.bound < cutoff_) {
-            inPass = !(host.offer(region.solution) && region.isExhausted) && inPass;
+            isOpen = !(host.offer(region.solution) && region.isExhausted) && isOpen;
             cutoff_ = frame_.limitFor(host.cutoff());
+            goesOn = !host.shouldStop();
         }
-        if (inPass) {
+        lock.lock();
+        if (isOpen && status_ == Status::open) {
             open_.push_back(std::move(region));
         }
+        finds_.pop_front();
+        --backlog_;
     }
-    std::erase_if(open_, [this](const Region& region) { return region.bound >= cutoff_; });
-    if (open_.size() > mostRegions) {
-        status_ = Status::givenUp;
-    }
-}
-
-double Search::sufficientBound(Host& host) const {
-    const double sufficient = frame_.inwardBound(host.sufficientBound(), unbounded);
-    return sufficient > bound_ && !leftRegions_ ? sufficient : unbounded;
-}
-
-void Search::beginPass(Host& host) {
-    passLimit_ = ladder_->next(std::min<double>(sufficientBound(host), cutoff_));
-    open_.clear();
-    passNodes_ = passWork_ = 0;
+    sufficient_ = frame_.inwardBound(host.sufficientBound(), unbounded);
     const std::scoped_lock lock(mutex_);
+    steer();
+}
+
+void Search::steer() {
+    std::erase_if(open_, [this](const Region& region) { return region.bound >= cutoff_; });
+    if (status_ != Status::open || !ladder_) {
+        return;
+    }
+    const auto nodes = static_cast<double>(ofPass_.nodes);
+    passLimit_ = std::min(ladder_->revised(passLimit_, nodes), sufficientBound());
+    if (bound_ >= cutoff_) {
+        open_.clear();
+        status_ = Status::finished;
+    } else if (open_.size() > mostRegions) {
+        status_ = Status::givenUp;
+    } else if (tasks_ == 0 && finds_.empty()) {
+        endPass();
+    }
+}
+
+double Search::sufficientBound() const {
+    return sufficient_ > bound_ && !leftRegions_ ? sufficient_.load() : unbounded;
+}
+
+void Search::beginPass() {
+    passLimit_ = ladder_->next(std::min<double>(sufficientBound(), cutoff_));
+    open_.clear();
+    ofPass_ = {};
     waiting_.push_back(root_);
     ++tasks_;
     --hunger_;
@@ -284,12 +299,14 @@ void Search::endPass() {
     if (root_.model->lp.wholeObjective && proven == limit) {
         proven = std::ceil(limit);
     }
-    bound_ = std::max(bound_, proven);
+    bound_ = std::max<double>(bound_, proven);
+    leftRegions_ = leftRegions_ || proven < limit;
+    ladder_->passed(limit, static_cast<double>(ofPass_.work), static_cast<double>(ofPass_.nodes));
     if (passLimit_ >= cutoff_ || bound_ >= cutoff_) {
         status_ = Status::finished;
+    } else {
+        beginPass();
     }
-    leftRegions_ = leftRegions_ || proven < limit;
-    ladder_->passed(limit, static_cast<double>(passWork_), static_cast<double>(passNodes_));
 }
 
 } // namespace fastbranch::kernel

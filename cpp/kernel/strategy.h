@@ -10,8 +10,14 @@ namespace fastbranch::kernel {
 
 // `allKnobs` says what each number means.
 struct Strategy {
-    double share = 0.25;
-    double size = 400'000;
+    double share = 0.4;
+    double size = 2'000'000;
+    double opening = 1;
+    double rooting = 2;
+    double boldness = 2;
+    double renewal = 0.3;
+    double idling = 0.1;
+    double scouting = 0.3;
     double nearness = 0.1;
     double propagation = 1;
     double reliability = 2;

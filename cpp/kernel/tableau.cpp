@@ -31,7 +31,7 @@ void Tableau::factorise(const Model& model, const Domain& domain, std::span<cons
         }
     }
     stride_ = padded(std::max(columnCount(), 1));
-    single_ = false;
+    single_ = shed_ = false;
     singles_ = Singles();
     costs_.assign(stride_, 0.0);
     directions_.assign(stride_, 0.0);

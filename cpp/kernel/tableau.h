@@ -71,7 +71,7 @@ public:
     [[nodiscard]] std::span<const Slot> nonbasics() const { return nonbasics_; }
     [[nodiscard]] double objective() const { return objective_; }
     [[nodiscard]] std::size_t bytes() const {
-        return (doubles_.capacity() * sizeof(double)) + (singles_.capacity() * sizeof(float));
+        return bytesOf(doubles_, singles_, costs_, directions_, basics_, nonbasics_, seats_);
     }
 
     // Whether a row that is left out may have become violated since `confirmRows`.
@@ -82,6 +82,14 @@ public:
     [[nodiscard]] const double* costs() const { return costs_.data(); }
     // 1 if a nonbasic variable can rise, -1 if it can fall, 0 if it is fixed.
     [[nodiscard]] const double* directions() const { return directions_.data(); }
+
+    // Frees the entries. Only `places` and `factorise` may follow.
+    void shed() {
+        doubles_ = Numbers();
+        singles_ = Singles();
+        shed_ = true;
+    }
+    [[nodiscard]] bool isShed() const { return shed_; }
 
     // Halves the entries' size, until the next factorisation.
     void useSinglePrecision();
@@ -130,6 +138,7 @@ private:
     int absentRows_ = 0;
     bool moved_ = true;
     bool single_ = false;
+    bool shed_ = false;
 };
 
 // A reduced cost below this cannot be told from zero.

@@ -7,6 +7,8 @@ namespace {
 
 constexpr double shrunk = 0.7;   // of the columns are left
 constexpr double payback = 20.0; // times a rebuild's work went into the node's sibling
+constexpr std::size_t leastDepthAllowed = 1000;
+constexpr std::size_t depthForAColumn = 10;
 
 } // namespace
 
@@ -21,6 +23,9 @@ Node& Walker::start(const Node& node) {
 std::optional<Region> Walker::walk(double limit, const Counts& until, std::size_t memory) {
     while (height_ > 0 && counts_->work < until.work && counts_->nodes < until.nodes) {
         const long long before = counts_->work;
+        if (Node& next = levels_[height_ - 1].node; next.tableau.isShed() && next.bound < limit) {
+            rebuild(next);
+        }
         const Expander::Fate fate = expander_->expand(levels_[height_ - 1].node, limit);
         const bool deeper = fate == Expander::Fate::split && split(memory);
         if (tree_ != nullptr) {
@@ -41,30 +46,42 @@ std::optional<Region> Walker::walk(double limit, const Counts& until, std::size_
 }
 
 bool Walker::split(std::size_t memory) {
-    const auto account = [this](Level& level) {
-        bytes_ += level.node.bytes() - level.bytes;
-        level.bytes = level.node.bytes();
-    };
-    account(levels_[height_ - 1]);
-    if (bytes_ > memory) {
-        levels_.resize(height_);
-        bytes_ = 0;
-        for (const Level& level : levels_) {
-            bytes_ += level.bytes;
-        }
-        if (bytes_ > memory) {
-            return false;
-        }
+    account(height_ - 1);
+    // A dive on unbounded integers need never end.
+    const std::size_t deepest =
+        leastDepthAllowed + (depthForAColumn * levels_[0].node.model->lp.columns.size());
+    if (height_ > deepest || (bytes_ + levels_[height_ - 1].bytes > memory && !makeRoom(memory))) {
+        return false;
     }
     levels_.resize(std::max(levels_.size(), height_ + 1));
     Level& parent = levels_[height_ - 1];
     levels_[height_].node = parent.node;
-    account(levels_[height_]);
+    account(height_);
     parent.node.pending = parent.node.pending.other();
     counts_->work += copyWork(parent.node);
     parent.workAtSplit = counts_->work;
     ++height_;
     return true;
+}
+
+void Walker::account(std::size_t height) {
+    Level& level = levels_[height];
+    const bool ownsModel = height == 0 || level.node.model != levels_[height - 1].node.model;
+    const std::size_t bytes = level.node.bytes() + (ownsModel ? level.node.model->bytes() : 0);
+    bytes_ += bytes - std::exchange(level.bytes, bytes);
+}
+
+// The shallowest nodes are the last to be needed, so they are the first to keep only their basis.
+bool Walker::makeRoom(std::size_t memory) {
+    for (; levels_.size() > height_; levels_.pop_back()) {
+        bytes_ -= levels_.back().bytes;
+    }
+    const std::size_t room = memory - std::min(levels_.back().bytes, memory);
+    for (std::size_t k = 0; k + 1 < height_ && bytes_ > room; ++k) {
+        levels_[k].node.tableau.shed();
+        account(k);
+    }
+    return bytes_ <= room;
 }
 
 // Checks, propagation and copies all take time in proportion to the model.
@@ -77,7 +94,12 @@ void Walker::shrinkIfWorthIt(Level& level) {
         node.tableau.columnCount() > shrunk * model.columnCount()) {
         return;
     }
-    const int origin = model.origin[node.pending.column];
+    rebuild(node);
+}
+
+// The pending branch's column is basic, so it stays.
+void Walker::rebuild(Node& node) {
+    const int origin = node.model->origin[node.pending.column];
     expander_->solver().rebuild(node);
     const auto& origins = node.model->origin;
     node.pending.column =
@@ -85,7 +107,8 @@ void Walker::shrinkIfWorthIt(Level& level) {
 }
 
 Node Walker::spare() {
-    Node node = levels_.front().node;
+    Node node = std::move(levels_.front().node);
+    bytes_ -= std::exchange(levels_.front().bytes, 0);
     std::ranges::rotate(levels_, levels_.begin() + 1);
     --height_;
     return node;

@@ -43,6 +43,9 @@ private:
     };
 
     bool split(std::size_t memory);
+    void account(std::size_t height);
+    bool makeRoom(std::size_t memory);
+    void rebuild(Node& node);
     void shrinkIfWorthIt(Level& level);
     [[nodiscard]] Region regionOf(const Node& node, bool integral) const;
 

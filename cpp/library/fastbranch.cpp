@@ -1,8 +1,7 @@
-#include "branching/plugin.h"
 #include "library/loaded_scip.h"
 #include "library/rule_file.h"
-#include "safety/check.h"
 #include "scip/error.h"
+#include "solve/plugin.h"
 
 #define FASTBRANCH_HAS_SCIP_TYPES
 using fastbranch::SCIP;
@@ -79,7 +78,7 @@ SCIP_RETCODE fastbranchSetThreads(SCIP* scip, int threads) {
             throw std::logic_error("threads are set after a rule is included, and before the "
                                    "problem is presolved or solved");
         }
-        Rule rule = attachedBrancher(scip)->scorer().rule();
+        Rule rule = sessionIn(scip)->rule();
         rule.useThreads(threads);
         attach(scip, rule, warn);
     });

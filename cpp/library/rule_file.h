@@ -1,7 +1,7 @@
 // Reads a rule's JSON file.
 #pragma once
 
-#include "branching/rule.h"
+#include "rules/rule.h"
 
 #include <string>
 

@@ -1,8 +1,8 @@
 #include "rules/parser.h"
 
 #include "kernel/score.h"
+#include "rules/effort.h"
 #include "rules/settings.h"
-#include "safety/effort.h"
 
 #include <algorithm>
 #include <array>

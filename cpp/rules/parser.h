@@ -1,8 +1,8 @@
 // The one parser of a rule's content, for Python and the C library alike.
 #pragma once
 
-#include "branching/rule.h"
 #include "rules/field.h"
+#include "rules/rule.h"
 
 namespace fastbranch {
 

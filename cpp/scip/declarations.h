@@ -18,7 +18,8 @@
     X(SCIP_RESULT, SCIP_SEPARATED, 8) \
     X(SCIP_RESULT, SCIP_REDUCEDDOM, 10) \
     X(SCIP_RESULT, SCIP_CONSADDED, 11) \
-    X(SCIP_RESULT, SCIP_BRANCHED, 13)
+    X(SCIP_RESULT, SCIP_BRANCHED, 13) \
+    X(SCIP_RESULT, SCIP_DELAYNODE, 18)
 #define FB_STATUSES(X) \
     X(SCIP_STATUS, SCIP_STATUS_UNKNOWN, 0) \
     X(SCIP_STATUS, SCIP_STATUS_OPTIMAL, 1) \
@@ -42,6 +43,7 @@
     X(SCIP_STAGE, SCIP_STAGE_INIT, 0) \
     X(SCIP_STAGE, SCIP_STAGE_PROBLEM, 1) \
     X(SCIP_STAGE, SCIP_STAGE_TRANSFORMED, 3) \
+    X(SCIP_STAGE, SCIP_STAGE_PRESOLVING, 5) \
     X(SCIP_STAGE, SCIP_STAGE_PRESOLVED, 7) \
     X(SCIP_STAGE, SCIP_STAGE_SOLVING, 9) \
     X(SCIP_STAGE, SCIP_STAGE_SOLVED, 10)
@@ -107,6 +109,14 @@
     X(SCIP_EVENTTYPE_PRESOLVEROUND, 0x40000) \
     X(SCIP_EVENTTYPE_NODEFOCUSED, 0x80000) \
     X(SCIP_EVENTTYPE_NODEBRANCHED, 0x400000) \
+    X(SCIP_EVENTTYPE_NODESOLVED, 0x700000) \
+    X(SCIP_EVENTTYPE_LPSOLVED, 0x4000000) \
+    X(SCIP_EVENTTYPE_ROWADDEDLP, 0x80000000) \
+    X(SCIP_PROPTIMING_BEFORELP, 1) \
+    X(SCIP_PROPTIMING_DURINGLPLOOP, 2) \
+    X(SCIP_PROPTIMING_AFTERLPLOOP, 4) \
+    X(SCIP_PRESOLTIMING_MEDIUM, 8) \
+    X(SCIP_PRESOLTIMING_EXHAUSTIVE, 16) \
     X(SCIP_EVENTTYPE_ROWADDEDSEPA, 0x20000000) \
     X(SCIP_EVENTTYPE_BESTSOLFOUND, 0x10000000)
 
@@ -355,7 +365,6 @@
         SCIP_RETCODE (*)(SCIP*, SCIP_BRANCHRULE*, unsigned, SCIP_RESULT*), \
         SCIP_RETCODE (*)(SCIP*, SCIP_BRANCHRULE*, unsigned, SCIP_RESULT*), \
         SCIP_RETCODE (*)(SCIP*, SCIP_BRANCHRULE*, unsigned, SCIP_RESULT*), SCIP_BRANCHRULEDATA*)) \
-    X(SCIP_BRANCHRULE*, SCIPfindBranchrule, (SCIP*, const char*)) \
     X(SCIP_BRANCHRULEDATA*, SCIPbranchruleGetData, (SCIP_BRANCHRULE*)) \
     X(SCIP_RETCODE, SCIPgetLPBranchCands, (SCIP*, SCIP_VAR***, double**, double**, int*, int*, int*)) \
     X(SCIP_RETCODE, SCIPexecRelpscostBranching, (SCIP*, SCIP_VAR**, double*, double*, int, unsigned, SCIP_RESULT*)) \
@@ -404,12 +413,54 @@
     X(SCIP_RETCODE, SCIPcheckSol, (SCIP*, SCIP_SOL*, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned*)) \
     X(long long, SCIPgetNLimSolsFound, (SCIP*)) \
     X(long long, SCIPgetNBestSolsFound, (SCIP*)) \
-    X(long long, SCIPsolGetNodenum, (SCIP_SOL*)) \
     X(void, SCIPaddNNodes, (SCIP*, long long)) \
     X(long long, SCIPgetMemTotal, (SCIP*)) \
     X(long long, SCIPgetMemExternEstim, (SCIP*)) \
     X(double, SCIPfeastol, (SCIP*)) \
     X(unsigned, SCIPisStopped, (SCIP*)) \
+    X(double, SCIPfeasCeil, (SCIP*, double)) \
+    X(unsigned, SCIPisGE, (SCIP*, double, double)) \
+    X(double, SCIPvarGetLbGlobal, (SCIP_VAR*)) \
+    X(double, SCIPvarGetUbGlobal, (SCIP_VAR*)) \
+    X(double, SCIPgetColRedcost, (SCIP*, SCIP_COL*)) \
+    X(double, SCIPgetTransObjscale, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPgetProbvarLinearSum, (SCIP*, SCIP_VAR**, double*, int*, int, double*, int*)) \
+    /* The schedule */ \
+    X(SCIP_RETCODE, SCIPincludePropBasic, (SCIP*, SCIP_PROP**, const char*, const char*, int, int, unsigned, unsigned, \
+        SCIP_RETCODE (*)(SCIP*, SCIP_PROP*, unsigned, SCIP_RESULT*), SCIP_PROPDATA*)) \
+    X(SCIP_RETCODE, SCIPsetPropPresol, (SCIP*, SCIP_PROP*, SCIP_RETCODE (*)(SCIP*, SCIP_PROP*, int, unsigned, \
+        int, int, int, int, int, int, int, int, int, int, int*, int*, int*, int*, int*, int*, int*, int*, int*, int*, \
+        SCIP_RESULT*), int, int, unsigned)) \
+    X(SCIP_PROP*, SCIPfindProp, (SCIP*, const char*)) \
+    X(SCIP_PROPDATA*, SCIPpropGetData, (SCIP_PROP*)) \
+    X(unsigned, SCIPinProbing, (SCIP*)) \
+    X(unsigned, SCIPinRepropagation, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPincludeNodeselBasic, (SCIP*, SCIP_NODESEL**, const char*, const char*, int, int, \
+        SCIP_RETCODE (*)(SCIP*, SCIP_NODESEL*, SCIP_NODE**), int (*)(SCIP*, SCIP_NODESEL*, SCIP_NODE*, SCIP_NODE*), \
+        SCIP_NODESELDATA*)) \
+    X(SCIP_NODESEL*, SCIPfindNodesel, (SCIP*, const char*)) \
+    X(SCIP_RETCODE, SCIPsetNodeselStdPriority, (SCIP*, SCIP_NODESEL*, int)) \
+    X(SCIP_RETCODE, SCIPsetNodeselMemsavePriority, (SCIP*, SCIP_NODESEL*, int)) \
+    X(SCIP_NODE*, SCIPgetBestboundNode, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPcutoffNode, (SCIP*, SCIP_NODE*)) \
+    X(int, SCIPgetNLeaves, (SCIP*)) \
+    X(int, SCIPgetNSiblings, (SCIP*)) \
+    X(int, SCIPgetNNodesLeft, (SCIP*)) \
+    X(int, SCIPgetNPresolRounds, (SCIP*)) \
+    X(long long, SCIPgetNNZs, (SCIP*)) \
+    X(long long, SCIPgetNLPs, (SCIP*)) \
+    X(long long, SCIPgetNNodeLPIterations, (SCIP*)) \
+    X(long long, SCIPgetNDivingLPIterations, (SCIP*)) \
+    X(long long, SCIPgetNRootFirstLPIterations, (SCIP*)) \
+    X(double, SCIPgetSolvingTime, (SCIP*)) \
+    X(int, SCIPsepaGetFreq, (SCIP_SEPA*)) \
+    X(void, SCIPsepaSetFreq, (SCIP_SEPA*, int)) \
+    X(long long, SCIPsepaGetNRootCalls, (SCIP_SEPA*)) \
+    X(int, SCIPheurGetFreq, (SCIP_HEUR*)) \
+    X(unsigned, SCIPheurUsesSubscip, (SCIP_HEUR*)) \
+    X(long long, SCIPheurGetNCalls, (SCIP_HEUR*)) \
+    X(unsigned, SCIPheurGetTimingmask, (SCIP_HEUR*)) \
+    X(void, SCIPheurSetTimingmask, (SCIP_HEUR*, unsigned)) \
     /* Events */ \
     X(SCIP_RETCODE, SCIPincludeEventhdlr, (SCIP*, const char*, const char*, \
         FB_EVENTHDLR_CALLBACK, FB_EVENTHDLR_CALLBACK, FB_EVENTHDLR_CALLBACK, \

@@ -112,6 +112,11 @@ std::span<SCIP_SOL*> partialSolutionsOf(SCIP* scip) {
 
 } // namespace
 
+bool hasPartialStart(SCIP* scip) {
+    const auto* primal = memberAt<const void*>(scip, layout::originalPrimal);
+    return primal != nullptr && memberAt<int>(primal, layout::partialCount) > 0;
+}
+
 Hints Hints::from(SCIP* scip) {
     std::vector<Key> keys; // made only for a model that has hints
     const auto keyOf = [&](SCIP_VAR* variable) {

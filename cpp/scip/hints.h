@@ -27,4 +27,7 @@ struct Hints {
     void loadInto(SCIP* scip) const;
 };
 
+// In any stage. SCIP's own getter refuses the one in which a rule is decided on.
+bool hasPartialStart(SCIP* scip);
+
 } // namespace fastbranch

@@ -2,6 +2,8 @@
 
 #include "scip/error.h"
 
+#include <algorithm>
+
 namespace fastbranch {
 
 // An error, such as running out of memory, can leave SCIP in a stage in which it refuses to be
@@ -70,6 +72,11 @@ void setParameter(SCIP* scip, const char* name, const ParameterValue& value) {
         check(SCIPchgStringParam(scip, parameter, std::get<std::string>(value).c_str()));
         break;
     }
+}
+
+bool isLinear(SCIP_CONS* constraint) {
+    const std::string_view handler = SCIPconshdlrGetName(SCIPconsGetHdlr(constraint));
+    return std::ranges::find(linearClasses, handler) != linearClasses.end();
 }
 
 void checkParameters(const Parameters& parameters) {

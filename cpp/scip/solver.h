@@ -3,6 +3,7 @@
 
 #include "scip/api.h"
 
+#include <array>
 #include <memory>
 #include <string>
 #include <utility>
@@ -31,6 +32,18 @@ using Parameters = std::vector<std::pair<std::string, ParameterValue>>;
 
 ParameterValue valueOf(SCIP_PARAM* parameter);
 void setParameter(SCIP* scip, const char* name, const ParameterValue& value);
+
+// Of a parameter that SCIP has.
+inline long long wholeIn(SCIP* scip, const char* name) {
+    return std::get<long long>(valueOf(SCIPgetParam(scip, name)));
+}
+inline double realIn(SCIP* scip, const char* name) {
+    return SCIPparamGetReal(SCIPgetParam(scip, name));
+}
+
+// Of one of the classes that hold one linear row.
+bool isLinear(SCIP_CONS* constraint);
+inline constexpr std::array linearClasses{"linear", "knapsack", "setppc", "logicor", "varbound"};
 
 // Throws with SCIP's message if it refuses one of them.
 void checkParameters(const Parameters& parameters);

@@ -14,10 +14,12 @@ from typing import Any, ClassVar, TypeVar
 
 from pyscipopt.scip import Model
 
+from fastbranch._base.native import core
 from fastbranch._base.noticeboard import Noticeboard
 from fastbranch._base.patching import Method, Patch
 
-_SOLVING = ("optimize", "optimizeNogil", "solveConcurrent", "presolve")
+_PRESOLVING = ("presolve", "solveConcurrent")  # of the model itself; its copies do the rest
+_SOLVING = ("optimize", "optimizeNogil", *_PRESOLVING)
 
 _Yielded = TypeVar("_Yielded")
 
@@ -185,7 +187,11 @@ def _observed(solve: Method) -> Method:
         try:
             for _, alike in itertools.groupby(observers, type):
                 _prepare(list(alike), model)
-            return solve(model, *arguments, **keywords)
+            core.announce(model.to_ptr(False), solve.__name__ in _PRESOLVING)
+            try:
+                return solve(model, *arguments, **keywords)
+            finally:
+                core.pause(model.to_ptr(False))
         finally:
             for observer in observers:
                 observer.after_solve(model)

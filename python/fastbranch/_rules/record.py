@@ -28,9 +28,10 @@ class SolveRecord:
     applied: bool  # whether the rule, or a part of it, was in force to the end
     guard: GuardAction
     held_back: tuple[str, ...]  # "kernel", "branching", "lazy rows" and names of parameters
-    reason: str  # why the rule did not apply as a whole
+    reason: str  # why the rule did not apply as a whole, or what kept the kernel out
     seconds: float  # SCIP's solving time
     kernel_share: float  # of those seconds
+    kernel_nodes: int = 0  # its own count; SCIP's holds only what their work would have bought
 
     def __str__(self) -> str:
         action = "applied in part" if self.applied and self.guard else self.guard or "applied"
@@ -52,7 +53,6 @@ class Recorder(Observer):
 
     def begin(self, model: Model, remark: str = "") -> None:
         if model.getStage() not in (SCIP_STAGE.INIT, SCIP_STAGE.SOLVED):  # or SCIP does nothing
-            core.leave_log_to_caller(model.to_ptr(False))
             self._begun[model] = datetime.now().astimezone(), remark
 
     def after_solve(self, model: Model) -> None:
@@ -72,7 +72,7 @@ def log(record: SolveRecord) -> None:
 
 
 def _record_of(model: Model, started: datetime, remark: str) -> SolveRecord:
-    name, in_force, held, reason, kernel_seconds = core.latest_solve(model.to_ptr(False))
+    name, in_force, held, reason, kernel_seconds, nodes = core.latest_solve(model.to_ptr(False))
     guard, seconds = core.guard_action(model.to_ptr(False)), model.getSolvingTime()
     failure = "it was failing, so SCIP's defaults took over" if guard == "fell back" else ""
     return SolveRecord(
@@ -85,4 +85,5 @@ def _record_of(model: Model, started: datetime, remark: str) -> SolveRecord:
         reason="; ".join(filter(None, (failure, remark, reason))),
         seconds=seconds,
         kernel_share=min(kernel_seconds / seconds, 1.0) if seconds else 0.0,
+        kernel_nodes=nodes,
     )

@@ -17,7 +17,8 @@ Vector = NDArray[np.float64]
 
 _CHILDREN, _CHILD_WIDTH = ("down", "auto", "up"), 0.6  # a third of the first samples change it
 _USUAL_SPREAD, _LARGEST_UNIT = 0.5, 4.0
-_OF_HANDOVER = ("share", "size")  # no say in a run alone
+# These have no say in a run alone.
+OF_SCHEDULE = ("share", "size", "opening", "rooting", "boldness", "renewal", "idling", "scouting")
 _OF_SOLUTIONS = ("growth", "improving", "up_first")  # nor these in a proof alone
 # What one unit of the vector does to a weight, to the log of a knob, and to any other knob.
 _WEIGHT_STEP, _LOG_STEP, _STEP = 0.6, 2.5, 1.5
@@ -47,7 +48,7 @@ def genes_of_kernel(
     features: Sequence[str], varying: Collection[str], *, whole: bool
 ) -> dict[str, float]:
     """The knobs and features that can have a say, if the cases are `whole` or else only proofs."""
-    own, idle = core.kernel_features(), _OF_HANDOVER + (() if whole else _OF_SOLUTIONS)
+    own, idle = core.kernel_features(), OF_SCHEDULE + (() if whole else _OF_SOLUTIONS)
     names = [name for name, meaning in own.items() if meaning]  # those that only the kernel has
     names += [name for name in features if name in own or name in varying]
     knobs = [name for name in core.kernel_knobs() if name not in idle]

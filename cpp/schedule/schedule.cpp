@@ -1,0 +1,432 @@
+#include "schedule/schedule.h"
+
+#include "kernel/extent.h"
+#include "schedule/indices.h"
+#include "schedule/resources.h"
+#include "scip/error.h"
+
+#include <chrono>
+
+namespace fastbranch {
+namespace {
+
+constexpr double shortestTurn = 3e5;
+constexpr double slices = 30.0;   // in the kernel's work so far: the shares are reviewed after each
+constexpr double firstTurn = 2.0; // times the work of setting a search up
+constexpr double highestRatio =
+    100.0; // SCIP keeps a little, for its heuristics and for users' event handlers
+constexpr double wonRatio = 30.0;
+constexpr double deepestFall = 32.0; // of the ratio, below where it starts
+constexpr double clearLead = 4.0;
+constexpr double nodesInRootBranching = 10.0;
+constexpr double lpsInADive = 2.0; // times the first LP's iterations
+
+} // namespace
+
+Schedule::Schedule(SCIP* scip, Terms terms)
+    : scip_(scip), terms_(std::move(terms)), throttle_(scip, terms_.mayThrottle), account_(scip),
+      sweep_(scip),
+      watcher_(std::make_shared<SubMipWatcher>(std::bind_front(&Schedule::allowsSubMip, this))),
+      provers_(scip, terms_.options),
+      evenRatio_(std::min(strategy_.share / (1.0 - strategy_.share), highestRatio)) {
+    watchSubMips(scip, watcher_);
+}
+
+SCIP_RESULT Schedule::offer(Moment moment) {
+    if (moment == Moment::node && sweep_.visit()) {
+        account_.charge(-1.0); // SCIP has counted the visit
+        meter_.skipNodes(1);
+        ++chargedNodes_;
+        return SCIP_DELAYNODE;
+    }
+    if (isOut_) {
+        return SCIP_DIDNOTRUN;
+    }
+    try {
+        return moment == Moment::presolving ? whilePresolving() : whileSolving(moment);
+    } catch (const std::bad_alloc&) {
+        stepBack();
+        return SCIP_DIDNOTRUN;
+    }
+}
+
+// The kernel solves the first LP itself, before presolving's dear steps.
+SCIP_RESULT Schedule::whilePresolving() {
+    const KernelOptions& options = terms_.options;
+    meter_.read(scip_);
+    if (std::exchange(hasOpened_, true) || options.keep || options.stress.waitsForTree ||
+        needsFrozenFeatures(strategy_.weights)) {
+        return SCIP_DIDNOTRUN;
+    }
+    const double wanted = options.stress.turn > 0 ? static_cast<double>(options.stress.turn)
+                                                  : strategy_.opening * meter_.ofPresolving();
+    const double work = std::min(wanted, roomUnderLimits());
+    run_.root = work > 0.0 ? snapshotOfConstraints(scip_) : std::nullopt;
+    if (run_.root && startProver(work)) {
+        const auto start = std::chrono::steady_clock::now();
+        run_.judge = judgeOf(*run_.root);
+        provers_.advance(*run_.judge, work);
+        seconds_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+        charge();
+    }
+    const kernel::Search* finished = provers_.finished();
+    const bool hasClosedAll = finished != nullptr && finished->hasClosedAll();
+    const double bound = provers_.bound();
+    if (!hasClosedAll && kernel::isFinite(bound) && bound < cutoffIn(scip_) &&
+        (bound >= sufficientBound(scip_) || SCIPisStopped(scip_) != 0)) {
+        check(SCIPupdateLocalLowerbound(scip_, bound));
+    }
+    dropSearches();
+    return hasClosedAll ? SCIP_CUTOFF : SCIP_DIDNOTRUN;
+}
+
+SCIP_RESULT Schedule::whileSolving(Moment moment) {
+    const bool isAtRoot = SCIPgetDepth(scip_) == 0;
+    const bool hasLp =
+        isAtRoot && moment != Moment::node && SCIPgetLPSolstat(scip_) == SCIP_LPSOLSTAT_OPTIMAL;
+    if (isAtRoot ? !hasLp : moment == Moment::cuts || moment == Moment::heuristics) {
+        return SCIP_DIDNOTRUN;
+    }
+    meter_.read(scip_);
+    const double latestStep = meter_.work() - std::exchange(latestWork_, meter_.work());
+    if (hasLp) {
+        lookAtRoot();
+    }
+    if (!run_.root) {
+        return SCIP_DIDNOTRUN;
+    }
+    const KernelOptions& options = terms_.options;
+    if (options.keep || (options.stress.waitsForTree && isAtRoot)) {
+        if (options.keep && moment == Moment::branching && isAtRoot &&
+            kernel::extentOf(run_.root->lp)
+                .fits(strategy_.size, resourcesFor(scip_, options).memory)) {
+            options.keep(keptRoot(scip_, *run_.root));
+            isOut_ = true;
+            check(SCIPinterruptSolve(scip_));
+        }
+        return SCIP_DIDNOTRUN;
+    }
+    // A bound that came from the kernel says nothing of SCIP.
+    const double bound = isAtRoot ? run_.root->objective : SCIPgetLowerbound(scip_);
+    const double own = SCIPisObjIntegral(scip_) != 0 ? SCIPfeasCeil(scip_, bound) : bound;
+    run_.course.note(meter_.work() - run_.firstLpAt,
+                     isAtRoot || bound > sweep_.bound() ? own : -kernel::unbounded);
+    run_.treeAt = isAtRoot ? meter_.work() : run_.treeAt;
+    takeTurns(meter_.work() - run_.scipsWorkBefore + workAhead(moment, latestStep));
+    throttle(moment);
+    return conclude(moment);
+}
+
+void Schedule::lookAtRoot() {
+    if (const long long lps = SCIPgetNNodeLPIterations(scip_);
+        std::exchange(run_.lps, lps) == lps) {
+        return;
+    }
+    const bool isFirst = !run_.root;
+    run_.root = snapshotOfLp(scip_, terms_.absentRows());
+    if (isFirst) {
+        run_.judge = judgeOf(*run_.root);
+        run_.firstLpAt = meter_.work();
+        run_.firstLpIterations = std::max<double>(
+            run_.firstLpIterations, static_cast<double>(SCIPgetNRootFirstLPIterations(scip_)));
+        run_.nodesBefore = SCIPgetNTotalNodes(scip_) - chargedNodes_;
+    }
+    if (run_.scouts) {
+        run_.scouts->setRelaxation(run_.root->values, run_.root->reducedCosts);
+    }
+}
+
+double Schedule::workAhead(Moment moment, double latestStep) const {
+    if (SCIPgetDepth(scip_) > 0) {
+        return 0.0;
+    }
+    if (moment == Moment::branching) {
+        return nodesInRootBranching * meter_.ofNode();
+    }
+    const bool areDear = moment == Moment::heuristics && throttle_.hasHeuristics();
+    return areDear ? meter_.work() - run_.scipsWorkBefore : latestStep;
+}
+
+void Schedule::throttle(Moment moment) {
+    const double allowed = strategy_.idling * (meter_.work() + kernelsWork());
+    if (moment == Moment::cuts) {
+        throttle_.beforeCuts(meter_, allowed);
+        return;
+    }
+    throttle_.afterCuts();
+    const double dives =
+        meter_.ofIterations(static_cast<double>(SCIPgetNDivingLPIterations(scip_)));
+    throttle_.beforeHeuristics(dives + subMipsWork_,
+                               meter_.ofIterations(lpsInADive * run_.firstLpIterations), allowed);
+}
+
+bool Schedule::allowsSubMip(const Meter::Terms& added, double work, bool hasSolution) {
+    meter_.add(added);
+    subMipsWork_ += Meter::workOf(added);
+    provers_.keepGoing();
+    if (run_.scouts) {
+        run_.scouts->keepGoing();
+    }
+    const kernel::Search* finished = provers_.finished();
+    const bool isInVain = !hasSolution && work > strategy_.idling * (meter_.work() + kernelsWork());
+    return !terms_.mayCutSubMips ||
+           !(isInVain || (finished != nullptr && finished->hasClosedAll()));
+}
+
+void Schedule::takeTurns(double scipsWork) {
+    const auto start = std::chrono::steady_clock::now();
+    const double before = kernelsWork();
+    run_.judge->readLimits();
+    keepInTouch();
+    const auto isOver = [&] {
+        return provers_.finished() != nullptr || sweep_.isOn() || run_.judge->shouldStop();
+    };
+    const bool isStressed = terms_.options.stress.turn > 0;
+    for (bool goesOn = true; goesOn && !isOver();) {
+        const bool hasScouted = scout(scipsWork);
+        goesOn = ((!isOver() && prove(scipsWork)) || hasScouted) && !isStressed;
+        if (kernelsWork() > before) {
+            charge();
+            keepInTouch();
+        }
+    }
+    if (limitsNodes(scip_) ||
+        SCIPisStopped(scip_) != 0) { // work between turns would pass the limit
+        pause();
+    } else if (run_.scouts && (provers_.isEmpty() || scoutsRatio() > ratio())) {
+        provers_.stopHelpers();
+        run_.scouts->callHelpers();
+    }
+    if (kernelsWork() > before) {
+        seconds_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    }
+}
+
+// The kernel's work for each unit of SCIP's. A lead at the root says little, since the cuts that
+// decide the matter may be yet to come.
+double Schedule::ratio() const {
+    const double lead = std::pow(provers_.leadOver(run_.course), strategy_.boldness);
+    const double most =
+        SCIPgetDepth(scip_) > 0 ? std::max(wonRatio, evenRatio_) : strategy_.rooting;
+    return std::min(std::max(evenRatio_ * lead, evenRatio_ / deepestFall), most);
+}
+
+double Schedule::scoutsRatio() const {
+    return strategy_.scouting * (run_.scouts ? run_.scouts->luck() : 1.0);
+}
+
+bool Schedule::prove(double scipsWork) {
+    const double used = provers_.leadersWork() - run_.proversWorkBefore;
+    const auto forced = static_cast<double>(terms_.options.stress.turn);
+    const double earned = forced > 0.0 ? forced : (ratio() * scipsWork) - used;
+    const double credit = std::min(earned, roomUnderLimits());
+    const double slice = std::max(shortestTurn, used / slices);
+    if (credit <= 0.0 || (earned < slice && forced == 0.0)) {
+        return false;
+    }
+    if (scipsWork >= run_.nextStartAt && provers_.wants(*run_.root) && !startProver(credit) &&
+        SCIPgetDepth(scip_) > 0) {
+        run_.nextStartAt = 1.1 * scipsWork;
+    }
+    if (provers_.isEmpty()) {
+        return false;
+    }
+    if (run_.scouts) {
+        run_.scouts->stopHelpers();
+    }
+    provers_.advance(*run_.judge, forced > 0.0 ? credit : std::min(credit, slice));
+    return true;
+}
+
+// A model that is too large may not stay so: reduced costs fix columns as the cutoff falls.
+bool Schedule::startProver(double credit) {
+    Snapshot& root = *run_.root;
+    narrow(root);
+    const kernel::Extent extent = kernel::extentOf(root.lp);
+    const kernel::Resources resources = resourcesFor(scip_, terms_.options);
+    const bool fits = extent.fits(strategy_.size, resources.memory);
+    const bool isSolving = SCIPgetStage(scip_) == SCIP_STAGE_SOLVING;
+    if (!fits && isSolving && provers_.counts().work == 0) {
+        obstacle_ = "the LP is too large for the kernel's own search, with " +
+                    std::to_string(std::llround(extent.rows)) + " tight rows and " +
+                    std::to_string(std::llround(extent.columns)) + " free columns";
+    }
+    if (!fits || (credit < firstTurn * extent.setUpWork() && terms_.options.stress.turn == 0)) {
+        return false;
+    }
+    obstacle_.clear();
+    if (isSolving && SCIPgetDepth(scip_) == 0 &&
+        SCIPgetLPSolstat(scip_) == SCIP_LPSOLSTAT_OPTIMAL) {
+        run_.frozen = freezeFeatures(scip_, root.variables, strategy_.weights);
+    }
+    provers_.start(root, run_.frozen, resources);
+    return true;
+}
+
+bool Schedule::scout(double scipsWork) {
+    const double others = scipsWork + provers_.leadersWork() - run_.proversWorkBefore;
+    const double used = run_.scouts ? static_cast<double>(run_.scouts->leadersWork()) : 0.0;
+    const double round = kernel::Scouts::leastRound(run_.root->lp.matrix.entries());
+    const bool isForced =
+        terms_.options.stress.turn > 0 && strategy_.scouting > 0.0 && used <= others;
+    if (roomUnderLimits() < round || (used + round > scoutsRatio() * others && !isForced)) {
+        return false;
+    }
+    if (!run_.scouts) {
+        run_.scouts =
+            std::make_unique<kernel::Scouts>(run_.root->lp, indicesOf(run_.root->variables),
+                                             strategy_, resourcesFor(scip_, terms_.options));
+        run_.scouts->setRelaxation(run_.root->values, run_.root->reducedCosts);
+        run_.solutions = -1;
+        shareBest();
+    }
+    run_.scouts->advance(*run_.judge);
+    return true;
+}
+
+void Schedule::keepInTouch() {
+    if (run_.scouts && !run_.judge->shouldStop()) {
+        run_.scouts->keepInTouch(*run_.judge);
+    }
+    if (!run_.judge->shouldStop()) {
+        provers_.keepInTouch(*run_.judge);
+    }
+    shareBest();
+    passBoundOn();
+}
+
+// After a refusal too, so that no neighbourhood lies around what SCIP would not take.
+void Schedule::shareBest() {
+    const long long solutions = SCIPgetNBestSolsFound(scip_);
+    const bool hasRefused = run_.judge->hasRefused();
+    if (std::exchange(run_.solutions, solutions) != solutions || hasRefused) {
+        const std::vector<double> best = bestValues(scip_, run_.judge->variables());
+        provers_.setBest(best);
+        if (run_.scouts) {
+            run_.scouts->setBest(best, run_.judge->cutoff());
+        }
+    }
+}
+
+// Not at every gain: a bound that all nodes share hides SCIP's progress, and blunts its node
+// selection.
+void Schedule::passBoundOn() {
+    const double bound = provers_.bound();
+    if (bound <= sweep_.bound() || bound <= SCIPgetLowerbound(scip_) ||
+        SCIPisGE(scip_, bound, SCIPgetCutoffbound(scip_)) != 0) {
+        return;
+    }
+    if (bound >= run_.judge->sufficientBound() || provers_.leadOver(run_.course) > clearLead ||
+        provers_.isEmpty() || provers_.finished() != nullptr || isNearTimeLimit(scip_) ||
+        limitsNodes(scip_) || SCIPisStopped(scip_) != 0) {
+        sweep_.raiseTo(bound);
+    }
+}
+
+SCIP_RESULT Schedule::conclude(Moment moment) {
+    const kernel::Search* finished = provers_.finished();
+    if (finished != nullptr && finished->hasClosedAll()) {
+        pause();
+        cutOffOpenNodes(scip_);
+        return SCIP_CUTOFF;
+    }
+    // A new solution can leave the node beyond the cutoff.
+    if (SCIPisGE(scip_, SCIPgetLocalLowerbound(scip_), SCIPgetCutoffbound(scip_)) != 0 ||
+        (moment == Moment::branching && SCIPgetLPSolstat(scip_) == SCIP_LPSOLSTAT_OBJLIMIT)) {
+        return SCIP_CUTOFF;
+    }
+    if (finished != nullptr && (moment == Moment::node || moment == Moment::branching)) {
+        return confineNode(scip_, finished->openRegions(), run_.judge->variables());
+    }
+    return moment == Moment::node && sweep_.isOn() ? offer(moment) : SCIP_DIDNOTRUN;
+}
+
+Judge Schedule::judgeOf(const Snapshot& snapshot) {
+    return {scip_,
+            snapshot.variables,
+            snapshot.lp.wholeObjective,
+            {.beforeOffer = [this] { charge(); }, .interrupts = terms_.options.interrupts}};
+}
+
+// What SCIP's own nodes have cost in this run, once there are enough to tell.
+double Schedule::nodesPrice() const {
+    constexpr double priorNodes = 10.0;
+    const bool isInTree = SCIPgetStage(scip_) == SCIP_STAGE_SOLVING && SCIPgetDepth(scip_) > 0;
+    const auto nodes = static_cast<double>(
+        isInTree ? SCIPgetNTotalNodes(scip_) - chargedNodes_ - run_.nodesBefore : 0);
+    return ((priorNodes * meter_.ofNode()) + (isInTree ? meter_.work() - run_.treeAt : 0.0)) /
+           (priorNodes + nodes);
+}
+
+// A visit to each leaf must stay affordable, or the kernel's bound would be lost.
+double Schedule::roomUnderLimits() const {
+    const bool isSolving = SCIPgetStage(scip_) == SCIP_STAGE_SOLVING;
+    const double kept = isSolving && SCIPgetDepth(scip_) > 0 ? SCIPgetNNodesLeft(scip_) : 0.0;
+    return (account_.room() - kept) * nodesPrice();
+}
+
+void Schedule::charge() {
+    const double work = limitsNodes(scip_) ? static_cast<double>(counts().work) : kernelsWork();
+    account_.charge(std::max(work - std::exchange(chargedWork_, work), 0.0) / nodesPrice());
+    if (SCIPgetStage(scip_) == SCIP_STAGE_SOLVING && SCIPgetDepth(scip_) > 0) {
+        const long long nodes = account_.settle(SCIPgetNNodesLeft(scip_));
+        chargedNodes_ += nodes;
+        meter_.skipNodes(nodes);
+    }
+}
+
+double Schedule::kernelsWork() const {
+    return provers_.leadersWork() +
+           static_cast<double>(ofFormerScouts_.work +
+                               (run_.scouts ? run_.scouts->leadersWork() : 0));
+}
+
+kernel::Counts Schedule::counts() const {
+    kernel::Counts all = provers_.counts();
+    all += ofFormerScouts_;
+    all += run_.scouts ? run_.scouts->counts() : kernel::Counts();
+    return all;
+}
+
+double Schedule::helperSeconds() const {
+    return provers_.helperSeconds() + formerScoutsSeconds_ +
+           (run_.scouts ? run_.scouts->helperSeconds() : 0.0);
+}
+
+void Schedule::pause() {
+    provers_.stopHelpers();
+    if (run_.scouts) {
+        run_.scouts->stopHelpers();
+    }
+}
+
+void Schedule::dropSearches() {
+    pause();
+    provers_.clear();
+    if (run_.scouts) {
+        ofFormerScouts_ += run_.scouts->counts();
+        formerScoutsSeconds_ += run_.scouts->helperSeconds();
+    }
+    const double scipsWorkBefore = run_.scipsWorkBefore;
+    run_ = {};
+    run_.scipsWorkBefore = scipsWorkBefore;
+    run_.proversWorkBefore = provers_.leadersWork();
+}
+
+void Schedule::endRun() {
+    throttle_.endRun();
+    sweep_.endRun();
+    account_.startRun();
+    dropSearches();
+    run_.scipsWorkBefore = meter_.work();
+}
+
+void Schedule::stepBack() {
+    isOut_ = true;
+    provers_.forget();
+    dropSearches();
+    throttle_.endRun();
+    obstacle_ = "the kernel ran out of memory, and left the solve to SCIP";
+}
+
+} // namespace fastbranch

@@ -1,0 +1,121 @@
+// Shares one solve between SCIP and the kernel, by counted work.
+//
+// SCIP keeps its usual order: presolving, cuts, heuristics, the tree. Before each of those steps
+// the kernel is paid in advance, in proportion to SCIP's work so far and to come. So an easy model
+// ends before SCIP's dear steps, and a hard one loses none of them. The proportion shifts towards
+// whoever raises the bound with less work, and the neighbourhoods' part fades while they find
+// nothing. No decision reads a clock, but for when the bound is passed on before a time limit.
+#pragma once
+
+#include "kernel/scouts.h"
+#include "schedule/judge.h"
+#include "schedule/limits.h"
+#include "schedule/provers.h"
+#include "schedule/sub_mips.h"
+#include "schedule/throttle.h"
+#include "schedule/tree.h"
+
+namespace fastbranch {
+
+// What SCIP is about to do.
+enum class Moment : std::uint8_t { presolving, cuts, heuristics, branching, node };
+
+class Schedule {
+public:
+    struct Terms {
+        KernelOptions options;
+        Throttle::IsFree mayThrottle;
+        bool mayCutSubMips = false;
+        std::function<std::vector<SCIP_ROW*>()> absentRows; // that the LP lacks
+    };
+
+    // Once the problem is transformed.
+    Schedule(SCIP* scip, Terms terms);
+
+    // SCIP_DIDNOTRUN lets SCIP go on. Otherwise SCIP_CUTOFF, SCIP_REDUCEDDOM or SCIP_DELAYNODE.
+    SCIP_RESULT offer(Moment moment);
+
+    void noteBestSolution() { account_.noteBestSolution(); }
+    void endNode() { throttle_.afterCuts(); }
+    void endRun();
+    void pause();
+
+    [[nodiscard]] kernel::Counts counts() const;
+    // Of SCIP's count of nodes, those that stand for the kernel's work.
+    [[nodiscard]] long long chargedNodes() const { return chargedNodes_; }
+    [[nodiscard]] const Meter& meter() const { return meter_; }
+    // For reports alone: the time in its turns, and the CPU time of the other threads.
+    [[nodiscard]] double seconds() const { return seconds_; }
+    [[nodiscard]] double helperSeconds() const;
+    // Why the kernel's own search stayed out, or "".
+    [[nodiscard]] const std::string& obstacle() const { return obstacle_; }
+
+private:
+    SCIP_RESULT whilePresolving();
+    SCIP_RESULT whileSolving(Moment moment);
+    void lookAtRoot();
+    void throttle(Moment moment);
+    [[nodiscard]] double workAhead(Moment moment, double latestStep) const;
+    void takeTurns(double scipsWork);
+    bool prove(double scipsWork);
+    bool startProver(double credit);
+    bool scout(double scipsWork);
+    void keepInTouch();
+    void shareBest();
+    void passBoundOn();
+    SCIP_RESULT conclude(Moment moment);
+    void stepBack();
+    void dropSearches();
+
+    [[nodiscard]] double ratio() const;
+    [[nodiscard]] double scoutsRatio() const;
+    [[nodiscard]] double kernelsWork() const;
+    [[nodiscard]] double nodesPrice() const;
+    [[nodiscard]] double roomUnderLimits() const;
+    [[nodiscard]] Judge judgeOf(const Snapshot& snapshot);
+    void charge();
+    bool allowsSubMip(const Meter::Terms& added, double work, bool hasSolution);
+
+    SCIP* scip_;
+    Terms terms_;
+    const kernel::Strategy& strategy_ = terms_.options.strategy;
+    Meter meter_;
+    Throttle throttle_;
+    NodeAccount account_;
+    BoundSweep sweep_;
+    std::shared_ptr<const SubMipWatcher> watcher_;
+    Provers provers_;
+
+    // What a restart ends.
+    struct Run {
+        std::optional<Snapshot> root; // the latest
+        kernel::FrozenFeatures frozen;
+        std::optional<Judge> judge;
+        std::unique_ptr<kernel::Scouts> scouts;
+        Course course;                // SCIP's, from its first LP
+        double scipsWorkBefore = 0.0; // the run
+        double proversWorkBefore = 0.0;
+        double firstLpAt = 0.0; // in SCIP's work
+        double firstLpIterations = 0.0;
+        double treeAt = 0.0;
+        double nextStartAt = 0.0; // no prover is started before so much work of SCIP's
+        long long lps = -1;       // SCIP's count of iterations, at the snapshot
+        long long solutions = -1; // likewise of best solutions, as they were last shared
+        long long nodesBefore = 0;
+    };
+    Run run_;
+
+    double evenRatio_;
+    double latestWork_ = 0.0; // SCIP's, at the latest offer
+    double subMipsWork_ = 0.0;
+    double chargedWork_ = 0.0;
+    long long chargedNodes_ = 0;
+    bool hasOpened_ = false;
+    bool isOut_ = false;
+    kernel::Counts ofFormerScouts_;
+    double formerScoutsSeconds_ = 0.0;
+    double seconds_ = 0.0;
+    std::string obstacle_;
+};
+
+} // namespace fastbranch

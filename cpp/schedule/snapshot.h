@@ -1,0 +1,40 @@
+// SCIP's problem in the kernel's terms.
+#pragma once
+
+#include "kernel/alone.h"
+#include "scip/api.h"
+
+#include <optional>
+
+namespace fastbranch {
+
+struct Snapshot {
+    kernel::Lp lp;
+    std::vector<SCIP_VAR*> variables; // valid until presolving goes on, or the run ends
+    std::vector<double> values;       // of the LP's solution, if there is one
+    std::vector<double> reducedCosts;
+    double objective = -kernel::unbounded;
+};
+
+// At the root, with its LP solved. Cuts with slack are left out, and `absent` rows are added.
+Snapshot snapshotOfLp(SCIP* scip, std::span<SCIP_ROW* const> absent);
+
+// While presolving. None unless all constraints are linear, and the costs alone have a bound.
+std::optional<Snapshot> snapshotOfConstraints(SCIP* scip);
+
+// Takes over the global bounds, which reduced costs tighten as the cutoff falls.
+void narrow(Snapshot& snapshot);
+
+// The values at the root of the weighted features that the kernel does not compute.
+kernel::FrozenFeatures freezeFeatures(SCIP* scip, std::span<SCIP_VAR* const> variables,
+                                      const std::map<std::string, double>& weights);
+bool needsFrozenFeatures(const std::map<std::string, double>& weights);
+
+// Empty if there is no solution.
+std::vector<double> bestValues(SCIP* scip, std::span<SCIP_VAR* const> variables);
+double cutoffIn(SCIP* scip);
+
+// With every feature, for the kernel to solve alone.
+kernel::Root keptRoot(SCIP* scip, Snapshot snapshot);
+
+} // namespace fastbranch
