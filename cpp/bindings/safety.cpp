@@ -78,6 +78,10 @@ py::tuple latestSolve(const py::capsule& capsule) {
                           schedule != nullptr ? schedule->counts().nodes : 0);
 }
 
+// SCIP's presets reach these too, but they are no choice of the user's.
+constexpr std::array ofOurHooks{"propagating/fastbranch/*", "heuristics/fastbranch/*",
+                                "nodeselection/fastbranch/*"};
+
 // Without those that an attached rule has set.
 py::list changedParameters(const py::capsule& capsule) {
     SCIP* scip = scipIn(capsule);
@@ -86,8 +90,7 @@ py::list changedParameters(const py::capsule& capsule) {
     py::list names;
     for (SCIP_PARAM* parameter : parametersOf(scip)) {
         const char* name = SCIPparamGetName(parameter);
-        if (SCIPparamIsDefault(parameter) == 0 &&
-            !std::string_view(name).starts_with("propagating/fastbranch/") &&
+        if (SCIPparamIsDefault(parameter) == 0 && !matchesAny(ofOurHooks, name) &&
             std::ranges::count(covered, name, &Parameters::value_type::first) == 0) {
             names.append(lenientText(name));
         }

@@ -48,6 +48,7 @@ Outcome solveAlone(const Root& root, double cutoff, const Strategy& strategy, Re
 
 Outcome solveAlone(const Run& run, const std::stop_token& stop) {
     const Root& root = *run.root;
+    const Recycling recycling;
     Search search(root.lp, *run.strategy, root.frozen, run.resources);
     search.setBest(root.best);
     Judge judge(root.lp, std::min(run.cutoff, root.cutoff), search, stop);

@@ -1,5 +1,6 @@
 #include "kernel/crew.h"
 
+#include "kernel/cells.h"
 #include "kernel/clock.h"
 
 #include <system_error>
@@ -17,7 +18,7 @@ void Crew::start(int helpers, const Job& job) {
     }
     keepGoing();
     const auto work = [this, job](int number) {
-        while (isWanted() && job.step(number)) {
+        for (const Recycling recycling; isWanted() && job.step(number);) {
         }
         job.leave(number);
         seconds_ += threadSeconds();

@@ -6,7 +6,7 @@ namespace fastbranch::kernel {
 namespace {
 
 constexpr double mostColumns = 1e6;     // see the ratio test
-constexpr double copiesInMemory = 24.0; // a tableau is of no use with room for fewer
+constexpr double copiesInMemory = 12.0; // a tableau is of no use with room for fewer
 
 } // namespace
 

@@ -110,6 +110,7 @@ void Frame::scale(Lp& lp) {
             value *= units_[column] * factor;
         }
         lp.rows[i].tolerance = std::max(lp.rows[i].tolerance * factor, 1e-8);
+        lp.rows[i].dual /= factor;
         lp.rows[i].lower = scaled(lp.rows[i].lower, factor);
         lp.rows[i].upper = scaled(lp.rows[i].upper, factor);
     }

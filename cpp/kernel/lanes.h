@@ -92,7 +92,6 @@ template <typename T> struct LineAllocator {
     bool operator==(const LineAllocator&) const = default;
 };
 using Numbers = std::vector<double, LineAllocator<double>>;
-using Singles = std::vector<float, LineAllocator<float>>;
 
 #ifdef __x86_64__
 inline bool hasAvx2() noexcept {

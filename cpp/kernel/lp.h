@@ -71,6 +71,7 @@ struct Row {
     double upper = unbounded;
     Place place = Place::basic;
     double tolerance = 1e-6; // by which a solution may miss a side
+    double dual = 0.0;       // the host's multiplier, if it has solved the relaxation
     bool cut = false;        // the other rows imply it for integer points
 };
 
@@ -79,6 +80,7 @@ struct Lp {
     std::vector<Row> rows;
     Sparse matrix; // by row
     double offset = 0.0;
+    bool hasDuals = false;
     bool wholeObjective = false; // better solutions are better by a whole number
     double epsilon = 1e-9;       // the host takes objectives that are this close for equal
 };

@@ -42,6 +42,7 @@ Model::Model(const Model& parent, const Domain& domain, std::span<const Place> p
     : fixedValues_(parent.fixedValues_) {
     long double offset = parent.lp.offset;
     lp.wholeObjective = parent.lp.wholeObjective;
+    lp.epsilon = parent.lp.epsilon;
     std::vector<int> position(parent.columnCount(), -1);
     for (int j = 0; j < parent.columnCount(); ++j) {
         Column column = parent.lp.columns[j];

@@ -19,7 +19,7 @@ State NodeSolver::solve(Node& node, double limit, int steps) {
     const Model& model = *node.model;
     if (limit < node.heededLimit) {
         node.heededLimit = limit;
-        proof_.boundOfCosts(model, node.domain);
+        proof_.bound(model, node.domain, {});
         proof_.narrow(model, node.domain, limit, propagator_);
     }
     const bool feasible = propagator_.propagate(model, node.domain);
@@ -65,6 +65,26 @@ Numbers NodeSolver::pointOf(const Node& node, bool integral) {
         values[j] = std::clamp(value, node.domain.lower[j], node.domain.upper[j]);
     }
     return values;
+}
+
+Node NodeSolver::rootOf(Model model) {
+    Node node;
+    node.model = std::make_shared<Model>(std::move(model));
+    node.domain = node.model->wholeDomain();
+    std::vector<Place> places = node.model->places();
+    node.tableau.factorise(*node.model, node.domain, places, *counts_);
+    if (!node.tableau.isDualFeasible(*node.model)) { // as the basis of all slacks usually is
+        std::fill(places.begin(), places.begin() + node.model->columnCount(), Place::lower);
+        std::fill(places.begin() + node.model->columnCount(), places.end(), Place::basic);
+        Tableau slack;
+        slack.factorise(*node.model, node.domain, places, *counts_);
+        node.tableau =
+            slack.isDualFeasible(*node.model) ? std::move(slack) : std::move(node.tableau);
+    }
+    // Without a limit nothing is narrowed by cost, so that it serves every pass.
+    solve(node, unbounded, stepsFor(node));
+    deduce(node, {}, unbounded);
+    return node;
 }
 
 void NodeSolver::rebuild(Node& node) {

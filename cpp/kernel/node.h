@@ -56,6 +56,9 @@ public:
         return proof_.closely(*node.model, node.domain, node.tableau, point);
     }
 
+    // Solved, as far as the simplex method gets.
+    Node rootOf(Model model);
+
     // A fresh tableau, of a model that holds only what is left.
     void rebuild(Node& node);
 
@@ -79,8 +82,10 @@ inline int stepsFor(const Node& node) {
 }
 
 inline long long copyWork(const Node& node) {
+    constexpr long long cachedBlocks = 2000; // a path of larger tableaus leaves the near caches
+    const long long blocks = (node.tableau.rowCount() + 6L) * node.tableau.blocks();
     return 60 + ((std::ssize(node.domain.lower) + std::ssize(node.domain.room)) / 4) +
-           ((node.tableau.rowCount() + 6L) * node.tableau.blocks() * 3 / 2);
+           (blocks * 3 / 2) + (4 * std::max(blocks - cachedBlocks, 0LL));
 }
 
 // About the work of factorising a tableau.

@@ -113,7 +113,10 @@ void Tableau::exchange(Real* first, int row, int column, double change, Counts& 
     source[column] = inverse;
     slots[row].norm = normOf(source, width);
     const long long length = sparse ? 2 * std::ssize(used) : 4 * blocks() / 3;
-    counts.work += 60 + (2 * height) + (width / 2) + (count * (4 + length));
+    constexpr long long cachedBlocks =
+        16'000; // in a larger tableau, each row's entry is a cache miss
+    const long long forARow = 1LL * height * blocks() > cachedBlocks ? 6 : 2;
+    counts.work += 60 + (forARow * height) + (width / 2) + (count * (4 + length));
     counts.products += 2LL * lanesOf<Real> * count * (sparse ? std::ssize(used) : blocks());
 }
 

@@ -68,9 +68,9 @@ double Proof::bound(const Model& model, const Domain& domain, const Tableau& tab
     return !endless_ ? bound_ : bound_ > 0.0 ? unbounded : -unbounded;
 }
 
-double Proof::boundOfCosts(const Model& model, const Domain& domain) {
+double Proof::bound(const Model& model, const Domain& domain, std::span<Entry> multipliers) {
     endless_ = false;
-    return bound_ = evaluate(model, domain, {});
+    return bound_ = evaluate(model, domain, multipliers);
 }
 
 double Proof::evaluate(const Model& model, const Domain& domain, std::span<Entry> multipliers) {

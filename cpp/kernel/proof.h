@@ -17,8 +17,8 @@ public:
     // exists.
     double bound(const Model& model, const Domain& domain, const Tableau& tableau, const Ray& ray);
 
-    // The same from the costs alone.
-    double boundOfCosts(const Model& model, const Domain& domain);
+    // The same from these multipliers, or from the costs alone.
+    double bound(const Model& model, const Domain& domain, std::span<Entry> multipliers);
 
     // After either: narrows the domain to the points that may cost less than `limit`.
     bool narrow(const Model& model, Domain& domain, double limit, Propagator& propagator);

@@ -13,6 +13,7 @@ constexpr double workForAnEntry = 300; // of the whole, so that cutting out is a
 constexpr double roundsInAll = 100.0;  // a round grows to this fraction of all their work
 constexpr double graceRounds = 15.0;   // before a lack of gains counts
 constexpr double memory = 0.9;         // of an arm's record, with each of its rounds
+constexpr long long divesInLps = 2;
 constexpr double leastLuck = 0.03;
 
 Lp withoutCuts(const Lp& lp) {
@@ -66,15 +67,16 @@ private:
     double cutoff_;
 };
 
-Scouts::Scouts(Lp lp, Indices indices, Strategy strategy, Resources resources)
+Scouts::Scouts(Lp lp, Indices indices, Strategy strategy, Resources resources, Lore lore)
     : strategy_(std::move(strategy)), resources_(resources), frame_(lp), model_(withoutCuts(lp)),
       byColumn_(model_.lp.matrix.transposed(model_.columnCount())),
       neighbourhoods_(model_, byColumn_, std::move(indices)),
       landscape_(std::make_shared<Landscape>(Landscape{
           .relaxed = {}, .reducedCosts = {}, .best = {}, .domain = model_.wholeDomain()})),
-      arms_(neighbourhoods_.kinds(), {.size = firstSize}) {
+      lore_(std::move(lore)) {
+    lore_.arms.resize(neighbourhoods_.kinds(), {.size = firstSize});
     for (int k = 0; k < resources.threads; ++k) {
-        randoms_.emplace_back(k + 1);
+        randoms_.emplace_back(k + 1 + (lore_.counts.work % 1000003));
     }
 }
 
@@ -131,7 +133,7 @@ void Scouts::keepInTouch(Host& host) {
     frame_.outward(solution);
     const bool isAccepted = host.offer(solution);
     lock.lock();
-    workAtGain_ = isAccepted ? counts_.work : workAtGain_;
+    lore_.workAtGain = isAccepted ? lore_.counts.work : lore_.workAtGain;
 }
 
 long long Scouts::scout(Host* host, std::minstd_rand& random) {
@@ -153,12 +155,14 @@ long long Scouts::scout(Host* host, std::minstd_rand& random) {
             PartsHost judge(*this, *part, host, round.cutoff);
             Search search(std::move(lp), strategy_, {}, given);
             counts.work += 40L * part->lp.matrix.entries();
-            // Around the relaxation there is no smaller choice, so one dive must be affordable.
-            search.advance(
-                judge,
-                std::max(round.work, round.kind == 0 ? std::llround(3 * extent.setUpWork()) : 0));
+            // A first LP that has used up the round would be wasted without a dive after it.
+            search.advance(judge, 1);
+            const long long rootWork = search.counts().work;
+            if (!judge.shouldStop()) {
+                search.advance(judge, std::max(round.work - rootWork, divesInLps * rootWork));
+            }
             counts += search.counts();
-            solved = search.status() != Search::Status::open;
+            solved = search.status() != Search::Status::open && counts.work < round.work;
             const std::scoped_lock lock(mutex_);
             gained = !judge.best.empty() && judge.cutoff() < cutoff_;
             if (gained) {
@@ -177,7 +181,7 @@ double Scouts::leastRound(double nonzeros) {
 
 double Scouts::roundsWork() const {
     return std::max(leastRound(model_.lp.matrix.entries()),
-                    static_cast<double>(counts_.work) / roundsInAll);
+                    static_cast<double>(lore_.counts.work) / roundsInAll);
 }
 
 // Each kind is drawn in proportion to its gains for its work, with a hopeful prior.
@@ -185,19 +189,19 @@ Scouts::Round Scouts::plan(std::minstd_rand& random) {
     const std::scoped_lock lock(mutex_);
     const double work = roundsWork();
     int kind = 0;
-    if (!landscape_->best.empty() && arms_.front().rounds > 0) {
+    if (!landscape_->best.empty() && lore_.arms.front().rounds > 0) {
         double largest = -1.0;
-        for (int k = 0; k < std::ssize(arms_); ++k) {
-            const double rate = (arms_[k].gains + 0.3) / (arms_[k].work + work);
+        for (int k = 0; k < std::ssize(lore_.arms); ++k) {
+            const double rate = (lore_.arms[k].gains + 0.3) / (lore_.arms[k].work + work);
             const double drawn =
                 rate / -std::log(static_cast<double>(random()) / (std::minstd_rand::max() + 1.0));
             kind = drawn > largest ? k : kind;
             largest = std::max(largest, drawn);
         }
     }
-    const double patience = landscape_->best.empty() ? 1.0 + arms_.front().rounds : 1.0;
+    const double patience = landscape_->best.empty() ? 1.0 + lore_.arms.front().rounds : 1.0;
     return {.kind = kind,
-            .size = static_cast<std::size_t>(arms_[kind].size),
+            .size = static_cast<std::size_t>(lore_.arms[kind].size),
             .cutoff = cutoff_,
             .work = std::llround(patience * work),
             .landscape = landscape_};
@@ -205,27 +209,27 @@ Scouts::Round Scouts::plan(std::minstd_rand& random) {
 
 void Scouts::learn(const Round& round, const Counts& counts, bool solved, bool gained) {
     const std::scoped_lock lock(mutex_);
-    Arm& arm = arms_[round.kind];
+    Arm& arm = lore_.arms[round.kind];
     const bool wasEasy = solved && 4 * counts.work < round.work;
     const double factor = wasEasy ? resizing * resizing : solved ? resizing : 1 / resizing;
     arm.size = std::clamp(arm.size * factor, 4.0, std::max<double>(model_.columnCount(), 4.0));
     arm.work = (memory * arm.work) + static_cast<double>(counts.work);
     arm.gains = (memory * arm.gains) + (gained ? 1.0 : 0.0);
     ++arm.rounds;
-    counts_ += counts;
+    lore_.counts += counts;
 }
 
 double Scouts::luck() const {
     const std::scoped_lock lock(mutex_);
     const double grace = graceRounds * leastRound(model_.lp.matrix.entries());
-    const double part =
-        (static_cast<double>(workAtGain_) + grace) / (static_cast<double>(counts_.work) + grace);
+    const double part = (static_cast<double>(lore_.workAtGain) + grace) /
+                        (static_cast<double>(lore_.counts.work) + grace);
     return std::max(part * part, leastLuck);
 }
 
 Counts Scouts::counts() const {
     const std::scoped_lock lock(mutex_);
-    return counts_;
+    return lore_.counts;
 }
 
 } // namespace fastbranch::kernel

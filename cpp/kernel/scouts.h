@@ -12,7 +12,22 @@ namespace fastbranch::kernel {
 
 class Scouts {
 public:
-    Scouts(Lp lp, Indices indices, Strategy strategy, Resources resources);
+    struct Arm {
+        double size = 0.0; // free integer columns
+        double work = 0.0; // fading, as are the gains
+        double gains = 0.0;
+        double rounds = 0.0;
+    };
+    // What outlives a program, for the next form of it.
+    struct Lore {
+        std::vector<Arm> arms;
+        Counts counts;
+        long long workAtGain = 0;
+    };
+
+    Scouts(Lp lp, Indices indices, Strategy strategy, Resources resources, Lore lore);
+    // Once the helpers have stopped.
+    [[nodiscard]] Lore lore() && { return std::move(lore_); }
 
     // In the host's coordinates.
     void setRelaxation(std::span<const double> values, std::span<const double> reducedCosts);
@@ -35,12 +50,6 @@ public:
 
 private:
     class PartsHost;
-    struct Arm {
-        double size = 0.0; // free integer columns
-        double work = 0.0; // fading, as are the gains
-        double gains = 0.0;
-        double rounds = 0.0;
-    };
     struct Round {
         int kind;
         std::size_t size;
@@ -69,9 +78,7 @@ private:
     std::shared_ptr<const Landscape> landscape_;
     double cutoff_ = unbounded;
     std::vector<double> unjudged_; // the best that the host has not seen
-    std::vector<Arm> arms_;
-    Counts counts_;
-    long long workAtGain_ = 0;
+    Lore lore_;
 
     Crew crew_; // last, so that its threads end before the rest is freed
 };

@@ -1,5 +1,7 @@
 #include "kernel/search.h"
 
+#include "kernel/core.h"
+
 #include <thread>
 #include <utility>
 
@@ -9,6 +11,10 @@ namespace {
 constexpr long long turnWork = 100'000;
 constexpr long long workForHelpers = 1'000'000; // a shorter search is not worth a thread's start
 constexpr std::size_t mostRegions = 64;
+constexpr double smallTableau = 1e5; // entries, for which no core is worth cutting out
+constexpr double coreReach = 3.0; // times the gap of the pass, so that it serves the next ones too
+constexpr double worthwhileCore = 0.5; // of the whole's entries
+constexpr double firstTurn = 2.0;      // times the work of building a tableau
 
 void damage(Tableau& tableau, std::minstd_rand& random) {
     const auto error = [&] {
@@ -42,11 +48,10 @@ struct Search::Worker {
 };
 
 Search::Search(Lp lp, Strategy strategy, const FrozenFeatures& frozen, Resources resources)
-    : strategy_(std::move(strategy)), resources_(resources), frame_(lp) {
-    root_.model = std::make_shared<Model>(std::move(lp));
+    : strategy_(std::move(strategy)), resources_(resources), frame_(lp), whole_(std::move(lp)) {
     const Score score(strategy_.weights.empty() ? defaultWeights() : strategy_.weights, frozen);
     for (int k = 0; k < resources.threads; ++k) {
-        workers_.push_back(std::make_unique<Worker>(strategy_, score, root_.model->columnCount(),
+        workers_.push_back(std::make_unique<Worker>(strategy_, score, whole_.columnCount(),
                                                     resources.damage + k + 1));
     }
     workers_.front()->prover.record(resources.tree);
@@ -72,13 +77,15 @@ void Search::setBest(std::span<const double> solution) {
     best_ = frame_.inward(solution);
 }
 
-void Search::advance(Host& host, long long work) {
-    const long long until = leadersWork() + work;
+bool Search::advance(Host& host, long long work, long long credit) {
+    const long long before = leadersWork();
+    bool waits = false;
     hear(host);
-    if (!ladder_) {
-        solveRoot();
-    }
-    while (status_ == Status::open && leadersWork() < until) {
+    while (status_ == Status::open && leadersWork() < before + work) {
+        waits = !buildRoot(credit - (leadersWork() - before));
+        if (waits) {
+            break;
+        }
         if (leadersWork() >= workForHelpers) {
             callHelpers();
         }
@@ -93,6 +100,7 @@ void Search::advance(Host& host, long long work) {
     } else if (crew_.isCalled()) {
         handBack(*workers_.front());
     }
+    return !waits;
 }
 
 void Search::keepInTouch(Host& host) {
@@ -104,22 +112,76 @@ void Search::keepInTouch(Host& host) {
     }
 }
 
-void Search::solveRoot() {
-    Worker& leader = *workers_.front();
-    root_.model =
-        std::make_shared<Model>(*root_.model, root_.model->wholeDomain(), root_.model->places());
-    const Model& model = *root_.model;
-    root_.domain = model.wholeDomain();
-    root_.tableau.factorise(model, root_.domain, model.places(), leader.counts);
-    NodeSolver& solver = leader.expander.solver();
-    // Without a limit nothing is narrowed by cost, so that the root serves every pass.
-    solver.solve(root_, unbounded, stepsFor(root_));
-    solver.deduce(root_, {}, unbounded);
-    bound_ = std::min(root_.bound, cutoff_.load());
+// For the pass that waits: the whole if that is small, and else what lies below the pass's limit.
+void Search::chooseCore() {
+    Counts& counts = workers_.front()->counts;
+    const Extent all = extentOf(whole_.lp);
+    nextCoreLimit_ = unbounded;
+    if (whole_.lp.hasDuals && (all.entries() > smallTableau || resources_.takesCores)) {
+        const double base = boundByDuals(whole_, counts);
+        std::unique_lock lock(mutex_);
+        if (!ladder_) {
+            startLadder(base);
+        }
+        const double needed = std::min<double>(passLimit_, cutoff_);
+        lock.unlock();
+        const double ahead = std::min<double>(base + (coreReach * (needed - base)), cutoff_);
+        for (const double limit : {std::max(ahead, needed), needed}) {
+            nextCoreLimit_ = isFinite(base) && isFinite(limit) ? limit : unbounded;
+            nextCore_ = coreOf(whole_, nextCoreLimit_, counts);
+            const Extent part = nextCore_ ? extentOf(nextCore_->lp) : Extent();
+            if (part.entries() > worthwhileCore * all.entries() && !resources_.takesCores &&
+                all.fits(strategy_.size, resources_.memory)) {
+                nextCoreLimit_ = cutoff_;
+                nextCore_ = coreOf(whole_, nextCoreLimit_, counts);
+                return;
+            }
+            if (part.fits(strategy_.size, resources_.memory)) {
+                return;
+            }
+        }
+        return;
+    }
+    nextCore_.emplace(whole_, whole_.wholeDomain(), whole_.places());
+}
+
+bool Search::buildRoot(long long credit) {
+    if (const std::scoped_lock lock(mutex_); !awaitsRoot_) {
+        return true;
+    }
+    if (!nextCore_) {
+        chooseCore();
+    }
+    std::shared_ptr<const Node> root;
+    if (nextCore_) {
+        const Extent extent = extentOf(nextCore_->lp);
+        if (!extent.fits(strategy_.size, resources_.memory)) {
+            obstacle_ = extent;
+            status_ = Status::givenUp;
+            return false;
+        }
+        if (static_cast<double>(credit) < firstTurn * extent.setUpWork()) {
+            return false;
+        }
+        root = std::make_shared<Node>(
+            workers_.front()->expander.solver().rootOf(std::move(*nextCore_)));
+        nextCore_.reset();
+    }
+    const std::scoped_lock lock(mutex_);
+    root_ = std::move(root);
+    rootLimit_ = nextCoreLimit_;
+    if (!ladder_) {
+        startLadder(root_->bound);
+    }
+    queuePass();
+    return true;
+}
+
+void Search::startLadder(double bound) {
+    bound_ = std::min<double>(bound, cutoff_);
     ladder_ = std::make_unique<Ladder>(bound_, resources_.onePass ? unbounded : strategy_.growth,
-                                       model.lp.wholeObjective);
-    counts_ = leader.reported = leader.counts;
-    beginPass();
+                                       whole_.lp.wholeObjective);
+    passLimit_ = ladder_->next(std::min<double>(sufficientBound(), cutoff_));
 }
 
 void Search::callHelpers() {
@@ -213,8 +275,13 @@ void Search::improve(Worker& worker, long long until) {
     if (!worker.improver.isBusy()) {
         std::unique_lock lock(mutex_);
         const std::vector<double> best = best_;
+        const std::shared_ptr<const Node> root = root_;
         lock.unlock();
-        worker.improver.begin(root_, best, cutoff_);
+        if (!root) {
+            prove(worker, until);
+            return;
+        }
+        worker.improver.begin(*root, best, cutoff_);
     }
     std::optional<Region> region =
         worker.improver.walk(cutoff_, {.nodes = endless, .work = until}, memoryOfAWalker());
@@ -272,7 +339,7 @@ void Search::steer() {
         status_ = Status::finished;
     } else if (open_.size() > mostRegions) {
         status_ = Status::givenUp;
-    } else if (tasks_ == 0 && finds_.empty()) {
+    } else if (tasks_ == 0 && finds_.empty() && !awaitsRoot_) {
         endPass();
     }
 }
@@ -281,13 +348,16 @@ double Search::sufficientBound() const {
     return sufficient_ > bound_ && !leftRegions_ ? sufficient_.load() : unbounded;
 }
 
-void Search::beginPass() {
-    passLimit_ = ladder_->next(std::min<double>(sufficientBound(), cutoff_));
+// Without a root, nothing lies below its limit, and the pass is over as it begins.
+void Search::queuePass() {
     open_.clear();
     ofPass_ = {};
-    waiting_.push_back(root_);
-    ++tasks_;
-    --hunger_;
+    awaitsRoot_ = std::min<double>(passLimit_, cutoff_) > rootLimit_;
+    if (!awaitsRoot_ && root_) {
+        waiting_.push_back(*root_);
+        ++tasks_;
+        --hunger_;
+    }
 }
 
 void Search::endPass() {
@@ -296,7 +366,7 @@ void Search::endPass() {
     for (const Region& region : open_) {
         proven = std::min(proven, region.bound);
     }
-    if (root_.model->lp.wholeObjective && proven == limit) {
+    if (whole_.lp.wholeObjective && proven == limit) {
         proven = std::ceil(limit);
     }
     bound_ = std::max<double>(bound_, proven);
@@ -305,7 +375,8 @@ void Search::endPass() {
     if (passLimit_ >= cutoff_ || bound_ >= cutoff_) {
         status_ = Status::finished;
     } else {
-        beginPass();
+        passLimit_ = ladder_->next(std::min<double>(sufficientBound(), cutoff_));
+        queuePass();
     }
 }
 

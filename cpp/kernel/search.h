@@ -6,6 +6,7 @@
 #pragma once
 
 #include "kernel/crew.h"
+#include "kernel/extent.h"
 #include "kernel/frame.h"
 #include "kernel/host.h"
 #include "kernel/improver.h"
@@ -19,8 +20,9 @@ namespace fastbranch::kernel {
 struct Resources {
     int threads = 1;
     std::size_t memory = std::size_t{1} << 29U;
-    bool onePass = false; // at the cutoff, and without neighbourhoods: for a small program
-    unsigned damage = 0;  // for tests: a seed for errors that are put into the tableaus
+    bool onePass = false;    // at the cutoff, and without neighbourhoods: for a small program
+    bool takesCores = false; // for tests: however small the whole is
+    unsigned damage = 0;     // for tests: a seed for errors that are put into the tableaus
     std::vector<long long>* tree = nullptr; // for benchmarks on one thread: see `Walker::record`
 };
 
@@ -34,8 +36,9 @@ public:
     // Of the host's thread.
     History& history();
 
-    // Until this thread has done so much more work.
-    void advance(Host& host, long long work);
+    // Until this thread has done so much more work. A new tableau cannot be built in parts: it
+    // waits until `credit` would pay for it and some search, and false is returned meanwhile.
+    bool advance(Host& host, long long work, long long credit = endless);
     // Between turns: takes what the other threads have found, and keeps them going if they are.
     void keepInTouch(Host& host);
     // For where the host can judge nothing.
@@ -49,6 +52,9 @@ public:
     // Once finished: every solution below the cutoff lies in one of these.
     [[nodiscard]] std::span<const Region> openRegions() const { return open_; }
 
+    // Of the core that it gave up on, if it was too large.
+    [[nodiscard]] const std::optional<Extent>& obstacle() const { return obstacle_; }
+
     [[nodiscard]] Counts counts() const;
     [[nodiscard]] long long leadersWork() const;
     [[nodiscard]] double helperSeconds() const { return crew_.seconds(); }
@@ -60,7 +66,8 @@ private:
         bool inPass;
     };
 
-    void solveRoot();
+    void chooseCore();
+    bool buildRoot(long long credit);
     void callHelpers();
     void takeTurn(Worker& worker);
     void prove(Worker& worker, long long until);
@@ -71,14 +78,18 @@ private:
     void hear(Host& host);
     void steer();
     [[nodiscard]] double sufficientBound() const;
-    void beginPass();
+    void startLadder(double bound);
+    void queuePass();
     void endPass();
     [[nodiscard]] std::size_t memoryOfAWalker() const;
 
     Strategy strategy_;
     Resources resources_;
     Frame frame_;
-    Node root_;
+    Model whole_;
+    std::optional<Model> nextCore_;
+    double nextCoreLimit_ = unbounded;
+    std::optional<Extent> obstacle_;
     std::vector<std::unique_ptr<Worker>> workers_; // the first is the host's
 
     std::atomic<Status> status_ = Status::open;
@@ -90,7 +101,10 @@ private:
     std::atomic<std::size_t> backlog_ = 0; // of finds
 
     mutable std::mutex mutex_;       // of all below
-    std::unique_ptr<Ladder> ladder_; // once the root is solved
+    std::unique_ptr<Ladder> ladder_; // once there is a bound
+    std::shared_ptr<const Node> root_;
+    double rootLimit_ = -unbounded; // it holds all that lies below
+    bool awaitsRoot_ = true;
     std::deque<Node> waiting_;
     int tasks_ = 0; // subtrees of this pass, waiting or being walked
     std::deque<Find> finds_;

@@ -11,9 +11,9 @@ namespace fastbranch::kernel {
 // `allKnobs` says what each number means.
 struct Strategy {
     double share = 0.4;
-    double size = 2'000'000;
+    double size = 1'500'000;
     double opening = 1;
-    double rooting = 2;
+    double rooting = 1;
     double boldness = 2;
     double renewal = 0.3;
     double idling = 0.1;

@@ -1,5 +1,7 @@
 #include "kernel/submodel.h"
 
+#include "kernel/core.h"
+
 namespace fastbranch::kernel {
 namespace {
 
@@ -36,39 +38,13 @@ std::optional<Model> cutOut(const Model& whole, const Sparse& byColumn, Domain d
             propagator.cutUpper(whole, domain, j, within);
         }
     }
-    counts.work += 20'000 + (30L * whole.lp.matrix.entries()) + (50L * whole.columnCount());
-    if (!propagator.propagate(whole, domain)) {
-        return std::nullopt;
-    }
     std::vector<Place> places(whole.columnCount(), Place::lower);
     places.resize(whole.columnCount() + whole.rowCount(), Place::basic);
-    return Model(whole, domain, places);
+    return reduced(whole, domain, propagator, std::move(places), counts);
 }
 
 Lp readyToSearch(const Model& part) {
     Lp lp = part.lp;
-    lp.rows.clear();
-    lp.matrix = {};
-    for (int i = 0; i < part.rowCount(); ++i) {
-        const Row& row = part.lp.rows[i];
-        const auto entries = part.lp.matrix[i];
-        if (entries.size() > 1) {
-            std::ranges::for_each(entries, [&](Entry entry) { lp.matrix.add(entry); });
-            lp.matrix.endList();
-            lp.rows.push_back(row);
-        } else if (!entries.empty()) {
-            const auto [j, value] = entries.front();
-            Column& column = lp.columns[j];
-            const double from = value > 0.0 ? row.lower : row.upper;
-            const double to = value > 0.0 ? row.upper : row.lower;
-            const double lower = column.integer ? std::ceil((from / value) - 1e-6) : from / value;
-            const double upper = column.integer ? std::floor((to / value) + 1e-6) : to / value;
-            column.lower =
-                isFinite(from) ? std::clamp(lower, column.lower, column.upper) : column.lower;
-            column.upper =
-                isFinite(to) ? std::clamp(upper, column.lower, column.upper) : column.upper;
-        }
-    }
     for (Column& column : lp.columns) {
         if (column.cost > 0.0 && !isFinite(column.lower)) {
             column.lower = std::min(column.upper, 0.0) - farBound;

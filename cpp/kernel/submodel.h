@@ -14,8 +14,7 @@ std::optional<Model> cutOut(const Model& whole, const Sparse& byColumn, Domain d
                             std::span<const int> free, std::span<const double> centre,
                             Counts& counts);
 
-// Its program, for a search that starts from the slack basis and proves nothing: rows of one column
-// become bounds, and costs get a bound where they lack one.
+// Its program, for a search that proves nothing: costs get a bound where they lack one.
 Lp readyToSearch(const Model& part);
 
 // Breadth first from the columns in `queue`, along the rows that `passes`. `goesOn` gets each new

@@ -1,5 +1,7 @@
 #include "kernel/tableau.h"
 
+#include <ranges>
+
 namespace fastbranch::kernel {
 namespace {
 
@@ -32,7 +34,7 @@ void Tableau::factorise(const Model& model, const Domain& domain, std::span<cons
     }
     stride_ = padded(std::max(columnCount(), 1));
     single_ = shed_ = false;
-    singles_ = Singles();
+    singles_ = {};
     costs_.assign(stride_, 0.0);
     directions_.assign(stride_, 0.0);
     for (int k = 0; k < columnCount(); ++k) {
@@ -44,9 +46,15 @@ void Tableau::factorise(const Model& model, const Domain& domain, std::span<cons
     for (int j = 0; j < columns; ++j) {
         objective_ += model.costs[j] * point[j];
     }
+    const auto isHeld = [&](int i) {
+        return places[columns + i] != Place::basic || (model.isDense(i) && !model.lp.rows[i].cut);
+    };
+    doubles_.resize(0);
+    doubles_.resize(std::size_t{1} * stride_ *
+                    std::ranges::count_if(std::views::iota(0, model.rowCount()), isHeld));
     absentRows_ = static_cast<int>(model.sparseRows.size() + model.denseRows.size());
     for (int i = 0; i < model.rowCount(); ++i) {
-        if (places[columns + i] != Place::basic || (model.isDense(i) && !model.lp.rows[i].cut)) {
+        if (isHeld(i)) {
             double activity = 0.0;
             for (const auto& [j, value] : model.lp.matrix[i]) {
                 activity += value * point[j];
@@ -97,6 +105,15 @@ std::vector<Place> Tableau::places(const Model& model) const {
         all[nonbasics_[k].variable] = directions()[k] < 0.0 ? Place::upper : Place::lower;
     }
     return all;
+}
+
+bool Tableau::isDualFeasible(const Model& model) const {
+    for (int k = 0; k < columnCount(); ++k) {
+        if (costs()[k] * directions()[k] < -100 * model.costNoise) {
+            return false;
+        }
+    }
+    return true;
 }
 
 void Tableau::place(int column, bool preferUpper, Counts& counts) {
@@ -250,11 +267,12 @@ void Tableau::resizeCells() {
 
 void Tableau::useSinglePrecision() {
     const int width = padded(stride_, 2 * blockSize);
-    singles_.assign(basics_.size() * width, 0.0F);
+    singles_.resize(basics_.size() * width);
+    std::fill_n(singles_.data(), basics_.size() * width, 0.0F);
     for (std::size_t i = 0; i < basics_.size(); ++i) {
-        std::copy_n(&doubles_[i * stride_], stride_, &singles_[i * width]);
+        std::copy_n(doubles_.data() + (i * stride_), stride_, singles_.data() + (i * width));
     }
-    doubles_ = Numbers();
+    doubles_ = {};
     costs_.resize(width, 0.0);
     directions_.resize(width, 0.0);
     stride_ = width;

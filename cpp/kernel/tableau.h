@@ -4,6 +4,7 @@
 // do rows that are far from tight, so a tableau shrinks on the way down a tree.
 #pragma once
 
+#include "kernel/cells.h"
 #include "kernel/counts.h"
 #include "kernel/model.h"
 
@@ -40,6 +41,8 @@ public:
                    Counts& counts);
     [[nodiscard]] std::vector<Place> places(const Model& model) const;
 
+    [[nodiscard]] bool isDualFeasible(const Model& model) const;
+
     // Takes over the domain's bounds of these columns.
     void follow(const Domain& domain, std::span<const int> changed, Counts& counts);
 
@@ -71,7 +74,8 @@ public:
     [[nodiscard]] std::span<const Slot> nonbasics() const { return nonbasics_; }
     [[nodiscard]] double objective() const { return objective_; }
     [[nodiscard]] std::size_t bytes() const {
-        return bytesOf(doubles_, singles_, costs_, directions_, basics_, nonbasics_, seats_);
+        return doubles_.bytes() + singles_.bytes() +
+               bytesOf(costs_, directions_, basics_, nonbasics_, seats_);
     }
 
     // Whether a row that is left out may have become violated since `confirmRows`.
@@ -85,8 +89,8 @@ public:
 
     // Frees the entries. Only `places` and `factorise` may follow.
     void shed() {
-        doubles_ = Numbers();
-        singles_ = Singles();
+        doubles_ = {};
+        singles_ = {};
         shed_ = true;
     }
     [[nodiscard]] bool isShed() const { return shed_; }
@@ -126,8 +130,8 @@ private:
     void dropRows(const Model& model, double nearness);
     void dropColumns(const Model& model, Counts& counts);
 
-    Numbers doubles_; // one of these two is empty
-    Singles singles_;
+    Cells<double> doubles_; // one of these two is empty
+    Cells<float> singles_;
     Numbers costs_;
     Numbers directions_;
     std::vector<Slot> basics_;

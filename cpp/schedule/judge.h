@@ -21,6 +21,9 @@ public:
         : scip_(scip), variables_(std::move(variables)), whole_(wholeObjective),
           hooks_(std::move(hooks)) {}
 
+    // Once for each SCIP, before the problem is transformed.
+    static void includeFinder(SCIP* scip);
+
     double cutoff() override;
     double sufficientBound() override { return sufficient_; }
     bool offer(std::span<const double> solution) override;

@@ -7,23 +7,22 @@
 namespace fastbranch {
 namespace {
 
-constexpr Meter::Terms rates{24, 2, 780, 1.7e5, 0, 1300, 4.3e6, 2800, 2.5e4, 0, 320};
+constexpr Meter::Terms rates{24, 2, 780, 1.7e5, 1300, 4.3e6, 2800, 2.5e4, 1200};
 
 constexpr double iterationsInANode = 40.0; // with its share of strong branching and dives
 constexpr double presolvingRounds = 10.0;
 
 Meter::Term termOf(SCIP_SEPA* separator) {
-    const std::string_view name = SCIPsepaGetName(separator);
-    return name == "aggregation" ? Meter::aggregationsByRows
-           : name == "gomory"    ? Meter::gomoryRoundsBySize
-                                 : Meter::otherSeparationsByNonzeros;
+    return std::string_view(SCIPsepaGetName(separator)) == "aggregation"
+               ? Meter::aggregationsByRows
+               : Meter::otherSeparationsBySize;
 }
 
 } // namespace
 
 Meter::Terms Meter::sizes() const {
     const double size = rows_ + columns_;
-    return {size, nonzeros_, size, 1, size, nonzeros_, 1, nonzeros_, rows_, size, nonzeros_};
+    return {size, nonzeros_, size, 1, nonzeros_, 1, nonzeros_, rows_, size};
 }
 
 Meter::Terms Meter::read(SCIP* scip) {
@@ -41,11 +40,10 @@ Meter::Terms Meter::read(SCIP* scip) {
         counts[iterationsBySize] = counts[iterationsByNonzeros] =
             number(SCIPgetNLPIterations(scip) + SCIPgetNStrongbranchLPIterations(scip));
         counts[lpsBySize] = number(SCIPgetNLPs(scip) + SCIPgetNStrongbranchs(scip));
-        counts[nodes] = counts[nodesBySize] = number(SCIPgetNTotalNodes(scip) - skipped_);
+        counts[nodes] = number(SCIPgetNTotalNodes(scip) - skipped_);
     }
     if (isSolving && SCIPgetDepth(scip) <= 0) { // in the tree, separators do far less
-        counts[aggregationsByRows] = counts[gomoryRoundsBySize] =
-            counts[otherSeparationsByNonzeros] = 0;
+        counts[aggregationsByRows] = counts[otherSeparationsBySize] = 0;
         for (SCIP_SEPA* separator : view(SCIPgetSepas(scip), SCIPgetNSepas(scip))) {
             counts.at(termOf(separator)) += number(SCIPsepaGetNRootCalls(separator));
         }
@@ -73,7 +71,7 @@ double Meter::ofIterations(double count) const {
 }
 
 double Meter::ofNode() const {
-    return rates[nodes] + ((rates[nodesBySize] + (4 * rates[lpsBySize])) * (rows_ + columns_)) +
+    return rates[nodes] + (4 * rates[lpsBySize] * (rows_ + columns_)) +
            ofIterations(iterationsInANode);
 }
 

@@ -18,13 +18,11 @@ public:
         iterationsByNonzeros,
         lpsBySize,
         nodes,
-        nodesBySize,
         presolvingRoundsByNonzeros,
         runs,
         runsByNonzeros,
         aggregationsByRows,
-        gomoryRoundsBySize,
-        otherSeparationsByNonzeros,
+        otherSeparationsBySize,
         termCount,
     };
     using Terms = std::array<double, termCount>;

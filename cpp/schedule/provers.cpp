@@ -77,6 +77,7 @@ void Provers::retire(std::size_t position) {
     const Prover& prover = all_[position];
     prover.search->stopHelpers();
     bound_ = std::max(bound_, prover.search->bound());
+    obstacle_ = prover.search->obstacle();
     retired_ += prover.search->counts();
     retiredWork_ += prover.work();
     retiredSeconds_ += prover.search->helperSeconds();
@@ -92,7 +93,7 @@ std::size_t Provers::leader() const {
     return lead > 1.0 || (lead == 1.0 && all_[0].search->bound() > all_[1].search->bound()) ? 0 : 1;
 }
 
-void Provers::advance(kernel::Host& host, double work) {
+bool Provers::advance(kernel::Host& host, double work, double credit) {
     std::size_t next = 0;
     if (all_.size() > 1) {
         const double lead =
@@ -100,8 +101,15 @@ void Provers::advance(kernel::Host& host, double work) {
         next = all_[0].work() < lead * all_[1].work() ? 0 : 1;
         all_[1 - next].search->stopHelpers();
     }
-    all_[next].search->advance(host, std::llround(work));
+    const auto goesOn = [&](std::size_t k) {
+        return all_[k].search->advance(host, std::llround(work),
+                                       std::llround(std::min(credit, 1e18)));
+    };
+    // The leader saves up for a new tableau, but does not wait for the other's.
+    const bool hasWorked =
+        goesOn(next) || (all_.size() > 1 && next != leader() && goesOn(1 - next));
     review();
+    return hasWorked;
 }
 
 void Provers::keepInTouch(kernel::Host& host) {

@@ -27,8 +27,8 @@ public:
     // Only the counts, and needs no memory.
     void forget();
 
-    // One of them works about so much.
-    void advance(kernel::Host& host, double work);
+    // As `Search::advance`, for one of them. False if none could go on.
+    bool advance(kernel::Host& host, double work, double credit);
     void keepInTouch(kernel::Host& host);
     void keepGoing();
     void stopHelpers();
@@ -40,7 +40,10 @@ public:
     // Null until one has finished.
     [[nodiscard]] const kernel::Search* finished() const;
 
-    // Since the solve began.
+    // Since the solve began: a tableau that was too large, unless any search got to work.
+    [[nodiscard]] std::optional<kernel::Extent> obstacle() const {
+        return counts().nodes == 0 ? obstacle_ : std::nullopt;
+    }
     [[nodiscard]] kernel::Counts counts() const;
     [[nodiscard]] double leadersWork() const;
     [[nodiscard]] double helperSeconds() const;
@@ -75,6 +78,7 @@ private:
     double bound_ = -kernel::unbounded; // of those that are gone
     std::optional<Lore> lore_;
 
+    std::optional<kernel::Extent> obstacle_;
     kernel::Counts retired_;
     double retiredWork_ = 0.0;
     double retiredSeconds_ = 0.0;

@@ -33,7 +33,9 @@ double addressSpaceLeft() {
 } // namespace
 
 kernel::Resources resourcesFor(SCIP* scip, const KernelOptions& options) {
-    kernel::Resources given{.threads = options.threads, .damage = options.stress.damage};
+    kernel::Resources given{.threads = options.threads,
+                            .takesCores = options.stress.turn > 0 && options.stress.damage % 2 == 0,
+                            .damage = options.stress.damage};
     if (options.threads > 1 && options.stress.turn == 0) {
         given.threads = std::min(options.threads, cores());
     }

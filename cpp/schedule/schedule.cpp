@@ -1,7 +1,6 @@
 #include "schedule/schedule.h"
 
 #include "kernel/extent.h"
-#include "schedule/indices.h"
 #include "schedule/resources.h"
 #include "scip/error.h"
 
@@ -11,8 +10,7 @@ namespace fastbranch {
 namespace {
 
 constexpr double shortestTurn = 3e5;
-constexpr double slices = 30.0;   // in the kernel's work so far: the shares are reviewed after each
-constexpr double firstTurn = 2.0; // times the work of setting a search up
+constexpr double slices = 30.0; // in the kernel's work so far: the shares are reviewed after each
 constexpr double highestRatio =
     100.0; // SCIP keeps a little, for its heuristics and for users' event handlers
 constexpr double wonRatio = 30.0;
@@ -27,7 +25,7 @@ Schedule::Schedule(SCIP* scip, Terms terms)
     : scip_(scip), terms_(std::move(terms)), throttle_(scip, terms_.mayThrottle), account_(scip),
       sweep_(scip),
       watcher_(std::make_shared<SubMipWatcher>(std::bind_front(&Schedule::allowsSubMip, this))),
-      provers_(scip, terms_.options),
+      provers_(scip, terms_.options), scouting_(scip, terms_.options),
       evenRatio_(std::min(strategy_.share / (1.0 - strategy_.share), highestRatio)) {
     watchSubMips(scip, watcher_);
 }
@@ -43,6 +41,7 @@ SCIP_RESULT Schedule::offer(Moment moment) {
         return SCIP_DIDNOTRUN;
     }
     try {
+        const kernel::Recycling recycling;
         return moment == Moment::presolving ? whilePresolving() : whileSolving(moment);
     } catch (const std::bad_alloc&) {
         stepBack();
@@ -62,10 +61,12 @@ SCIP_RESULT Schedule::whilePresolving() {
                                                   : strategy_.opening * meter_.ofPresolving();
     const double work = std::min(wanted, roomUnderLimits());
     run_.root = work > 0.0 ? snapshotOfConstraints(scip_) : std::nullopt;
-    if (run_.root && startProver(work)) {
+    if (run_.root &&
+        (options.stress.turn > 0 || kernel::extentOf(run_.root->lp).setUpWork() < work)) {
+        startProver();
         const auto start = std::chrono::steady_clock::now();
         run_.judge = judgeOf(*run_.root);
-        provers_.advance(*run_.judge, work);
+        provers_.advance(*run_.judge, work, kernel::unbounded);
         seconds_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
         charge();
     }
@@ -131,8 +132,8 @@ void Schedule::lookAtRoot() {
             run_.firstLpIterations, static_cast<double>(SCIPgetNRootFirstLPIterations(scip_)));
         run_.nodesBefore = SCIPgetNTotalNodes(scip_) - chargedNodes_;
     }
-    if (run_.scouts) {
-        run_.scouts->setRelaxation(run_.root->values, run_.root->reducedCosts);
+    if (scouting_.scouts() != nullptr) {
+        scouting_.scouts()->setRelaxation(run_.root->values, run_.root->reducedCosts);
     }
 }
 
@@ -164,8 +165,8 @@ bool Schedule::allowsSubMip(const Meter::Terms& added, double work, bool hasSolu
     meter_.add(added);
     subMipsWork_ += Meter::workOf(added);
     provers_.keepGoing();
-    if (run_.scouts) {
-        run_.scouts->keepGoing();
+    if (scouting_.scouts() != nullptr) {
+        scouting_.scouts()->keepGoing();
     }
     const kernel::Search* finished = provers_.finished();
     const bool isInVain = !hasSolution && work > strategy_.idling * (meter_.work() + kernelsWork());
@@ -177,6 +178,11 @@ void Schedule::takeTurns(double scipsWork) {
     const auto start = std::chrono::steady_clock::now();
     const double before = kernelsWork();
     run_.judge->readLimits();
+    noteGap(false);
+    if (scouting_.scouts() != nullptr && !run_.judge->shouldStop()) {
+        scouting_.scouts()->keepInTouch(*run_.judge);
+        noteGap(true);
+    }
     keepInTouch();
     const auto isOver = [&] {
         return provers_.finished() != nullptr || sweep_.isOn() || run_.judge->shouldStop();
@@ -193,9 +199,10 @@ void Schedule::takeTurns(double scipsWork) {
     if (limitsNodes(scip_) ||
         SCIPisStopped(scip_) != 0) { // work between turns would pass the limit
         pause();
-    } else if (run_.scouts && (provers_.isEmpty() || scoutsRatio() > ratio())) {
+    } else if (scouting_.scouts() != nullptr &&
+               (provers_.isEmpty() || scouting_.ratio() > ratio())) {
         provers_.stopHelpers();
-        run_.scouts->callHelpers();
+        scouting_.scouts()->callHelpers();
     }
     if (kernelsWork() > before) {
         seconds_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
@@ -211,10 +218,6 @@ double Schedule::ratio() const {
     return std::min(std::max(evenRatio_ * lead, evenRatio_ / deepestFall), most);
 }
 
-double Schedule::scoutsRatio() const {
-    return strategy_.scouting * (run_.scouts ? run_.scouts->luck() : 1.0);
-}
-
 bool Schedule::prove(double scipsWork) {
     const double used = provers_.leadersWork() - run_.proversWorkBefore;
     const auto forced = static_cast<double>(terms_.options.stress.turn);
@@ -224,70 +227,73 @@ bool Schedule::prove(double scipsWork) {
     if (credit <= 0.0 || (earned < slice && forced == 0.0)) {
         return false;
     }
-    if (scipsWork >= run_.nextStartAt && provers_.wants(*run_.root) && !startProver(credit) &&
-        SCIPgetDepth(scip_) > 0) {
-        run_.nextStartAt = 1.1 * scipsWork;
+    // A core that was too large may not stay so, since reduced costs fix more as the cutoff falls.
+    const bool triesAgain = provers_.isEmpty() && run_.solutionsAtStart < run_.solutions;
+    if (scipsWork >= run_.nextStartAt && (triesAgain || provers_.wants(*run_.root))) {
+        startProver();
+        run_.nextStartAt = (provers_.obstacle() || triesAgain ? 1.5 : 1.0) * scipsWork;
     }
     if (provers_.isEmpty()) {
         return false;
     }
-    if (run_.scouts) {
-        run_.scouts->stopHelpers();
+    const bool hasWorked =
+        provers_.advance(*run_.judge, forced > 0.0 ? credit : std::min(credit, slice),
+                         forced > 0.0 ? kernel::unbounded : credit);
+    if (hasWorked && scouting_.scouts() != nullptr) {
+        scouting_.scouts()->stopHelpers();
     }
-    provers_.advance(*run_.judge, forced > 0.0 ? credit : std::min(credit, slice));
-    return true;
+    return hasWorked;
 }
 
-// A model that is too large may not stay so: reduced costs fix columns as the cutoff falls.
-bool Schedule::startProver(double credit) {
-    Snapshot& root = *run_.root;
-    narrow(root);
-    const kernel::Extent extent = kernel::extentOf(root.lp);
-    const kernel::Resources resources = resourcesFor(scip_, terms_.options);
-    const bool fits = extent.fits(strategy_.size, resources.memory);
-    const bool isSolving = SCIPgetStage(scip_) == SCIP_STAGE_SOLVING;
-    if (!fits && isSolving && provers_.counts().work == 0) {
-        obstacle_ = "the LP is too large for the kernel's own search, with " +
-                    std::to_string(std::llround(extent.rows)) + " tight rows and " +
-                    std::to_string(std::llround(extent.columns)) + " free columns";
-    }
-    if (!fits || (credit < firstTurn * extent.setUpWork() && terms_.options.stress.turn == 0)) {
-        return false;
-    }
-    obstacle_.clear();
-    if (isSolving && SCIPgetDepth(scip_) == 0 &&
+void Schedule::startProver() {
+    narrow(*run_.root);
+    if (SCIPgetStage(scip_) == SCIP_STAGE_SOLVING && SCIPgetDepth(scip_) == 0 &&
         SCIPgetLPSolstat(scip_) == SCIP_LPSOLSTAT_OPTIMAL) {
-        run_.frozen = freezeFeatures(scip_, root.variables, strategy_.weights);
+        run_.frozen = freezeFeatures(scip_, run_.root->variables, strategy_.weights);
     }
-    provers_.start(root, run_.frozen, resources);
+    run_.solutionsAtStart = run_.solutions;
+    provers_.start(*run_.root, run_.frozen, resourcesFor(scip_, terms_.options));
+}
+
+std::string Schedule::obstacle() const {
+    if (ranOutOfMemory_) {
+        return "the kernel ran out of memory, and left the solve to SCIP";
+    }
+    const std::optional<kernel::Extent> extent = provers_.obstacle();
+    return !extent ? ""
+                   : "the LP is too large for the kernel's own tree, with " +
+                         std::to_string(std::llround(extent->rows)) + " tight rows and " +
+                         std::to_string(std::llround(extent->columns)) + " free columns";
+}
+
+// They earn as the others work, and at their present ratio: luck is no claim on the past.
+bool Schedule::scout(double scipsWork) {
+    const double others = run_.scipsWorkBefore + scipsWork + provers_.leadersWork();
+    scoutsCredit_ += scouting_.ratio() * std::max(others - othersWork_, 0.0);
+    othersWork_ = std::max(othersWork_, others);
+    const double round = kernel::Scouts::leastRound(run_.root->lp.matrix.entries());
+    const bool isForced = terms_.options.stress.turn > 0 && strategy_.scouting > 0.0 &&
+                          scouting_.leadersWork() <= others;
+    if (roomUnderLimits() < round || (scoutsCredit_ < round && !isForced)) {
+        return false;
+    }
+    noteGap(false);
+    const double before = scouting_.leadersWork();
+    scouting_.advance(*run_.judge, *run_.root);
+    scoutsCredit_ -= scouting_.leadersWork() - before;
+    noteGap(true);
     return true;
 }
 
-bool Schedule::scout(double scipsWork) {
-    const double others = scipsWork + provers_.leadersWork() - run_.proversWorkBefore;
-    const double used = run_.scouts ? static_cast<double>(run_.scouts->leadersWork()) : 0.0;
-    const double round = kernel::Scouts::leastRound(run_.root->lp.matrix.entries());
-    const bool isForced =
-        terms_.options.stress.turn > 0 && strategy_.scouting > 0.0 && used <= others;
-    if (roomUnderLimits() < round || (used + round > scoutsRatio() * others && !isForced)) {
-        return false;
-    }
-    if (!run_.scouts) {
-        run_.scouts =
-            std::make_unique<kernel::Scouts>(run_.root->lp, indicesOf(run_.root->variables),
-                                             strategy_, resourcesFor(scip_, terms_.options));
-        run_.scouts->setRelaxation(run_.root->values, run_.root->reducedCosts);
-        run_.solutions = -1;
-        shareBest();
-    }
-    run_.scouts->advance(*run_.judge);
-    return true;
+void Schedule::noteGap(bool isDueToScouts) {
+    const double cutoff = cutoffIn(scip_);
+    const double bound = std::max(SCIPgetLowerbound(scip_), provers_.bound());
+    const double gap = kernel::isFinite(cutoff) ? (cutoff - bound) * SCIPgetTransObjscale(scip_)
+                                                : kernel::unbounded;
+    scouting_.noteGap(gap, meter_.work() + kernelsWork(), isDueToScouts);
 }
 
 void Schedule::keepInTouch() {
-    if (run_.scouts && !run_.judge->shouldStop()) {
-        run_.scouts->keepInTouch(*run_.judge);
-    }
     if (!run_.judge->shouldStop()) {
         provers_.keepInTouch(*run_.judge);
     }
@@ -302,8 +308,8 @@ void Schedule::shareBest() {
     if (std::exchange(run_.solutions, solutions) != solutions || hasRefused) {
         const std::vector<double> best = bestValues(scip_, run_.judge->variables());
         provers_.setBest(best);
-        if (run_.scouts) {
-            run_.scouts->setBest(best, run_.judge->cutoff());
+        if (scouting_.scouts() != nullptr) {
+            scouting_.scouts()->setBest(best, run_.judge->cutoff());
         }
     }
 }
@@ -375,38 +381,25 @@ void Schedule::charge() {
     }
 }
 
-double Schedule::kernelsWork() const {
-    return provers_.leadersWork() +
-           static_cast<double>(ofFormerScouts_.work +
-                               (run_.scouts ? run_.scouts->leadersWork() : 0));
-}
+double Schedule::kernelsWork() const { return provers_.leadersWork() + scouting_.leadersWork(); }
 
-kernel::Counts Schedule::counts() const {
-    kernel::Counts all = provers_.counts();
-    all += ofFormerScouts_;
-    all += run_.scouts ? run_.scouts->counts() : kernel::Counts();
-    return all;
-}
+kernel::Counts Schedule::counts() const { return provers_.counts() += scouting_.counts(); }
 
 double Schedule::helperSeconds() const {
-    return provers_.helperSeconds() + formerScoutsSeconds_ +
-           (run_.scouts ? run_.scouts->helperSeconds() : 0.0);
+    return provers_.helperSeconds() + scouting_.helperSeconds();
 }
 
 void Schedule::pause() {
     provers_.stopHelpers();
-    if (run_.scouts) {
-        run_.scouts->stopHelpers();
+    if (scouting_.scouts() != nullptr) {
+        scouting_.scouts()->stopHelpers();
     }
 }
 
 void Schedule::dropSearches() {
     pause();
     provers_.clear();
-    if (run_.scouts) {
-        ofFormerScouts_ += run_.scouts->counts();
-        formerScoutsSeconds_ += run_.scouts->helperSeconds();
-    }
+    scouting_.endRun();
     const double scipsWorkBefore = run_.scipsWorkBefore;
     run_ = {};
     run_.scipsWorkBefore = scipsWorkBefore;
@@ -426,7 +419,7 @@ void Schedule::stepBack() {
     provers_.forget();
     dropSearches();
     throttle_.endRun();
-    obstacle_ = "the kernel ran out of memory, and left the solve to SCIP";
+    ranOutOfMemory_ = true;
 }
 
 } // namespace fastbranch

@@ -7,10 +7,10 @@
 // nothing. No decision reads a clock, but for when the bound is passed on before a time limit.
 #pragma once
 
-#include "kernel/scouts.h"
 #include "schedule/judge.h"
 #include "schedule/limits.h"
 #include "schedule/provers.h"
+#include "schedule/scouting.h"
 #include "schedule/sub_mips.h"
 #include "schedule/throttle.h"
 #include "schedule/tree.h"
@@ -48,7 +48,7 @@ public:
     [[nodiscard]] double seconds() const { return seconds_; }
     [[nodiscard]] double helperSeconds() const;
     // Why the kernel's own search stayed out, or "".
-    [[nodiscard]] const std::string& obstacle() const { return obstacle_; }
+    [[nodiscard]] std::string obstacle() const;
 
 private:
     SCIP_RESULT whilePresolving();
@@ -58,9 +58,10 @@ private:
     [[nodiscard]] double workAhead(Moment moment, double latestStep) const;
     void takeTurns(double scipsWork);
     bool prove(double scipsWork);
-    bool startProver(double credit);
+    void startProver();
     bool scout(double scipsWork);
     void keepInTouch();
+    void noteGap(bool isDueToScouts);
     void shareBest();
     void passBoundOn();
     SCIP_RESULT conclude(Moment moment);
@@ -68,7 +69,6 @@ private:
     void dropSearches();
 
     [[nodiscard]] double ratio() const;
-    [[nodiscard]] double scoutsRatio() const;
     [[nodiscard]] double kernelsWork() const;
     [[nodiscard]] double nodesPrice() const;
     [[nodiscard]] double roomUnderLimits() const;
@@ -85,37 +85,38 @@ private:
     BoundSweep sweep_;
     std::shared_ptr<const SubMipWatcher> watcher_;
     Provers provers_;
+    Scouting scouting_;
 
     // What a restart ends.
     struct Run {
         std::optional<Snapshot> root; // the latest
         kernel::FrozenFeatures frozen;
         std::optional<Judge> judge;
-        std::unique_ptr<kernel::Scouts> scouts;
         Course course;                // SCIP's, from its first LP
         double scipsWorkBefore = 0.0; // the run
         double proversWorkBefore = 0.0;
         double firstLpAt = 0.0; // in SCIP's work
         double firstLpIterations = 0.0;
         double treeAt = 0.0;
-        double nextStartAt = 0.0; // no prover is started before so much work of SCIP's
-        long long lps = -1;       // SCIP's count of iterations, at the snapshot
-        long long solutions = -1; // likewise of best solutions, as they were last shared
+        double nextStartAt = 0.0;       // no prover is started before so much work of SCIP's
+        long long lps = -1;             // SCIP's count of iterations, at the snapshot
+        long long solutions = -1;       // likewise of best solutions, as they were last shared
+        long long solutionsAtStart = 0; // of the latest prover
         long long nodesBefore = 0;
     };
     Run run_;
 
     double evenRatio_;
+    double scoutsCredit_ = 0.0;
+    double othersWork_ = 0.0; // for which the scouts have been paid
     double latestWork_ = 0.0; // SCIP's, at the latest offer
     double subMipsWork_ = 0.0;
     double chargedWork_ = 0.0;
     long long chargedNodes_ = 0;
     bool hasOpened_ = false;
     bool isOut_ = false;
-    kernel::Counts ofFormerScouts_;
-    double formerScoutsSeconds_ = 0.0;
     double seconds_ = 0.0;
-    std::string obstacle_;
+    bool ranOutOfMemory_ = false;
 };
 
 } // namespace fastbranch

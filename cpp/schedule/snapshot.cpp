@@ -69,6 +69,7 @@ void addRow(SCIP* scip, SCIP_ROW* row, bool cut, kernel::Lp& lp) {
                        .upper = boundOf(scip, SCIProwGetRhs(row)) - constant,
                        .place = place,
                        .tolerance = SCIPfeastol(scip),
+                       .dual = SCIProwGetLPPos(row) >= 0 ? SCIProwGetDualsol(row) : 0.0,
                        .cut = cut});
 }
 
@@ -137,6 +138,7 @@ Snapshot snapshotOfLp(SCIP* scip, std::span<SCIP_ROW* const> absent) {
     for (SCIP_ROW* row : absent) {
         addRow(scip, row, false, snapshot.lp);
     }
+    snapshot.lp.hasDuals = true;
     snapshot.objective = SCIPgetLPObjval(scip);
     return snapshot;
 }

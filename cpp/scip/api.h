@@ -29,6 +29,7 @@ struct SCIP_EXPR;
 struct SCIP_EXPRHDLR;
 struct SCIP_HASHMAP;
 struct SCIP_HEUR;
+struct SCIP_HEURDATA;
 struct SCIP_MESSAGEHDLR;
 struct SCIP_MESSAGEHDLRDATA;
 struct SCIP_NODE;

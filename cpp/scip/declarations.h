@@ -431,6 +431,8 @@
     X(SCIP_RETCODE, SCIPsetPropPresol, (SCIP*, SCIP_PROP*, SCIP_RETCODE (*)(SCIP*, SCIP_PROP*, int, unsigned, \
         int, int, int, int, int, int, int, int, int, int, int*, int*, int*, int*, int*, int*, int*, int*, int*, int*, \
         SCIP_RESULT*), int, int, unsigned)) \
+    X(SCIP_RETCODE, SCIPincludeHeurBasic, (SCIP*, SCIP_HEUR**, const char*, const char*, char, int, int, int, int, unsigned, \
+        unsigned, SCIP_RETCODE (*)(SCIP*, SCIP_HEUR*, unsigned, unsigned, SCIP_RESULT*), SCIP_HEURDATA*)) \
     X(SCIP_PROP*, SCIPfindProp, (SCIP*, const char*)) \
     X(SCIP_PROPDATA*, SCIPpropGetData, (SCIP_PROP*)) \
     X(unsigned, SCIPinProbing, (SCIP*)) \

@@ -132,6 +132,7 @@ void includeSchedule(SCIP* scip, Session& session) {
         onPropagation, reinterpret_cast<SCIP_PROPDATA*>(&session)));
     check(SCIPsetPropPresol(scip, plugin, onPresolving, firstOfAll, -1,
                             SCIP_PRESOLTIMING_MEDIUM | SCIP_PRESOLTIMING_EXHAUSTIVE));
+    Judge::includeFinder(scip);
     BoundSweep::includeSelector(scip);
     watchSubMips(scip, {});
 }

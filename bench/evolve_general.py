@@ -1,0 +1,100 @@
+"""Evolves the shipped rule `general`, its weights and its schedule, over many families.
+
+    python bench/evolve_general.py runs/general DATA/families/{corlat,lotsize}/train mkp:set3
+
+CMA-ES minimises the mean log CPU time of whole solves. Each generation gets one new instance of
+each source, and a candidate is stopped at a few times the mean's time. It goes on where it stopped,
+and writes `general.json` after each generation.
+"""
+
+import argparse
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+from cmaes import CMA
+
+import common
+from fastbranch import Rule
+from fastbranch._base.files import write_atomically
+from fastbranch._base.native import core
+from fastbranch._solving import strategy
+from fastbranch._solving.jobs import Case, Job
+from fastbranch._solving.solver import Solver
+
+POPULATION, SIGMA = 14, 0.6
+SHIFT = 0.02  # seconds, below which a gain matters little
+PATIENCE, PENALTY = 3.0, 1.5  # for a candidate, and on one that is stopped
+FIXED = ("size", "propagation")  # a limit and a switch
+ADDED = {"penalty": 0.7, "up_first": 0.5}  # the step of knobs that are no sizes
+WEIGHT_STEP = 0.3
+FEATURES = ("row_norm", "cutoff", "inference", "rel_min", "rel_max", "psc_score", "fractionality")
+
+
+def rule_at(position):
+    """The zero vector is the kernel's defaults."""
+    steps, kernel = iter(position), {}
+    for name, (usual, least, most, _) in core.kernel_knobs().items():
+        if name not in FIXED:
+            step = next(steps)
+            value = usual + ADDED[name] * step if name in ADDED else usual * np.exp(step)
+            kernel[name] = float(f"{np.clip(value, least, most):.3g}")
+    weights = core.kernel_weights()
+    for name in FEATURES:
+        weights[name] = round(weights.get(name, 0.0) + WEIGHT_STEP * float(next(steps)), 2)
+    return Rule(weights={}, branching="scip", kernel=kernel | {"weights": weights})
+
+
+def seconds(solver, runs):
+    jobs = [Job(Case(each), strategy.resolve(rule, None), limit) for rule, each, limit in runs]
+    results = solver.solve(jobs)
+    return np.array([r.seconds * (PENALTY if r.status == "timelimit" else 1) for r in results])
+
+
+def generation(optimizer, solver, batch, limit):
+    """Instances that the mean cannot solve within the limit would tell the candidates nothing."""
+    mean = rule_at(optimizer.mean)
+    usual = seconds(solver, [(mean, each, limit) for each in batch])
+    cases = [(each, time) for each, time in zip(batch, usual, strict=True) if time < limit]
+    positions = [optimizer.ask() for _ in range(POPULATION)]
+    runs = [
+        (rule, each, PATIENCE * time + SHIFT)
+        for rule in map(rule_at, positions)
+        for each, time in cases
+    ]
+    costs = np.log(seconds(solver, runs) + SHIFT).reshape(POPULATION, -1).mean(axis=1)
+    optimizer.tell(list(zip(positions, costs, strict=True)))
+    return len(cases)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("out", type=Path)
+    parser.add_argument("sources", nargs="+", help="folders of training instances, or families")
+    parser.add_argument("--generations", type=int, default=40)
+    parser.add_argument("--time-limit", type=float, default=1.0, help="of the mean's solves")
+    options = parser.parse_args()
+    options.out.mkdir(parents=True, exist_ok=True)
+    saved = options.out / "optimizer.pickle"
+    dimension = len(core.kernel_knobs()) - len(FIXED) + len(FEATURES)
+    optimizer = CMA(np.zeros(dimension), SIGMA, population_size=POPULATION)
+    optimizer = pickle.loads(saved.read_bytes()) if saved.exists() else optimizer
+    pools = [
+        common.instances(source, None if Path(source).is_dir() else options.generations, seed=1)
+        for source in options.sources
+    ]
+    solver = Solver()
+    while optimizer.generation < options.generations:
+        rng = np.random.default_rng(optimizer.generation)
+        optimizer.reseed_rng(optimizer.generation)
+        batch = [pool[rng.integers(len(pool))] for pool in pools]
+        used = generation(optimizer, solver, batch, options.time_limit)
+        write_atomically(saved, pickle.dumps(optimizer))
+        rule = rule_at(optimizer.mean)
+        rule.save(options.out / "general.json")
+        print(optimizer.generation, f"on {used} instances:", json.dumps(rule.kernel), flush=True)
+
+
+if __name__ == "__main__":
+    main()
