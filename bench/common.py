@@ -14,6 +14,7 @@ from fastbranch._instances.instance import matrix_of
 from fastbranch._rules import settings as _settings
 from fastbranch._solving import strategy
 from fastbranch._solving.jobs import Case, Job
+from fastbranch._training.weights.genome import OF_SCHEDULE
 
 ABLATIONS = ("no kernel", "unevolved")
 
@@ -31,7 +32,7 @@ def ablations(rule):
     """By name: the rule without its kernel, and with the kernel's weights and knobs unevolved."""
     if rule.kernel is None:
         return {}
-    plain = {name: value for name, value in rule.kernel.items() if name in ("share", "size")}
+    plain = {name: value for name, value in rule.kernel.items() if name in OF_SCHEDULE}
     unevolved = plain | ({"weights": core.kernel_weights()} if rule.weights else {})
     kernels = {"no kernel": None} | ({"unevolved": unevolved} if unevolved != rule.kernel else {})
     return {name: Rule(**dict(rule) | {"kernel": kernel}) for name, kernel in kernels.items()}

@@ -20,7 +20,7 @@ from fastbranch import Rule
 from fastbranch._base.files import write_atomically
 from fastbranch._base.native import core
 from fastbranch._solving import strategy
-from fastbranch._solving.jobs import Case, Job
+from fastbranch._solving.jobs import Cap, Case, Job
 from fastbranch._solving.solver import Solver
 
 POPULATION, SIGMA = 14, 0.6
@@ -28,6 +28,8 @@ SHIFT = 0.02  # seconds, below which a gain matters little
 PATIENCE, PENALTY = 3.0, 1.5  # for a candidate, and on one that is stopped
 FIXED = ("size", "propagation")  # a limit and a switch
 ADDED = {"penalty": 0.7, "up_first": 0.5}  # the step of knobs that are no sizes
+# Solves that are quick enough to evolve on would give the kernel far more, and lose the hard ones.
+CAUTIOUS = {"share": (0.4, 0.5), "opening": (0, 4), "rooting": (0, 1), "boldness": (0, 3)}
 WEIGHT_STEP = 0.3
 FEATURES = ("row_norm", "cutoff", "inference", "rel_min", "rel_max", "psc_score", "fractionality")
 
@@ -39,7 +41,7 @@ def rule_at(position):
         if name not in FIXED:
             step = next(steps)
             value = usual + ADDED[name] * step if name in ADDED else usual * np.exp(step)
-            kernel[name] = float(f"{np.clip(value, least, most):.3g}")
+            kernel[name] = float(f"{np.clip(value, *CAUTIOUS.get(name, (least, most))):.3g}")
     weights = core.kernel_weights()
     for name in FEATURES:
         weights[name] = round(weights.get(name, 0.0) + WEIGHT_STEP * float(next(steps)), 2)
@@ -47,9 +49,12 @@ def rule_at(position):
 
 
 def seconds(solver, runs):
-    jobs = [Job(Case(each), strategy.resolve(rule, None), limit) for rule, each, limit in runs]
+    jobs = [
+        Job(Case(each), strategy.resolve(rule, None), cap=Cap("time", limit))
+        for rule, each, limit in runs
+    ]
     results = solver.solve(jobs)
-    return np.array([r.seconds * (PENALTY if r.status == "timelimit" else 1) for r in results])
+    return np.array([r.seconds * (PENALTY if r.status == "capped" else 1) for r in results])
 
 
 def generation(optimizer, solver, batch, limit):
@@ -72,8 +77,8 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path)
     parser.add_argument("sources", nargs="+", help="folders of training instances, or families")
-    parser.add_argument("--generations", type=int, default=40)
-    parser.add_argument("--time-limit", type=float, default=1.0, help="of the mean's solves")
+    parser.add_argument("--generations", type=int, default=32)
+    parser.add_argument("--time-limit", type=float, default=1.5, help="of the mean's solves")
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     saved = options.out / "optimizer.pickle"

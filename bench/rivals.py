@@ -32,19 +32,23 @@ def aggressive_heuristics():
     return Rule(weights={}, branching="scip", settings=_settings.changes(model.getParams()))
 
 
-def highs(path, limit, threads=1):
-    return _solve("highs", path, limit, threads)
+def highs(path, limit, threads=1, gap=0.0):
+    return _solve("highs", path, limit, threads, gap)
 
 
-def cpsat(path, limit, threads=1):
-    return _solve("cpsat", path, limit, threads)
+def cpsat(path, limit, threads=1, gap=0.0):
+    return _solve("cpsat", path, limit, threads, gap)
 
 
-def _solve(rival, path, limit, threads):
-    """The wall seconds and the optimum, to a gap of zero as in SCIP."""
+def _solve(rival, path, limit, threads, gap):
+    """The wall seconds and the optimum."""
     (instance,) = sources.resolve(path).instances
     job = Job(
-        Case(instance), Strategy(name=rival, settings={}), limit, threads=threads, rival=rival
+        Case(instance),
+        Strategy(name=rival, settings={"limits/gap": gap}),
+        limit,
+        threads=threads,
+        rival=rival,
     )
     with closing(RivalProcess(rival)) as process:
         result = process.solve(job)

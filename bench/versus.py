@@ -34,14 +34,13 @@ def contender(word):
     return name if name in ("default", *SOLVERS) else fastbranch.Rule.load(name), int(threads or 1)
 
 
-def solve(path, contender, limit):
+def solve(path, contender, limits):
+    limit, gap = limits
     rule, threads = contender
     if rule in list(SOLVERS):
-        seconds, optimum = SOLVERS[rule](path, limit, threads)
+        seconds, optimum = SOLVERS[rule](path, limit, threads, gap)
         return {"seconds": limit if optimum is None else seconds, "optimum": optimum}
-    return common.solve_in_pyscipopt(
-        path, None if rule == "default" else rule, limit, threads=threads
-    )
+    return common.solve_in_pyscipopt(path, None if rule == "default" else rule, limit, gap, threads)
 
 
 def files_of(source, count, out):
@@ -79,6 +78,7 @@ def main():
     parser.add_argument("--on", nargs="+", required=True)
     parser.add_argument("--count", type=int, help="of each source's instances")
     parser.add_argument("--time-limit", type=float, default=20.0)
+    parser.add_argument("--gap", type=float, default=0.0)
     options = parser.parse_args()
     contenders = {word: contender(word) for word in options.contenders}
     at_once = 1 if any(threads > 1 for _, threads in contenders.values()) else CORES
@@ -87,7 +87,7 @@ def main():
         out = options.out / re.sub(r"\W+", "-", source).strip("-")
         out.mkdir(parents=True, exist_ok=True)
         files = files_of(source, options.count, out)
-        records = measure(out, files, contenders, solve, options.time_limit, at_once)
+        records = measure(out, files, contenders, solve, (options.time_limit, options.gap), at_once)
         report(source, records, list(contenders))
 
 

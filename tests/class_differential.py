@@ -77,11 +77,12 @@ def _solve_until_wrong(name, seeds, pipe):
         attach_rule(seed, model)
         if outcome(tiny.build(model)) != tiny.optimum:
             return
+        kernel_nodes = core.kernel_counts(model.to_ptr(False))["nodes"]
         pipe.send(
             {
                 "models": 1,
-                "branched": model.getNTotalNodes() > 1,
-                "used the kernel": core.kernel_counts(model.to_ptr(False))["nodes"] > 0,
+                "branched": max(model.getNTotalNodes(), kernel_nodes) > 1,
+                "used the kernel": kernel_nodes > 0,
                 "fell back": Rule.guard_action(model) == "fell back",
             }
         )

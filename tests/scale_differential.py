@@ -19,11 +19,11 @@ from kernel_differential import RANDOM, apart, faults, force_kernel, leave_a_tre
 
 
 class Disguise:
-    def __init__(self, rng):
+    def __init__(self, rng, scale=None, far=None):
         self._rng = rng
-        self.scale = 10 ** rng.choice([0, rng.uniform(-9, 12), rng.randint(-9, 12)])
-        self.constant = rng.choice([0, 1, -1]) * 10 ** rng.uniform(-9, 12)
-        self._far = 10 ** rng.choice([0, rng.randint(3, 12), rng.randint(3, 12)])
+        self.scale = scale or 10 ** rng.choice([0, rng.uniform(-9, 12), rng.randint(-9, 12)])
+        self.constant = 0 if scale else rng.choice([0, 1, -1]) * 10 ** rng.uniform(-9, 12)
+        self._far = far or 10 ** rng.choice([0, rng.randint(3, 12), rng.randint(3, 12)])
 
     def shift(self):
         return self._rng.choice([0, 1, 1, -1]) * self._rng.randint(self._far // 2, self._far)
@@ -39,12 +39,13 @@ class Disguise:
 class Packing:
     """Some have a first goal that is worth 1e9 times the second."""
 
-    def __init__(self, rng):
-        self._disguise = Disguise(rng)
+    def __init__(self, rng, disguise=None, first=None):
+        self._disguise = disguise or Disguise(rng)
         self._most = [rng.choice([1, 1, 2]) for _ in range(10)]
         self._rows = np.array([[rng.randint(1, 99) for _ in self._most] for _ in range(3)])
         self._room = self._rows @ self._most // 2
-        first = rng.choice([0, 0, 10**9]) if self._disguise.scale < 100 else 0
+        if first is None:
+            first = rng.choice([0, 0, 10**9]) if self._disguise.scale < 100 else 0
         self._profits = first + self._rows.sum(axis=0) + [rng.randint(0, 20) for _ in self._most]
         self._unit = rng.choice([1, 0.01, 1 / 7])
         self._shifts = [self._disguise.shift() * rng.choice([0, 1]) for _ in self._most]
@@ -73,8 +74,8 @@ class Packing:
 class Sequencing:
     """Continuous start times on one machine, on a clock that began long ago."""
 
-    def __init__(self, rng):
-        self._disguise = Disguise(rng)
+    def __init__(self, rng, disguise=None):
+        self._disguise = disguise or Disguise(rng)
         self._now = self._disguise.shift()
         self._jobs = [(rng.randint(0, 10), rng.randint(5, 20), rng.randint(2, 6)) for _ in range(5)]
         self.optimum = min(map(self._waiting, itertools.permutations(self._jobs)))

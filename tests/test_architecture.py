@@ -61,3 +61,21 @@ def test_only_the_objective_knows_the_metrics_by_name():
     training = (PACKAGE / "_training").rglob("*.py")
     # Old checkpoints are read by the metrics that they had.
     assert [path.name for path in training if naming.search(path.read_text())] == ["migration.py"]
+
+
+CPP_LAYERS = [
+    *("kernel", "scip", "branching", "guard", "schedule", "rules", "plan", "solve"),
+    *("batch", "bindings", "library"),
+]
+
+
+def test_no_folder_of_the_plugin_includes_a_later_one():
+    includes = {
+        (path.parent.name, folder)
+        for path in (ROOT / "cpp").glob("*/*")
+        for folder in re.findall(r'^#include "(\w+)/', path.read_text(), re.MULTILINE)
+    }
+    assert ("solve", "plan") in includes
+    assert {
+        pair for pair in includes if CPP_LAYERS.index(pair[0]) < CPP_LAYERS.index(pair[1])
+    } == set()

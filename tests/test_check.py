@@ -45,7 +45,7 @@ def test_it_stops_on_a_model_that_nobody_solves_and_heeds_a_gap():
     assert len(found.instances) == 1
     assert (found.speedup, found.budget_is_least, found.sound) == (None, True, True)
     assert found.verdict.startswith("Neither finished on 1 instance")
-    (loose,) = fastbranch.check("mkp:n=60#0", gap="20%", threads=1).instances
+    (loose,) = fastbranch.check(f"{ENDLESS}#0", gap="20%", threads=1).instances
     assert (loose.default.status, loose.general.status) == ("gaplimit", "gaplimit")
 
 

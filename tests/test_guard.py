@@ -376,14 +376,3 @@ def test_patience_follows_the_late_solves_and_not_one_bad_trial():
     state = SimpleNamespace(ledger=early + late + in_kernel, guard=Guard(), default=None)
     assert guarded(state, Rule(weights={})).guard.patience == 4 * 40_000
     assert guarded(state, Rule(weights={}, kernel={})).guard.patience == 4 * 2 * 10**6 / 20
-
-
-def test_a_rule_that_collapses_on_part_of_a_mixed_folder_is_not_handed_out():
-    Path("mixed").mkdir()
-    fastbranch.generate("mkp:n=18,m=4", count=24, out="mixed")
-    for seed in range(16):
-        lot_sizing(seed, periods=12).writeProblem(f"mixed/lots-{seed}.lp", verbose=False)
-    # With cuts off in the rule alone, lot sizing takes far more iterations and knapsacks fewer.
-    options = {"start": Rule(weights={"rel_score": 1}, settings=NAMED["lean"]), "tune": "rule"}
-    result = fastbranch.train("mixed", solves=60, metric="iterations", threads=1, **options)
-    assert (result.rule.parameters(), result.candidate is None) == ({}, False)

@@ -213,7 +213,7 @@ def test_a_failed_solve_ranks_below_a_slow_one():
 
 def test_flags_win_over_toml_whose_paths_are_relative_to_it():
     fastbranch.generate(SMALL, count=2, out="project/files")
-    fastbranch.export(Rule(weights={}, branching="scip", settings="lean"), "project/my.set")
+    Path("project/my.set").write_text(_settings.as_set_file(_settings.NAMED["lean"]))
     Path("project/train.toml").write_text(
         'sources = "files"\nsettings = "my.set"\nbudget = "1h"\nseed = 3\ntune = "rule"'
     )

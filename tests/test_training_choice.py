@@ -141,7 +141,10 @@ def test_a_run_in_which_nothing_finishes_warns_and_hands_out_general():
 @pytest.fixture
 def general(monkeypatch):
     """One with knobs and settings of its own, whatever the shipped one holds."""
-    kernel, settings = {"share": 0.5, "probing": 0.3}, {"heuristics/*diving/freq": -1}
+    kernel, settings = (
+        {"share": 0.5, "probing": 0.3, "opening": 0, "rooting": 0, "scouting": 0},
+        {"heuristics/*diving/freq": -1},
+    )
     rule, load = Rule(weights={}, branching="scip", kernel=kernel, settings=settings), Rule.load
     monkeypatch.setattr(Rule, "load", lambda name: rule if name == "general" else load(name))
     return rule

@@ -81,7 +81,7 @@ def test_an_unbounded_instance_is_named():
     models[0].addVar("free", obj=1)
     models[0].setProbName("endless")
     found = fastbranch.evaluate("pscost", on=models, threads=1)
-    assert "the baseline finds endless unbounded" in found.warnings
+    assert f"{found.baseline.label} finds endless unbounded" in found.warnings
     assert re.search("finds endless [a-z ]*unbounded", fastbranch.train(models, **QUICK).verdict)
 
 

@@ -3,6 +3,18 @@
 // The tree is searched depth first, in passes under a rising limit (iterative deepening). Threads
 // share a pass by giving away their shallowest open nodes. Only the host's thread talks to the
 // host; the others go on between its turns, for as long as it keeps in touch.
+//
+// How the parts fit, from the outside in. Answers depend on those with a star.
+//   Frame*       shifts and scales the host's program, and translates its cutoff
+//   Search*      the passes, and the bound that each proves (Korf 1985)
+//   Ladder       the limit of each pass
+//   coreOf*      what reduced costs leave of a large program under that limit
+//   Walker       depth-first search of one subtree
+//   Improver     large-neighbourhood search within the root's tableau; see also Scouts
+//   Expander     one node: its LP, fixing by reduced costs, strong branching, the Score
+//   Simplex      the dual simplex method on a Tableau, which only advises
+//   Proof*       checks each of its claims on the Model's* own rows
+//   Propagator*  narrows a node's Domain
 #pragma once
 
 #include "kernel/crew.h"
@@ -43,6 +55,7 @@ public:
     void keepInTouch(Host& host);
     // For where the host can judge nothing.
     void keepGoing() { crew_.keepGoing(); }
+    [[nodiscard]] bool hasHelpers() const { return crew_.isCalled(); }
     void stopHelpers() { crew_.stop(); }
 
     enum class Status : std::uint8_t { open, finished, givenUp };

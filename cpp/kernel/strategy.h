@@ -36,6 +36,7 @@ struct Knob {
     double least;
     double most;
     std::string_view meaning;
+    int format = 3; // of rule files, the first that had it
 };
 
 std::span<const Knob> allKnobs();

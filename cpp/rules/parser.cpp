@@ -15,6 +15,7 @@ constexpr int largestInt = std::numeric_limits<int>::max();
 constexpr int largestPriority = (1U << 29U) - 1;
 constexpr long long largestCount = (1ULL << 53U) - 1;
 constexpr double largestReliability = 1e6;
+constexpr long long newest = 4; // format
 
 Field::Words featureNames() {
     Field::Words names;
@@ -224,7 +225,6 @@ constexpr auto members = std::to_array<Member>({
 });
 
 void checkOutline(Field& content) {
-    constexpr long long newest = std::ranges::max(members, {}, &Member::format).format;
     if (const long long format = content.at("format").whole(1, largestInt); format > newest) {
         content.refuse("format " + std::to_string(format) +
                        " is newer than this fastbranch reads (" + std::to_string(newest) +
@@ -250,6 +250,11 @@ Rule parseRule(Field& content) {
                     R"("branching": "scip" goes with neither weights nor strong_branching)");
             }
             oldest = std::max(oldest, member.format);
+        }
+    }
+    for (const kernel::Knob& knob : kernel::allKnobs()) {
+        if (rule.kernel && content.at("kernel").find(std::string(knob.name)) != nullptr) {
+            oldest = std::max<long long>(oldest, knob.format);
         }
     }
     content.at("format").content = oldest;

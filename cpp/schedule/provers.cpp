@@ -155,6 +155,10 @@ void Provers::setBest(std::span<const double> solution) {
     }
 }
 
+bool Provers::hasHelpers() const {
+    return std::ranges::any_of(all_, [](const Prover& each) { return each.search->hasHelpers(); });
+}
+
 double Provers::bound() const {
     double best = bound_;
     for (const Prover& prover : all_) {

@@ -35,6 +35,7 @@ public:
     void setBest(std::span<const double> solution);
 
     [[nodiscard]] bool isEmpty() const { return all_.empty(); }
+    [[nodiscard]] bool hasHelpers() const;
     [[nodiscard]] double bound() const;
     [[nodiscard]] double leadOver(const Course& other) const;
     // Null until one has finished.

@@ -15,6 +15,7 @@ constexpr double highestRatio =
     100.0; // SCIP keeps a little, for its heuristics and for users' event handlers
 constexpr double wonRatio = 30.0;
 constexpr double deepestFall = 32.0; // of the ratio, below where it starts
+constexpr double leastPartBySearch = 0.15;
 constexpr double clearLead = 4.0;
 constexpr double nodesInRootBranching = 10.0;
 constexpr double lpsInADive = 2.0; // times the first LP's iterations
@@ -31,7 +32,9 @@ Schedule::Schedule(SCIP* scip, Terms terms)
 }
 
 SCIP_RESULT Schedule::offer(Moment moment) {
-    if (moment == Moment::node && sweep_.visit()) {
+    // Where no propagator is called, a node gets the bound only as it is branched on.
+    const bool isVisit = (moment == Moment::node || moment == Moment::branching) && sweep_.visit();
+    if (isVisit && moment == Moment::node) {
         account_.charge(-1.0); // SCIP has counted the visit
         meter_.skipNodes(1);
         ++chargedNodes_;
@@ -112,6 +115,7 @@ SCIP_RESULT Schedule::whileSolving(Moment moment) {
     const double own = SCIPisObjIntegral(scip_) != 0 ? SCIPfeasCeil(scip_, bound) : bound;
     run_.course.note(meter_.work() - run_.firstLpAt,
                      isAtRoot || bound > sweep_.bound() ? own : -kernel::unbounded);
+    run_.isCutting = moment == Moment::cuts;
     run_.treeAt = isAtRoot ? meter_.work() : run_.treeAt;
     takeTurns(meter_.work() - run_.scipsWorkBefore + workAhead(moment, latestStep));
     throttle(moment);
@@ -128,6 +132,7 @@ void Schedule::lookAtRoot() {
     if (isFirst) {
         run_.judge = judgeOf(*run_.root);
         run_.firstLpAt = meter_.work();
+        run_.firstObjective = run_.root->objective;
         run_.firstLpIterations = std::max<double>(
             run_.firstLpIterations, static_cast<double>(SCIPgetNRootFirstLPIterations(scip_)));
         run_.nodesBefore = SCIPgetNTotalNodes(scip_) - chargedNodes_;
@@ -200,7 +205,7 @@ void Schedule::takeTurns(double scipsWork) {
         SCIPisStopped(scip_) != 0) { // work between turns would pass the limit
         pause();
     } else if (scouting_.scouts() != nullptr &&
-               (provers_.isEmpty() || scouting_.ratio() > ratio())) {
+               (!provers_.hasHelpers() || scouting_.ratio() > ratio())) {
         provers_.stopHelpers();
         scouting_.scouts()->callHelpers();
     }
@@ -213,9 +218,20 @@ void Schedule::takeTurns(double scipsWork) {
 // decide the matter may be yet to come.
 double Schedule::ratio() const {
     const double lead = std::pow(provers_.leadOver(run_.course), strategy_.boldness);
-    const double most =
-        SCIPgetDepth(scip_) > 0 ? std::max(wonRatio, evenRatio_) : strategy_.rooting;
+    const double most = SCIPgetDepth(scip_) > 0 ? std::max(wonRatio, evenRatio_)
+                                                : strategy_.rooting * partBySearch();
     return std::min(std::max(evenRatio_ * lead, evenRatio_ / deepestFall), most);
+}
+
+// Of the bound's rise since the first LP. While cuts bring most of it, the kernel's work would be
+// done over with each new LP, so its pay waits for their end.
+double Schedule::partBySearch() const {
+    const double byCuts = run_.root->objective - run_.firstObjective;
+    if (!run_.isCutting || byCuts <= 1e-6 * std::abs(run_.firstObjective)) {
+        return 1.0;
+    }
+    const double inAll = std::max(provers_.bound() - run_.firstObjective, byCuts);
+    return std::max(1.0 - (byCuts / inAll), leastPartBySearch);
 }
 
 bool Schedule::prove(double scipsWork) {
@@ -332,7 +348,8 @@ void Schedule::passBoundOn() {
 SCIP_RESULT Schedule::conclude(Moment moment) {
     const kernel::Search* finished = provers_.finished();
     if (finished != nullptr && finished->hasClosedAll()) {
-        pause();
+        isOut_ = true;
+        dropSearches();
         cutOffOpenNodes(scip_);
         return SCIP_CUTOFF;
     }
@@ -387,6 +404,13 @@ kernel::Counts Schedule::counts() const { return provers_.counts() += scouting_.
 
 double Schedule::helperSeconds() const {
     return provers_.helperSeconds() + scouting_.helperSeconds();
+}
+
+void Schedule::endNode() {
+    throttle_.afterCuts();
+    if (terms_.options.threads > 1 && SCIPisStopped(scip_) != 0) {
+        pause();
+    }
 }
 
 void Schedule::pause() {

@@ -36,7 +36,7 @@ public:
     SCIP_RESULT offer(Moment moment);
 
     void noteBestSolution() { account_.noteBestSolution(); }
-    void endNode() { throttle_.afterCuts(); }
+    void endNode();
     void endRun();
     void pause();
 
@@ -69,6 +69,7 @@ private:
     void dropSearches();
 
     [[nodiscard]] double ratio() const;
+    [[nodiscard]] double partBySearch() const;
     [[nodiscard]] double kernelsWork() const;
     [[nodiscard]] double nodesPrice() const;
     [[nodiscard]] double roomUnderLimits() const;
@@ -96,6 +97,8 @@ private:
         double scipsWorkBefore = 0.0; // the run
         double proversWorkBefore = 0.0;
         double firstLpAt = 0.0; // in SCIP's work
+        double firstObjective = 0.0;
+        bool isCutting = false;
         double firstLpIterations = 0.0;
         double treeAt = 0.0;
         double nextStartAt = 0.0;       // no prover is started before so much work of SCIP's

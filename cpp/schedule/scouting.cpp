@@ -6,9 +6,9 @@
 namespace fastbranch {
 namespace {
 
-constexpr double recent = 0.3;     // of the work so far
+constexpr double recent = 0.1;     // of the work so far
 constexpr double leastGain = 0.03; // that either side is taken to make in the whole solve
-constexpr double largestShift = 5.0;
+constexpr double largestShift = 4.0;
 
 } // namespace
 

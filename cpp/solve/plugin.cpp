@@ -95,7 +95,7 @@ SCIP_RETCODE onPropagation(SCIP* scip, SCIP_PROP* plugin, unsigned timing, SCIP_
 // The session lives in a constraint handler without constraints, because SCIP initialises those
 // first: no other plugin prepares itself before the rule's settings are written.
 Session& includeSession(SCIP* scip) {
-    // SCIP demands these four callbacks, and calls them only for constraints.
+    // SCIP demands these callbacks, and calls them only for constraints.
     constexpr auto never = [](auto... /*arguments*/) { return SCIP_ERROR; };
     auto data = std::make_unique<Session>(scip);
     SCIP_CONSHDLR* plugin = nullptr;
@@ -107,7 +107,7 @@ Session& includeSession(SCIP* scip) {
     check(SCIPsetConshdlrInit(scip, plugin, onTransformed));
     check(SCIPsetConshdlrInitsol(scip, plugin, passOn<&Session::startRun>));
     check(SCIPsetConshdlrExit(scip, plugin, passOn<&Session::endSolve>));
-    check(SCIPsetConshdlrCopy(scip, plugin, onCopy, nullptr));
+    check(SCIPsetConshdlrCopy(scip, plugin, onCopy, never));
     // External and pseudo candidates are left to SCIP's rules.
     check(SCIPincludeBranchrule(scip, pluginName, "evolved weighted sum of branching features",
                                 branchingRank, -1, 1.0, nullptr, nullptr, nullptr, nullptr, nullptr,

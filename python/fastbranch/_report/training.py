@@ -13,7 +13,7 @@ from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.claim import Test
 
 _FITNESS = {"cma": "over the starting rule", "one-plus-one": "parent's mean"}
-_REST = "the LPs and the tree"
+_REST = "LPs and the rest"
 _KINDS = {"separating": "cuts", "propagating": "propagation", "conflicts": "conflict analysis"}
 _KINDS |= {"kernel": "the kernel"}
 _ON_ITS_OWN = 0.1  # the share of the time at which a plugin is named
@@ -70,7 +70,7 @@ def _before_and_after(evaluation: Evaluation) -> Table:
                 f"{each.solved}/{each.solves}",
                 with_interval(after.speedup, after.speedup_ci) if each is after else "",
             ]
-            for label, each in (("Before", before), ("With the rule", after))
+            for label, each in ((before.label, before), ("With the rule", after))
         ],
     )
 
@@ -85,9 +85,10 @@ def _changes(state: Checkpoint) -> Table:
 
 
 def _time(state: Checkpoint) -> Table:
+    plan = state.test_plan
     return Table(
         "Where the time goes, in mean seconds of a test solve",
-        ["part", "before", "with the rule"],
+        ["part", plan.label(plan.baseline) if plan else "", "with the rule"],
         [[part, *map(number, both)] for part, both in _time_by_part(state).items()],
     )
 

@@ -1,4 +1,4 @@
-"""Puts a rule into a PySCIPOpt model. What applies of it is decided in cpp/safety/check.cpp."""
+"""Puts a rule into a PySCIPOpt model. What applies of it is decided in cpp/plan."""
 
 import pyscipopt
 

@@ -89,14 +89,14 @@ def _comparisons(arena: Arena, test: Test, chosen: int, baseline: str) -> Iterat
         if arena.objective.quantile:
             yield (
                 f"Nine in ten of its solves took at most {rule.p90_seconds:.3g} s, against "
-                f"{evaluation.baseline.p90_seconds:.3g} s for the baseline."
+                f"{evaluation.baseline.p90_seconds:.3g} s for {evaluation.baseline.label}."
             )
         if min(rule.solved, evaluation.baseline.solved) < rule.solves:
             is_bound = rule.solved == rule.solves and not evaluation.baseline.errors
             bound = ", so the speed-up is a lower bound" * (is_bound and arena.objective.in_seconds)
             yield (
-                f"It finished {rule.solved} of {counted(rule.solves, 'solve')}, and the baseline "
-                f"{evaluation.baseline.solved}{bound}."
+                f"It finished {rule.solved} of {counted(rule.solves, 'solve')}, and "
+                f"{evaluation.baseline.label} {evaluation.baseline.solved}{bound}."
             )
         for setback in words.setbacks(measured, column, _NAMED):
             yield setback.replace(rule.name, name, 1)

@@ -52,7 +52,7 @@ def kernels(family: Family, start: Rule | None, *, timed: bool) -> dict[str, Fac
     def level(words: str, mean: float, spread: float, beyond: str | None, kernel: Any) -> Level:
         return Level(words, mean=mean, spread=spread, beyond=beyond, members={KERNEL: kernel})
 
-    whole, large = learnt | {"share": 1.0}, {"size": 2e6}
+    whole, large = learnt | {"share": 1.0}, {"size": 5e6}
     levels = {
         "racing": level("the kernel races SCIP", -0.2 if timed else 0.3, 0.6, None, learnt),
         WHOLE: level("the kernel searches the tree", 0.0 if timed else 0.2, 0.35, "racing", whole),

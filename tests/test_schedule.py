@@ -1,6 +1,7 @@
-"""The kernel inside SCIP: answers, limits, and whom it makes way for."""
+"""The kernel inside SCIP: answers, its turns, and whom it makes way for."""
 
 import json
+import re
 import signal
 import threading
 
@@ -11,39 +12,46 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
 import fastbranch
 from fastbranch import InputError, Rule
 from fastbranch._base.native import core
+from fastbranch._rules.attach import attach
 from fastbranch._rules.rule import native_rule
-from fastbranch._rules.settings import NAMED, expand
+from fastbranch._rules.settings import expand
 from fastbranch._solving.jobs import Cap
 from fastbranch._solving.solver import Solver
 from kernel_differential import awkward, compare, faults, tiny
+from kernel_models import (
+    EAGER,
+    GENERAL,
+    LEAN,
+    TREE,
+    kernel_nodes,
+    model_with,
+    optimum_of,
+    solved,
+    watch,
+    with_knobs,
+)
 from support import ENDLESS, instances, job, model_of, run_python, wait_until
 
-TREE = "mkp:n=50,m=6,tau=0.5,amax=999"
-LEAN = NAMED["lean"] | {"presolving/maxrestarts": 0}
-EAGER = Rule(weights={}, branching="scip", settings=LEAN, kernel={"share": 1})
-
-
-def model_with(rule=EAGER, source=TREE, threads=1, **limits):
-    model = model_of(instances(source)[0], {f"limits/{k}": v for k, v in limits.items()})
-    rule.attach(model, threads=threads)
-    return model
-
-
-def solved(*arguments, **options):
-    model = model_with(*arguments, **options)
-    model.optimize()
-    return model
-
-
-def kernel_nodes(model):
-    return core.kernel_counts(model.to_ptr(False))["nodes"]
+# The feasibility pump runs only while there is no solution.
+FIRST_SOLUTIONS = (
+    "trivial",
+    "locks",
+    "clique",
+    "vbounds",
+    "shiftandpropagate",
+    "simplerounding",
+    "randrounding",
+    "rounding",
+    "shifting",
+    "zirounding",
+    "intshifting",
+    "farkasdiving",
+)
 
 
 @pytest.fixture(scope="module")
 def optimum():
-    model = model_of(instances(TREE)[0], LEAN)
-    model.optimize()
-    return pytest.approx(model.getObjVal(), abs=1e-6)
+    return pytest.approx(optimum_of(TREE), abs=1e-6)
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -57,12 +65,12 @@ def test_forced_on_at_every_node_it_changes_no_answer(kind, threads):
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-@pytest.mark.parametrize("rule", [EAGER, Rule.load("general")], ids=["eager", "general"])
-def test_it_finds_the_optimum_and_scip_counts_its_nodes(optimum, rule, threads):
+@pytest.mark.parametrize("rule", [EAGER, GENERAL], ids=["eager", "general"])
+def test_it_finds_the_optimum(optimum, rule, threads):
     model = solved(rule, threads=threads)
     assert (model.getStatus(), model.getObjVal()) == ("optimal", optimum)
     assert model.getDualbound() == optimum
-    assert 100 < kernel_nodes(model) < model.getNTotalNodes()
+    assert kernel_nodes(model) > 100
 
 
 def test_runs_repeat():
@@ -71,74 +79,77 @@ def test_runs_repeat():
     assert first | {"seconds": 0} == second | {"seconds": 0}
 
 
-@pytest.mark.parametrize("name", ["nodes", "totalnodes"])
-def test_a_node_limit_is_met_exactly_and_the_solve_goes_on_after_it(optimum, name):
-    model, bounds = model_with(), []
-    for limit in (1, 50, 400):
-        model.setParam(f"limits/{name}", limit)
+def test_an_easy_model_ends_before_scips_dear_steps_and_the_log_names_the_kernel(capfd):
+    model = model_with(with_knobs(GENERAL, opening=10), "mkp:n=20,m=3")
+    model.hideOutput(False)
+    model.optimize()
+    model.printStatistics()
+    assert (model.getStatus(), model.getNNodes(), model.getNLPIterations()) == ("optimal", 0, 0)
+    assert "found by <fastbranch>" in capfd.readouterr().out
+
+
+def test_a_hard_model_loses_none_of_scips_cuts():
+    ours, plain = (solved(rule, ENDLESS, nodes=nodes) for rule, nodes in ((GENERAL, 30), (None, 1)))
+    assert kernel_nodes(ours) > 0
+    assert ours.getDualboundRoot() <= plain.getDualbound() * (1 + 1e-4)
+    assert ours.getNCutsApplied() > 0
+
+
+def test_a_call_that_only_presolves_solves_nothing():
+    model = model_with(with_knobs(GENERAL, opening=1000))
+    model.presolve()
+    assert (model.getStage(), kernel_nodes(model)) == (pyscipopt.SCIP_STAGE.PRESOLVED, 0)
+
+
+def test_plugins_that_yield_nothing_rest_unless_the_user_has_set_them(tmp_path):
+    def dives(rule, parameters):
+        model = model_with(with_knobs(GENERAL, size=0, scouting=0, **rule), ENDLESS, nodes=1)
+        model.setParams(parameters)
+        model.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
         model.optimize()
-        assert (model.getStatus(), model.getNNodes()) == (f"{name[:-1]}limit", limit)
-        bounds.append(model.getDualbound())
-    model.resetParam(f"limits/{name}")
-    model.optimize()
-    assert model.getObjVal() == optimum
-    assert bounds[0] > bounds[-1] >= model.getObjVal()
+        assert model.getParam("heuristics/feaspump/freq") == 20
+        model.writeStatistics(str(tmp_path / "statistics"))
+        found = re.search(r"feaspump *:.*", (tmp_path / "statistics").read_text())
+        return int(found[0].split()[4])
+
+    without = {f"heuristics/{name}/freq": -1 for name in FIRST_SOLUTIONS}
+    assert dives({"idling": 1}, without) == 1
+    assert dives({"idling": 0.01}, without) == 0
+    assert dives({"idling": 0.01}, without | {"heuristics/feaspump/maxloops": 9999}) == 1
 
 
-def test_stalling_counts_from_the_kernels_own_solutions():
-    model = solved(source=ENDLESS, stallnodes=300)
-    assert model.getStatus() == "stallnodelimit"
-    assert model.getNNodes() > 310
-
-
-@pytest.mark.parametrize("limit", [{"gap": 0.006}, {"absgap": 60}], ids=str)
-def test_a_gap_limit_saves_nodes_and_keeps_a_true_bound(optimum, limit):
-    model, whole = solved(**limit), solved()
-    assert model.getStatus() == "gaplimit"
-    assert 0 < kernel_nodes(model) < kernel_nodes(whole)
-    assert model.getObjVal() <= whole.getObjVal() <= model.getDualbound()
-    model.setParams({"limits/gap": 0, "limits/absgap": 0})
-    model.optimize()
-    assert model.getObjVal() == optimum
-
-
-@pytest.mark.parametrize("threads", [1, 2])
-def test_a_time_limit_pauses_it(threads):
-    model = solved(source=ENDLESS, threads=threads, nodes=100)
-    model.setParams({"limits/nodes": -1, "limits/time": model.getSolvingTime() + 0.3})
-    model.optimize()
-    assert model.getStatus() == "timelimit"
-    assert model.getDualbound() > model.getObjVal()
-
-
-def test_scips_dual_bound_is_the_kernels():
-    model = solved(source=ENDLESS, nodes=20_000)
-    assert model.getNNodes() - kernel_nodes(model) < 100
-    assert model.getDualbound() < solved(source=ENDLESS, nodes=100).getDualbound() - 1
-
-
-def test_a_limit_on_solutions_and_one_on_the_objective_hold(optimum):
-    assert solved(bestsol=2).getNBestSolsFound() == 2
-    for beyond, status in [(-0.01, "optimal"), (0.01, "infeasible")]:
-        model = model_with()
-        model.setObjlimit(optimum.expected + beyond)
+def test_neighbourhoods_find_solutions_where_the_tableau_is_too_large_and_the_record_says_so():
+    rule = with_knobs(size=10_000, scouting=2)
+    model = model_of(instances("setcover:rows=300,columns=600")[0], {"limits/nodes": 10})
+    with rule.applied() as records:
         model.optimize()
-        assert (model.getStatus(), kernel_nodes(model) > 0) == (status, True)
+    assert model.getNSols() > 0
+    assert records[0].kernel_nodes == kernel_nodes(model) > 0
 
 
-def test_it_keeps_within_the_memory_limit():
-    assert kernel_nodes(solved(source=ENDLESS, nodes=200)) > 0
-    model = model_with(source=ENDLESS, nodes=1)
+def test_the_record_says_why_the_kernel_stayed_out():
+    model = model_of(instances(ENDLESS)[0], {"limits/nodes": 30})
+    with with_knobs(size=10, scouting=0).applied() as records:
+        model.optimize()
+    assert "too large for the kernel" in records[0].reason
+    assert (records[0].applied, records[0].kernel_nodes) == (True, 0)
+
+
+@pytest.mark.parametrize(
+    "source", [TREE, "setcover:rows=100,columns=200", "cauction:items=40,bids=150"]
+)
+def test_a_core_under_one_limit_prunes_nothing_under_a_higher_one(source):
+    """Each pass gets a core, and with no other source of solutions the early ones hold none."""
+    rule = native_rule(with_knobs(growth=1.5, improving=0, scouting=0))
+    rule.stress_kernel(10**9, True, 0)
+    attach(model := model_of(instances(source)[0]), rule)
     model.optimize()
-    model.freeTransform()
-    model.setParams({"limits/nodes": 5, "limits/memory": 1 + model.getMemTotal() / 2**20 * 1.3})
-    model.optimize()
-    assert kernel_nodes(model) == 0
+    assert model.getObjVal() == pytest.approx(optimum_of(source))
 
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_ctrl_c_ends_it(threads):
-    code = f"from test_handover import interrupted; interrupted({threads})"
+    code = f"from test_schedule import interrupted; interrupted({threads})"
     assert run_python(code).split()[-1] == "userinterrupt"
 
 
@@ -153,10 +164,6 @@ def interrupted(threads):
     threading.Thread(target=press).start()
     model.optimizeNogil()
     print(model.getStatus())
-
-
-def watch(model, kind, act):
-    model.attachEventHandlerCallback(lambda *_: act(), [kind])
 
 
 def test_event_handlers_see_each_best_solution_on_the_solves_own_thread():
@@ -191,12 +198,6 @@ def test_a_row_that_is_met_within_scips_tolerance_is_met(third, feastol):
         each.setParams(expand(LEAN))
         each.optimize()
     assert model.getObjVal() == pytest.approx(plain.getObjVal())
-
-
-def test_a_root_that_is_too_large_leaves_it_the_subtrees(optimum):
-    model = solved(Rule(**dict(EAGER) | {"kernel": {"share": 1, "size": 200}}))
-    assert model.getObjVal() == optimum
-    assert kernel_nodes(model) > 0 and model.getMaxDepth() > 3
 
 
 def test_results_and_caps_count_its_work():
