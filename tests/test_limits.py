@@ -14,6 +14,7 @@ from kernel_models import (
     optimum_of,
     solved,
     watch,
+    with_knobs,
 )
 
 MIDDLING = "mkp:n=80,m=10,tau=0.5,amax=999"
@@ -114,6 +115,13 @@ def test_the_last_event_shows_the_final_bound_which_is_the_kernels(propagates):
     assert heard == sorted(heard, reverse=True)
     assert heard[-1] == model.getDualbound() < solved(None, HARD, nodes=100).getDualbound()
     assert model.getParam("propagating/maxrounds") == (100 if propagates else 0)
+
+
+def test_a_handler_hears_the_final_bound_of_a_model_that_the_kernel_solves_at_once():
+    model, heard = model_with(with_knobs(GENERAL, opening=100)), []
+    watch(model, SCIP_EVENTTYPE.DUALBOUNDIMPROVED, lambda: heard.append(model.getDualbound()))
+    model.optimize()
+    assert (model.getNLPIterations(), heard[-1]) == (0, pytest.approx(optimum_of(TREE)))
 
 
 @both_rules

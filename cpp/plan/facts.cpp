@@ -15,6 +15,7 @@ Facts factsOf(SCIP* scip, bool withShape) {
             facts.taken.emplace(SCIPparamGetName(parameter));
         }
     }
+    facts.hasOwnEventHandler = hasOwnEventHandler(scip);
     facts.chosen = chosenGroups(scip);
     facts.hasChosenBranching = hasChosenBranching(scip);
     facts.hasPriorities = std::ranges::any_of(

@@ -22,6 +22,7 @@ struct Facts {
     bool hasChosenBranching = false; // among SCIP's rules
     bool hasPriorities = false;      // of its variables
     bool hasOwnHeuristic = false;
+    bool hasOwnEventHandler = false;
     std::vector<OwnRule> ownRules; // that plain SCIP would ask before its usual one
 };
 

@@ -136,6 +136,7 @@ std::string folderOf(const std::string& parameter) {
 
 void noteWhatIsSettled(const Facts& facts, Plan& plan) {
     plan.chosen = facts.chosen;
+    plan.endsInPresolving = !facts.hasOwnEventHandler;
     plan.cutsSubMips = !facts.hasOwnHeuristic;
     for (const std::string& name : facts.taken) {
         plan.settled.insert(folderOf(name));

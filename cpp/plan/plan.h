@@ -35,7 +35,8 @@ struct Plan {
     std::set<std::string> settled;   // folders of parameters, such as "heuristics/rens/"
     std::vector<const char*> chosen; // as in the facts
     bool cutsSubMips = false;
-    double patience = 0.0; // the work before the solve is doubted; 0: it never is
+    bool endsInPresolving = false; // not if an event handler would then miss the final bound
+    double patience = 0.0;         // the work before the solve is doubted; 0: it never is
 
     [[nodiscard]] bool steers() const { return weights || priorities || lazyRows || kernel; }
     [[nodiscard]] bool isInForce() const { return steers() || !parameters.empty(); }

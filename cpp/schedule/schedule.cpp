@@ -32,6 +32,9 @@ Schedule::Schedule(SCIP* scip, Terms terms)
 }
 
 SCIP_RESULT Schedule::offer(Moment moment) {
+    if (hasClosedAll_) { // SCIP lets a leaf be cut off only once it is in focus
+        return moment == Moment::presolving ? SCIP_DIDNOTRUN : SCIP_CUTOFF;
+    }
     // Where no propagator is called, a node gets the bound only as it is branched on.
     const bool isVisit = (moment == Moment::node || moment == Moment::branching) && sweep_.visit();
     if (isVisit && moment == Moment::node) {
@@ -74,14 +77,14 @@ SCIP_RESULT Schedule::whilePresolving() {
         charge();
     }
     const kernel::Search* finished = provers_.finished();
-    const bool hasClosedAll = finished != nullptr && finished->hasClosedAll();
+    hasClosedAll_ = finished != nullptr && finished->hasClosedAll();
     const double bound = provers_.bound();
-    if (!hasClosedAll && kernel::isFinite(bound) && bound < cutoffIn(scip_) &&
+    if (!hasClosedAll_ && kernel::isFinite(bound) && bound < cutoffIn(scip_) &&
         (bound >= sufficientBound(scip_) || SCIPisStopped(scip_) != 0)) {
         check(SCIPupdateLocalLowerbound(scip_, bound));
     }
     dropSearches();
-    return hasClosedAll ? SCIP_CUTOFF : SCIP_DIDNOTRUN;
+    return hasClosedAll_ && terms_.mayEndPresolving ? SCIP_CUTOFF : SCIP_DIDNOTRUN;
 }
 
 SCIP_RESULT Schedule::whileSolving(Moment moment) {
@@ -348,9 +351,8 @@ void Schedule::passBoundOn() {
 SCIP_RESULT Schedule::conclude(Moment moment) {
     const kernel::Search* finished = provers_.finished();
     if (finished != nullptr && finished->hasClosedAll()) {
-        isOut_ = true;
+        hasClosedAll_ = true;
         dropSearches();
-        cutOffOpenNodes(scip_);
         return SCIP_CUTOFF;
     }
     // A new solution can leave the node beyond the cutoff.

@@ -26,6 +26,7 @@ public:
         KernelOptions options;
         Throttle::IsFree mayThrottle;
         bool mayCutSubMips = false;
+        bool mayEndPresolving = false;
         std::function<std::vector<SCIP_ROW*>()> absentRows; // that the LP lacks
     };
 
@@ -117,6 +118,7 @@ private:
     double chargedWork_ = 0.0;
     long long chargedNodes_ = 0;
     bool hasOpened_ = false;
+    bool hasClosedAll_ = false;
     bool isOut_ = false;
     double seconds_ = 0.0;
     bool ranOutOfMemory_ = false;

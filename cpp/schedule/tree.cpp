@@ -3,7 +3,6 @@
 #include "scip/error.h"
 #include "scip/solver.h"
 
-#include <array>
 #include <utility>
 
 namespace fastbranch {
@@ -76,19 +75,6 @@ void BoundSweep::select(bool ours) {
     if (std::exchange(lentARound_, lends) != lends) {
         setParameter(scip_, propagationRounds, lends ? 1LL : 0LL);
     }
-}
-
-void cutOffOpenNodes(SCIP* scip) {
-    std::array<SCIP_NODE**, 3> lists{};
-    std::array<int, 3> sizes{};
-    check(SCIPgetOpenNodesData(scip, &lists[0], &lists[1], &lists[2], &sizes[0], &sizes[1],
-                               &sizes[2]));
-    for (std::size_t k = 0; k < lists.size(); ++k) {
-        for (SCIP_NODE* node : view(lists.at(k), sizes.at(k))) {
-            check(SCIPcutoffNode(scip, node));
-        }
-    }
-    check(SCIPpruneTree(scip));
 }
 
 SCIP_RESULT confineNode(SCIP* scip, std::span<const kernel::Region> regions,

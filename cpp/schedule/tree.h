@@ -34,9 +34,6 @@ private:
     bool lentARound_ = false;
 };
 
-// All but the node in focus.
-void cutOffOpenNodes(SCIP* scip);
-
 // Cuts the current node down to the regions, which are in these variables.
 SCIP_RESULT confineNode(SCIP* scip, std::span<const kernel::Region> regions,
                         std::span<SCIP_VAR* const> variables);

@@ -388,7 +388,6 @@
     X(double, SCIPgetVarAvgInferenceScore, (SCIP*, SCIP_VAR*)) \
     X(double, SCIPgetVarAvgCutoffScore, (SCIP*, SCIP_VAR*)) \
     /* The tree */ \
-    X(long long, SCIPnodeGetNumber, (SCIP_NODE*)) \
     X(double, SCIPnodeGetLowerbound, (SCIP_NODE*)) \
     X(double, SCIPgetCutoffbound, (SCIP*)) \
     X(SCIP_ROW**, SCIPgetLPRows, (SCIP*)) \
@@ -405,9 +404,6 @@
     X(SCIP_RETCODE, SCIPupdateLocalLowerbound, (SCIP*, double)) \
     X(SCIP_RETCODE, SCIPtightenVarLb, (SCIP*, SCIP_VAR*, double, unsigned, unsigned*, unsigned*)) \
     X(SCIP_RETCODE, SCIPtightenVarUb, (SCIP*, SCIP_VAR*, double, unsigned, unsigned*, unsigned*)) \
-    X(SCIP_NODE*, SCIPgetCurrentNode, (SCIP*)) \
-    X(SCIP_RETCODE, SCIPgetOpenNodesData, (SCIP*, SCIP_NODE***, SCIP_NODE***, SCIP_NODE***, int*, int*, int*)) \
-    X(SCIP_RETCODE, SCIPpruneTree, (SCIP*)) \
     X(double, SCIPepsilon, (SCIP*)) \
     X(double, SCIPdualfeastol, (SCIP*)) \
     X(SCIP_RETCODE, SCIPcheckSol, (SCIP*, SCIP_SOL*, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned*)) \
@@ -444,7 +440,6 @@
     X(SCIP_RETCODE, SCIPsetNodeselStdPriority, (SCIP*, SCIP_NODESEL*, int)) \
     X(SCIP_RETCODE, SCIPsetNodeselMemsavePriority, (SCIP*, SCIP_NODESEL*, int)) \
     X(SCIP_NODE*, SCIPgetBestboundNode, (SCIP*)) \
-    X(SCIP_RETCODE, SCIPcutoffNode, (SCIP*, SCIP_NODE*)) \
     X(int, SCIPgetNLeaves, (SCIP*)) \
     X(int, SCIPgetNSiblings, (SCIP*)) \
     X(int, SCIPgetNNodesLeft, (SCIP*)) \
@@ -470,6 +465,9 @@
         SCIP_RETCODE (*)(SCIP*, SCIP_EVENTHDLR*, SCIP_EVENTDATA**), \
         SCIP_RETCODE (*)(SCIP*, SCIP_EVENTHDLR*, SCIP_EVENT*, SCIP_EVENTDATA*), SCIP_EVENTHDLRDATA*)) \
     X(SCIP_EVENTHDLR*, SCIPfindEventhdlr, (SCIP*, const char*)) \
+    X(SCIP_EVENTHDLR**, SCIPgetEventhdlrs, (SCIP*)) \
+    X(int, SCIPgetNEventhdlrs, (SCIP*)) \
+    X(const char*, SCIPeventhdlrGetName, (SCIP_EVENTHDLR*)) \
     X(SCIP_EVENTHDLRDATA*, SCIPeventhdlrGetData, (SCIP_EVENTHDLR*)) \
     X(SCIP_RETCODE, SCIPcatchEvent, (SCIP*, uint64_t, SCIP_EVENTHDLR*, SCIP_EVENTDATA*, int*)) \
     X(uint64_t, SCIPeventGetType, (SCIP_EVENT*)) \

@@ -40,6 +40,15 @@ std::string OwnPlugin::described() const {
     return (noun != nouns.end() ? noun->second : "plugin") + " '" + name + "'";
 }
 
+bool hasOwnEventHandler(SCIP* scip) {
+    return std::ranges::any_of(view(SCIPgetEventhdlrs(scip), SCIPgetNEventhdlrs(scip)),
+                               [](SCIP_EVENTHDLR* each) {
+                                   const std::string name = SCIPeventhdlrGetName(each);
+                                   return !name.starts_with("fastbranch") &&
+                                          SCIPfindEventhdlr(plainScip(), name.c_str()) == nullptr;
+                               });
+}
+
 std::vector<OwnPlugin> ownPlugins(SCIP* scip) {
     std::vector<OwnPlugin> plugins;
     for (SCIP_PARAM* parameter : onePerPlugin(scip)) {

@@ -20,4 +20,6 @@ struct OwnPlugin {
 // Without fastbranch's, and without event handlers, which have no parameters to tell them by.
 std::vector<OwnPlugin> ownPlugins(SCIP* scip);
 
+bool hasOwnEventHandler(SCIP* scip);
+
 } // namespace fastbranch

@@ -69,6 +69,7 @@ void Session::startSolve() {
             scip_, Schedule::Terms{.options = *rule_.kernel,
                                    .mayThrottle = std::bind_front(&Plan::mayThrottle, &plan_),
                                    .mayCutSubMips = plan_.cutsSubMips,
+                                   .mayEndPresolving = plan_.endsInPresolving,
                                    .absentRows = [this] { return lazyRows_.absent(scip_); }});
     }
     sentry_.start(plan_.patience, rule_.guard && rule_.guard->forced);
