@@ -10,8 +10,12 @@ from kernel_models import GENERAL, kernel_nodes
 from scale_differential import Packing, Sequencing
 
 
+# A constant that swamps the costs, and lazy rows on shifted variables.
+KNOWN_TO_BE_HARD = [148, 283, 737, 2290]
+
+
 def test_the_kernel_is_right_wherever_plain_scip_is():
-    outcomes, used = scale_differential.compare(range(40))
+    outcomes, used = scale_differential.compare([*range(40), *KNOWN_TO_BE_HARD])
     assert not faults(outcomes)
     assert min(outcomes["right"], used) > 20
 

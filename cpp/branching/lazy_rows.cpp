@@ -12,6 +12,7 @@ namespace {
 
 constexpr double leastViolation = 1e-4; // as a distance; a smaller one is left to the constraint
 constexpr double largestBound = 1e9;
+constexpr double largestMiss = 1e-2; // of a variable, that a withheld row's tolerance may hide
 
 // Null if it has to stay. An equation is always tight, and without a row that holds an unbounded
 // variable the LP might be unbounded.
@@ -32,6 +33,15 @@ SCIP_ROW* lazyRowOf(SCIP* scip, SCIP_CONS* constraint, int mostTerms) {
             return std::max(-SCIPvarGetLbLocal(variable), SCIPvarGetUbLocal(variable)) >
                    largestBound;
         })) {
+        return nullptr;
+    }
+    // A constraint's tolerance grows with its sides, and the LP's does not.
+    const auto size = [scip](double side) {
+        return std::abs(side) < SCIPinfinity(scip) ? std::abs(side) : 0.0;
+    };
+    const double tolerance = SCIPfeastol(scip) * std::max(size(lower), size(upper));
+    if (std::ranges::any_of(
+            values, [&](double value) { return tolerance > largestMiss * std::abs(value); })) {
         return nullptr;
     }
     SCIP_ROW* row = nullptr;

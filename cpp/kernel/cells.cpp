@@ -43,7 +43,7 @@ Recycling::~Recycling() {
 
 Block takeBlock(std::size_t leastBytes) {
     const std::size_t roomy = leastBytes + (leastBytes / 8) + cacheLine;
-    const std::size_t step = std::bit_floor(roomy) / 2;
+    const std::size_t step = std::max(std::bit_floor(roomy) / 2, cacheLine);
     const std::size_t bytes = (roomy + step - 1) / step * step;
     for (std::size_t k = bytes >= leastKept ? spares.count : 0; k-- > 0;) {
         if (const Block block = spares.blocks.at(k);

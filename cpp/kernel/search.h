@@ -38,7 +38,7 @@ struct Resources {
     std::vector<long long>* tree = nullptr; // for benchmarks on one thread: see `Walker::record`
 };
 
-class Search {
+class Search { // NOLINT(clang-analyzer-optin.performance.Padding): members go by who may touch them
 public:
     Search(Lp lp, Strategy strategy, const FrozenFeatures& frozen, Resources resources);
     ~Search();

@@ -38,10 +38,7 @@ SCIP_RESULT Schedule::offer(Moment moment) {
     // Where no propagator is called, a node gets the bound only as it is branched on.
     const bool isVisit = (moment == Moment::node || moment == Moment::branching) && sweep_.visit();
     if (isVisit && moment == Moment::node) {
-        account_.charge(-1.0); // SCIP has counted the visit
-        meter_.skipNodes(1);
-        ++chargedNodes_;
-        return SCIP_DELAYNODE;
+        return putBack();
     }
     if (isOut_) {
         return SCIP_DIDNOTRUN;
@@ -66,7 +63,7 @@ SCIP_RESULT Schedule::whilePresolving() {
     const double wanted = options.stress.turn > 0 ? static_cast<double>(options.stress.turn)
                                                   : strategy_.opening * meter_.ofPresolving();
     const double work = std::min(wanted, roomUnderLimits());
-    run_.root = work > 0.0 ? snapshotOfConstraints(scip_) : std::nullopt;
+    run_.root = work > 0.0 ? snapshotOfConstraints(scip_) : nullptr;
     if (run_.root &&
         (options.stress.turn > 0 || kernel::extentOf(run_.root->lp).setUpWork() < work)) {
         startProver();
@@ -131,7 +128,7 @@ void Schedule::lookAtRoot() {
         return;
     }
     const bool isFirst = !run_.root;
-    run_.root = snapshotOfLp(scip_, terms_.absentRows());
+    run_.root = std::make_unique<Snapshot>(snapshotOfLp(scip_, terms_.absentRows()));
     if (isFirst) {
         run_.judge = judgeOf(*run_.root);
         run_.firstLpAt = meter_.work();
@@ -363,14 +360,21 @@ SCIP_RESULT Schedule::conclude(Moment moment) {
     if (finished != nullptr && (moment == Moment::node || moment == Moment::branching)) {
         return confineNode(scip_, finished->openRegions(), run_.judge->variables());
     }
-    return moment == Moment::node && sweep_.isOn() ? offer(moment) : SCIP_DIDNOTRUN;
+    return moment == Moment::node && sweep_.visit() ? putBack() : SCIP_DIDNOTRUN;
 }
 
-Judge Schedule::judgeOf(const Snapshot& snapshot) {
-    return {scip_,
-            snapshot.variables,
-            snapshot.lp.wholeObjective,
-            {.beforeOffer = [this] { charge(); }, .interrupts = terms_.options.interrupts}};
+SCIP_RESULT Schedule::putBack() {
+    account_.charge(-1.0); // SCIP has counted the visit
+    meter_.skipNodes(1);
+    ++chargedNodes_;
+    return SCIP_DELAYNODE;
+}
+
+std::unique_ptr<Judge> Schedule::judgeOf(const Snapshot& snapshot) {
+    Judge::Hooks hooks{.beforeOffer = [this] { charge(); },
+                       .interrupts = terms_.options.interrupts};
+    return std::make_unique<Judge>(scip_, snapshot.variables, snapshot.lp.wholeObjective,
+                                   std::move(hooks));
 }
 
 // What SCIP's own nodes have cost in this run, once there are enough to tell.

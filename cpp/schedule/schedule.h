@@ -65,6 +65,7 @@ private:
     void noteGap(bool isDueToScouts);
     void shareBest();
     void passBoundOn();
+    SCIP_RESULT putBack();
     SCIP_RESULT conclude(Moment moment);
     void stepBack();
     void dropSearches();
@@ -74,7 +75,7 @@ private:
     [[nodiscard]] double kernelsWork() const;
     [[nodiscard]] double nodesPrice() const;
     [[nodiscard]] double roomUnderLimits() const;
-    [[nodiscard]] Judge judgeOf(const Snapshot& snapshot);
+    [[nodiscard]] std::unique_ptr<Judge> judgeOf(const Snapshot& snapshot);
     void charge();
     bool allowsSubMip(const Meter::Terms& added, double work, bool hasSolution);
 
@@ -91,9 +92,9 @@ private:
 
     // What a restart ends.
     struct Run {
-        std::optional<Snapshot> root; // the latest
+        std::unique_ptr<Snapshot> root; // the latest
         kernel::FrozenFeatures frozen;
-        std::optional<Judge> judge;
+        std::unique_ptr<Judge> judge;
         Course course;                // SCIP's, from its first LP
         double scipsWorkBefore = 0.0; // the run
         double proversWorkBefore = 0.0;

@@ -143,16 +143,21 @@ Snapshot snapshotOfLp(SCIP* scip, std::span<SCIP_ROW* const> absent) {
     return snapshot;
 }
 
-std::optional<Snapshot> snapshotOfConstraints(SCIP* scip) {
+std::unique_ptr<Snapshot> snapshotOfConstraints(SCIP* scip) {
     Snapshot snapshot = withColumns(scip);
+    // As presolving moves the offset, SCIP takes the cutoff to the user's scale and back.
+    const double offset =
+        std::abs(SCIPgetOrigObjoffset(scip)) + std::abs(SCIPretransformObj(scip, 0.0));
+    const double blur = kernel::ulp * offset / SCIPgetTransObjscale(scip);
     bool hasWholeCosts = true; // SCIP looks for that only once presolving is over
     for (std::size_t j = 0; j < snapshot.variables.size(); ++j) {
         const kernel::Column& column = snapshot.lp.columns[j];
         if (column.cost == 0.0) {
             continue;
         }
-        if (!kernel::isFinite(column.cost > 0.0 ? column.lower : column.upper)) {
-            return std::nullopt;
+        if (!kernel::isFinite(column.cost > 0.0 ? column.lower : column.upper) ||
+            blur > 1e-7 * std::abs(column.cost)) {
+            return nullptr;
         }
         hasWholeCosts = hasWholeCosts && column.cost == std::round(column.cost) &&
                         (column.integer || SCIPvarIsImpliedIntegral(snapshot.variables[j]) != 0);
@@ -160,10 +165,10 @@ std::optional<Snapshot> snapshotOfConstraints(SCIP* scip) {
     snapshot.lp.wholeObjective = hasWholeCosts;
     for (SCIP_CONS* constraint : view(SCIPgetConss(scip), SCIPgetNConss(scip))) {
         if (SCIPconsIsChecked(constraint) != 0 && !addConstraint(scip, constraint, snapshot.lp)) {
-            return std::nullopt;
+            return nullptr;
         }
     }
-    return snapshot;
+    return std::make_unique<Snapshot>(std::move(snapshot));
 }
 
 void narrow(Snapshot& snapshot) {

@@ -4,7 +4,7 @@
 #include "kernel/alone.h"
 #include "scip/api.h"
 
-#include <optional>
+#include <memory>
 
 namespace fastbranch {
 
@@ -19,8 +19,9 @@ struct Snapshot {
 // At the root, with its LP solved. Cuts with slack are left out, and `absent` rows are added.
 Snapshot snapshotOfLp(SCIP* scip, std::span<SCIP_ROW* const> absent);
 
-// While presolving. None unless all constraints are linear, and the costs alone have a bound.
-std::optional<Snapshot> snapshotOfConstraints(SCIP* scip);
+// While presolving. Null unless all constraints are linear, the costs alone have a bound, and
+// SCIP can keep a solution's objective through the rest of presolving.
+std::unique_ptr<Snapshot> snapshotOfConstraints(SCIP* scip);
 
 // Takes over the global bounds, which reduced costs tighten as the cutoff falls.
 void narrow(Snapshot& snapshot);

@@ -398,6 +398,7 @@
     X(unsigned, SCIProwIsModifiable, (SCIP_ROW*)) \
     X(unsigned, SCIProwIsRemovable, (SCIP_ROW*)) \
     X(unsigned, SCIPisObjIntegral, (SCIP*)) \
+    X(double, SCIPretransformObj, (SCIP*, double)) \
     X(double, SCIPtransformObj, (SCIP*, double)) \
     X(double, SCIPgetLowerbound, (SCIP*)) \
     X(double, SCIPgetLocalLowerbound, (SCIP*)) \
