@@ -9,6 +9,7 @@ constexpr double shrunk = 0.7;   // of the columns are left
 constexpr double payback = 20.0; // times a rebuild's work went into the node's sibling
 constexpr std::size_t leastDepthAllowed = 1000;
 constexpr std::size_t depthForAColumn = 10;
+constexpr std::size_t warmMemory = std::size_t{1} << 24U;
 
 } // namespace
 
@@ -52,6 +53,10 @@ bool Walker::split(std::size_t memory) {
         leastDepthAllowed + (depthForAColumn * levels_[0].node.model->lp.columns.size());
     if (height_ > deepest || (bytes_ + levels_[height_ - 1].bytes > memory && !makeRoom(memory))) {
         return false;
+    }
+    if (levels_.size() == height_ &&
+        bytes_ > warmMemory) { // the system has to find and clear pages
+        counts_->work += static_cast<long long>(levels_[height_ - 1].bytes);
     }
     levels_.resize(std::max(levels_.size(), height_ + 1));
     Level& parent = levels_[height_ - 1];

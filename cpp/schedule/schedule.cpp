@@ -15,7 +15,7 @@ constexpr double highestRatio =
     100.0; // SCIP keeps a little, for its heuristics and for users' event handlers
 constexpr double wonRatio = 30.0;
 constexpr double deepestFall = 32.0; // of the ratio, below where it starts
-constexpr double leastPartBySearch = 0.15;
+constexpr double leastPartBySearch = 0.2;
 constexpr double clearLead = 4.0;
 constexpr double nodesInRootBranching = 10.0;
 constexpr double lpsInADive = 2.0; // times the first LP's iterations
@@ -115,7 +115,6 @@ SCIP_RESULT Schedule::whileSolving(Moment moment) {
     const double own = SCIPisObjIntegral(scip_) != 0 ? SCIPfeasCeil(scip_, bound) : bound;
     run_.course.note(meter_.work() - run_.firstLpAt,
                      isAtRoot || bound > sweep_.bound() ? own : -kernel::unbounded);
-    run_.isCutting = moment == Moment::cuts;
     run_.treeAt = isAtRoot ? meter_.work() : run_.treeAt;
     takeTurns(meter_.work() - run_.scipsWorkBefore + workAhead(moment, latestStep));
     throttle(moment);
@@ -223,11 +222,11 @@ double Schedule::ratio() const {
     return std::min(std::max(evenRatio_ * lead, evenRatio_ / deepestFall), most);
 }
 
-// Of the bound's rise since the first LP. While cuts bring most of it, the kernel's work would be
-// done over with each new LP, so its pay waits for their end.
+// Of the bound's rise since the first LP. Where cuts bring most of it, the kernel's work would be
+// done over with each new LP, and SCIP often ends at the root.
 double Schedule::partBySearch() const {
     const double byCuts = run_.root->objective - run_.firstObjective;
-    if (!run_.isCutting || byCuts <= 1e-6 * std::abs(run_.firstObjective)) {
+    if (byCuts <= 1e-6 * std::abs(run_.firstObjective)) {
         return 1.0;
     }
     const double inAll = std::max(provers_.bound() - run_.firstObjective, byCuts);
