@@ -9,7 +9,6 @@ from kernel_differential import faults
 from kernel_models import GENERAL, kernel_nodes
 from scale_differential import Packing, Sequencing
 
-
 # A constant that swamps the costs, and lazy rows on shifted variables.
 KNOWN_TO_BE_HARD = [148, 283, 737, 2290]
 

@@ -1,7 +1,7 @@
 #include "guard/doubt.h"
 
 #include "scip/error.h"
-#include "scip/solver.h"
+#include "scip/problem.h"
 
 #include <cmath>
 #include <limits>
@@ -64,7 +64,7 @@ std::optional<Root> rootOfCopy(SCIP* scip, const Doubt::Unsettle& unsettle) {
     if (complete == 0) {
         return nothingKnown();
     }
-    SCIPsetSubscipDepth(copy.get(), 0); // or several plugins would hold back
+    copyOriginal(scip, copy.get()); // the first copy was for the plugins and parameters
     unsettle(copy.get());
     check(SCIPcopyLimits(scip, copy.get()));
     setParameter(copy.get(), "limits/nodes", 1LL);

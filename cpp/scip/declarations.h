@@ -240,12 +240,10 @@
     X(BMS_BLKMEM*, SCIPblkmem, (SCIP*)) \
     X(SCIP_RETCODE, SCIPhashmapCreate, (SCIP_HASHMAP**, BMS_BLKMEM*, int)) \
     X(void, SCIPhashmapFree, (SCIP_HASHMAP**)) \
-    X(SCIP_RETCODE, SCIPcopyOrigProb, (SCIP*, SCIP*, SCIP_HASHMAP*, SCIP_HASHMAP*, const char*)) \
     X(SCIP_RETCODE, SCIPcopyOrigVars, (SCIP*, SCIP*, SCIP_HASHMAP*, SCIP_HASHMAP*, SCIP_VAR**, double*, int)) \
     X(SCIP_RETCODE, SCIPcopyOrigConss, (SCIP*, SCIP*, SCIP_HASHMAP*, SCIP_HASHMAP*, unsigned, unsigned*)) \
     X(SCIP_RETCODE, SCIPcopyOrig, (SCIP*, SCIP*, SCIP_HASHMAP*, SCIP_HASHMAP*, const char*, unsigned, unsigned, unsigned, unsigned*)) \
     X(SCIP_RETCODE, SCIPcopyLimits, (SCIP*, SCIP*)) \
-    X(void, SCIPsetSubscipDepth, (SCIP*, int)) \
     /* Variables */ \
     X(SCIP_VAR**, SCIPgetVars, (SCIP*)) \
     X(int, SCIPgetNVars, (SCIP*)) \

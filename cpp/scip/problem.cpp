@@ -25,24 +25,6 @@ std::unique_ptr<SCIP_HASHMAP, FreeHashmap> createHashmap(SCIP* scip, int size) {
     return std::unique_ptr<SCIP_HASHMAP, FreeHashmap>(map);
 }
 
-void copyOriginal(SCIP* source, SCIP* target) {
-    const auto variables = createHashmap(target, SCIPgetNOrigVars(source));
-    const auto constraints = createHashmap(target, SCIPgetNOrigConss(source));
-    check(SCIPcopyOrigProb(source, target, variables.get(), constraints.get(), "instance"));
-    // A copy counts as a sub-SCIP, in which several plugins hold back.
-    SCIPsetSubscipDepth(target, 0);
-    check(
-        SCIPcopyOrigVars(source, target, variables.get(), constraints.get(), nullptr, nullptr, 0));
-    unsigned complete = 0;
-    check(SCIPcopyOrigConss(source, target, variables.get(), constraints.get(), 0, &complete));
-    if (complete == 0) {
-        throw ScipError(SCIP_ERROR, "SCIP cannot copy all constraints of this model");
-    }
-    if (const double limit = SCIPgetObjlimit(source); std::abs(limit) < SCIPinfinity(source)) {
-        check(SCIPsetObjlimit(target, limit));
-    }
-}
-
 void append(SCIP_MESSAGEHDLR* handler, FILE* /*file*/, const char* message) {
     constexpr std::size_t longestLog = 1U << 16U;
     auto* log = reinterpret_cast<std::string*>(SCIPmessagehdlrGetData(handler));
@@ -66,6 +48,24 @@ void logTo(SCIP* scip, std::string& log) {
 }
 
 } // namespace
+
+void copyOriginal(SCIP* source, SCIP* target) {
+    check(SCIPcreateProbBasic(target, "instance"));
+    const auto variables = createHashmap(target, SCIPgetNOrigVars(source));
+    const auto constraints = createHashmap(target, SCIPgetNOrigConss(source));
+    check(SCIPsetObjsense(target, SCIPgetObjsense(source)));
+    check(SCIPaddOrigObjoffset(target, SCIPgetOrigObjoffset(source)));
+    check(
+        SCIPcopyOrigVars(source, target, variables.get(), constraints.get(), nullptr, nullptr, 0));
+    unsigned complete = 0;
+    check(SCIPcopyOrigConss(source, target, variables.get(), constraints.get(), 0, &complete));
+    if (complete == 0) {
+        throw ScipError(SCIP_ERROR, "SCIP cannot copy all constraints of this model");
+    }
+    if (const double limit = SCIPgetObjlimit(source); std::abs(limit) < SCIPinfinity(source)) {
+        check(SCIPsetObjlimit(target, limit));
+    }
+}
 
 Problem::Problem(LinearProgram program, Hints hints)
     : linear_(std::move(program)), hints_(std::move(hints)) {

@@ -12,6 +12,10 @@
 
 namespace fastbranch {
 
+// In place of the target's problem. SCIP's own copies count as sub-SCIPs, in which several plugins
+// hold back, and this one does not.
+void copyOriginal(SCIP* source, SCIP* target);
+
 class Problem {
 public:
     explicit Problem(LinearProgram program, Hints hints = {});
