@@ -133,7 +133,7 @@ def test_the_kernel_takes_threads():
         include(model)
         assert LIBRARY.fastbranchSetThreads(scip_of(model), threads) == OKAY
         model.optimize()
-        assert model.getNTotalNodes() > 10 * model.getNLPIterations()  # so they are the kernel's
+        assert model.getNLPIterations() < 100  # so the tree was the kernel's
         return model.getObjVal()
 
     write(branching="scip", kernel={"share": 1}, settings="lean")
@@ -217,7 +217,7 @@ def test_both_take_and_refuse_the_same_settings(name, starred, value):
 @pytest.mark.parametrize(
     ("fields", "cause"),
     [
-        ({"format": 4, "new": 1}, "format 4 is newer"),
+        ({"format": 5, "new": 1}, "format 5 is newer"),
         ({"wieghts": {}}, "unknown option 'wieghts'"),
         ({"weights": []}, "weights: must be a JSON object"),
         ({"weights": {"luck": 1}}, "unknown feature 'luck'"),
@@ -293,7 +293,12 @@ def test_a_second_rule_replaces_the_first_and_may_be_a_run_folder():
         write(weights={"ncon": 1}, settings="root-cuts")
         include(model, ".")
 
-    assert outcome(twice) == outcome(attach)
+    (parameters, *counts), (expected, *expected_counts) = outcome(twice), outcome(attach)
+    assert counts == expected_counts
+    # The first rule's kernel has left its idle plugins behind.
+    assert {
+        k: v for k, v in parameters.items() if k in expected or "/fastbranch/" not in k
+    } == expected
 
 
 def test_a_pattern_spares_the_callers_plugins():

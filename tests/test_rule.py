@@ -57,7 +57,7 @@ def test_the_least_rule_file():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('{"format": 4, "tree": []}', "format 4 is newer.*upgrade"),
+        ('{"format": 5, "tree": []}', "format 5 is newer.*upgrade"),
         ('{"weights": {}}', '"format": 1'),
         ('{"format": 1}', "weights: is missing"),
         ('{"format": 1, "wieghts": {}}', "did you mean 'weights'"),

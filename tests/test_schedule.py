@@ -32,22 +32,6 @@ from kernel_models import (
 )
 from support import ENDLESS, instances, job, model_of, run_python, wait_until
 
-# The feasibility pump runs only while there is no solution.
-FIRST_SOLUTIONS = (
-    "trivial",
-    "locks",
-    "clique",
-    "vbounds",
-    "shiftandpropagate",
-    "simplerounding",
-    "randrounding",
-    "rounding",
-    "shifting",
-    "zirounding",
-    "intshifting",
-    "farkasdiving",
-)
-
 
 @pytest.fixture(scope="module")
 def optimum():
@@ -107,15 +91,14 @@ def test_plugins_that_yield_nothing_rest_unless_the_user_has_set_them(tmp_path):
         model.setParams(parameters)
         model.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
         model.optimize()
-        assert model.getParam("heuristics/feaspump/freq") == 20
+        assert model.getParam("heuristics/farkasdiving/freq") == 10
         model.writeStatistics(str(tmp_path / "statistics"))
-        found = re.search(r"feaspump *:.*", (tmp_path / "statistics").read_text())
+        found = re.search(r"farkasdiving *:.*", (tmp_path / "statistics").read_text())
         return int(found[0].split()[4])
 
-    without = {f"heuristics/{name}/freq": -1 for name in FIRST_SOLUTIONS}
-    assert dives({"idling": 1}, without) == 1
-    assert dives({"idling": 0.01}, without) == 0
-    assert dives({"idling": 0.01}, without | {"heuristics/feaspump/maxloops": 9999}) == 1
+    assert dives({"idling": 1}, {}) == 1
+    assert dives({"idling": 0.01}, {}) == 0
+    assert dives({"idling": 0.01}, {"heuristics/farkasdiving/maxlpiterofs": 1001}) == 1
 
 
 def test_neighbourhoods_find_solutions_where_the_tableau_is_too_large_and_the_record_says_so():

@@ -29,7 +29,11 @@ OwnedScip createScip() {
 }
 
 SCIP* plainScip() {
-    static SCIP* const plain = createScip().release(); // SCIP may be unloaded before our statics
+    static SCIP* const plain = [] {
+        OwnedScip scip = createScip();
+        check(SCIPcreateProbBasic(scip.get(), "plain")); // which brings an event handler
+        return scip.release();                           // SCIP may be unloaded before our statics
+    }();
     return plain;
 }
 
