@@ -22,6 +22,7 @@ from fastbranch import Rule
 from fastbranch._base.native import core
 from fastbranch._rules.attach import attach
 from fastbranch._rules.rule import native_rule
+from kernel_models import EARLY
 from support import DATA, table
 from tiny_models import CLASSES, TinyModel
 
@@ -36,7 +37,8 @@ def random_kernel(rng):
     """Anything that the knobs allow, with ends more likely than training would make them."""
     knobs = {
         name: rng.choice([usual, usual, least, min(most, 10 * usual)])
-        for name, (usual, least, most, _) in core.kernel_knobs().items()
+        for name, (default, least, most, _) in core.kernel_knobs().items()
+        for usual in [EARLY.get(name, default)]
     }
     features = rng.sample([*core.kernel_features(), "objective", "ncon", "open_rows"], 4)
     weights = {name: rng.gauss(0, 1) for name in features if rng.random() < 0.5}

@@ -136,7 +136,7 @@ def test_the_kernel_takes_threads():
         assert model.getNLPIterations() < 100  # so the tree was the kernel's
         return model.getObjVal()
 
-    write(branching="scip", kernel={"share": 1}, settings="lean")
+    write(branching="scip", kernel={"share": 1, "rooting": 100}, settings="lean")
     assert solved(4) == pytest.approx(solved(1))
     write()
     include(model := knapsack())

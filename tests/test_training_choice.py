@@ -142,7 +142,7 @@ def test_a_run_in_which_nothing_finishes_warns_and_hands_out_general():
 def general(monkeypatch):
     """One with knobs and settings of its own, whatever the shipped one holds."""
     kernel, settings = (
-        {"share": 0.5, "probing": 0.3, "opening": 0, "rooting": 0, "scouting": 0},
+        {"share": 0.5, "probing": 0.3},
         {"heuristics/*diving/freq": -1},
     )
     rule, load = Rule(weights={}, branching="scip", kernel=kernel, settings=settings), Rule.load

@@ -12,12 +12,12 @@ namespace fastbranch::kernel {
 struct Strategy {
     double share = 0.4;
     double size = 1'500'000;
-    double opening = 1;
-    double rooting = 1;
+    double opening = 0;
+    double rooting = 0;
     double boldness = 2;
     double renewal = 0.3;
-    double idling = 0.1;
-    double scouting = 0.3;
+    double idling = 1;
+    double scouting = 0;
     double nearness = 0.1;
     double propagation = 1;
     double reliability = 2;

@@ -115,6 +115,8 @@ SCIP_RESULT Schedule::whileSolving(Moment moment) {
     const double own = SCIPisObjIntegral(scip_) != 0 ? SCIPfeasCeil(scip_, bound) : bound;
     run_.course.note(meter_.work() - run_.firstLpAt,
                      isAtRoot || bound > sweep_.bound() ? own : -kernel::unbounded);
+    // A kernel that has had no turn at the root gets its first before SCIP's strong branching.
+    run_.isRootOver = !isAtRoot || (moment == Moment::branching && strategy_.rooting == 0.0);
     run_.treeAt = isAtRoot ? meter_.work() : run_.treeAt;
     takeTurns(meter_.work() - run_.scipsWorkBefore + workAhead(moment, latestStep));
     throttle(moment);
@@ -217,8 +219,8 @@ void Schedule::takeTurns(double scipsWork) {
 // decide the matter may be yet to come.
 double Schedule::ratio() const {
     const double lead = std::pow(provers_.leadOver(run_.course), strategy_.boldness);
-    const double most = SCIPgetDepth(scip_) > 0 ? std::max(wonRatio, evenRatio_)
-                                                : strategy_.rooting * partBySearch();
+    const double most =
+        run_.isRootOver ? std::max(wonRatio, evenRatio_) : strategy_.rooting * partBySearch();
     return std::min(std::max(evenRatio_ * lead, evenRatio_ / deepestFall), most);
 }
 

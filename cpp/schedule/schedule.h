@@ -100,6 +100,7 @@ private:
         double proversWorkBefore = 0.0;
         double firstLpAt = 0.0; // in SCIP's work
         double firstObjective = 0.0;
+        bool isRootOver = false;
         double firstLpIterations = 0.0;
         double treeAt = 0.0;
         double nextStartAt = 0.0;       // no prover is started before so much work of SCIP's
