@@ -87,12 +87,13 @@ def loader(tmp_path_factory):
 def test_the_example_builds_the_same_tree_as_attach(example, rule):
     (path,) = fastbranch.generate("mkp:n=22,m=4", count=1, out="files")
     rule.save("rule.json")
-    model = pyscipopt.Model()
-    model.hideOutput()
+    model, plain = pyscipopt.Model(), pyscipopt.Model()
     rule.attach(model)
-    model.readProblem(str(path))
-    model.optimize()
-    assert model.getNTotalNodes() > 1
+    for each in (model, plain):
+        each.hideOutput()
+        each.readProblem(str(path))
+        each.optimize()
+    assert model.getNLPIterations() != plain.getNLPIterations()
     log = subprocess.check_output([example, "rule.json", path], text=True)
     assert log.splitlines()[-1] == (
         f"objective {model.getObjVal():.9g}, {model.getNTotalNodes()} nodes, "
