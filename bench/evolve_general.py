@@ -30,7 +30,7 @@ FIXED = ("size", "propagation")  # a limit and a switch
 ADDED = {"penalty": 0.7, "up_first": 0.5}  # the step of knobs that are no sizes
 # Solves that are quick enough to evolve on would give the kernel far more, and lose the hard ones.
 CAUTIOUS = {"share": (0.4, 0.5), "opening": (0, 4), "rooting": (0, 1), "boldness": (0, 3)}
-START = {"opening": 1, "rooting": 1, "idling": 0.1, "scouting": 0.3}  # which are off by default
+START = {"opening": 1, "rooting": 1, "idling": 0.1, "lns": 0.3}  # which are off by default
 WEIGHT_STEP = 0.3
 FEATURES = ("row_norm", "cutoff", "inference", "rel_min", "rel_max", "psc_score", "fractionality")
 

@@ -7,18 +7,20 @@ no work. It prints the rates for cpp/schedule/meter.cpp, and how well the presen
 """
 
 import argparse
+import multiprocessing
 import time
 from pathlib import Path
 
 import numpy as np
 import pyscipopt
-from scipy.optimize import nnls
+from scipy.optimize import least_squares
 
 from fastbranch import Rule
 from fastbranch._base.native import core
+from interleaving import CORES
 
 OFF = pyscipopt.SCIP_PARAMSETTING.OFF
-IDLE = {"size": 0, "opening": 0, "scouting": 0, "idling": 1}
+IDLE = {"size": 0, "opening": 0, "lns": 0, "idling": 1}
 VARIANTS = [  # switched off, and the nodes
     ((), 1),
     (("Heuristics",), 1),
@@ -57,12 +59,12 @@ def main():
     for folder in options.folders:
         files = sorted(folder.glob("*.[lm]p*"))
         paths += files[:: max(len(files) // options.count, 1)][: options.count]
-    rows = [measure(path, *variant, options.time_limit) for path in paths for variant in VARIANTS]
+    jobs = [(path, *variant, options.time_limit) for path in paths for variant in VARIANTS]
+    with multiprocessing.get_context("fork").Pool(CORES) as pool:
+        rows = pool.starmap(measure, jobs, chunksize=1)
     terms, work, nanoseconds = map(np.array, zip(*rows, strict=True))
-    relative = terms / nanoseconds[:, None]
-    sizes = np.maximum(np.linalg.norm(relative, axis=0), 1e-300)
-    rates = nnls(relative / sizes, np.ones(len(rows)))[0] / sizes
-    rates /= np.median(terms @ rates / nanoseconds)
+    even = np.log(nanoseconds.sum() / terms.sum(axis=0) / terms.shape[1])
+    rates = np.exp(least_squares(lambda logs: np.log(terms @ np.exp(logs) / nanoseconds), even).x)
     print(f"{len(rows)} solves. Present rates: {spread(work, nanoseconds)}")
     print(f"Fitted rates, in sample: {spread(terms @ rates, nanoseconds)}")
     print(", ".join(f"{rate:.2g}" for rate in rates))

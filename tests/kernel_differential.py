@@ -38,11 +38,11 @@ def random_kernel(rng):
     knobs = {
         name: rng.choice([usual, usual, least, min(most, 10 * usual)])
         for name, (default, least, most, _) in core.kernel_knobs().items()
-        for usual in [EARLY.get(name, default)]
+        for usual in [(EARLY | {"conflicts": 20}).get(name, default)]
     }
     features = rng.sample([*core.kernel_features(), "objective", "ncon", "open_rows"], 4)
     weights = {name: rng.gauss(0, 1) for name in features if rng.random() < 0.5}
-    return knobs | {"size": 1e7, "weights": weights}
+    return knobs | {"size": 1e7, "tableau": rng.choice([0, 10]), "weights": weights}
 
 
 def force_kernel(model, rng, threads=1, kernel=None, turns=(1, 10**4, 10**6, 10**9)):

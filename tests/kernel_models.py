@@ -9,7 +9,7 @@ from support import instances, model_of
 
 TREE = "mkp:n=50,m=6,tau=0.5,amax=999"
 LEAN = NAMED["lean"] | {"presolving/maxrestarts": 0}
-EARLY = {"opening": 1, "rooting": 1, "idling": 0.1, "scouting": 0.3}
+EARLY = {"opening": 1, "rooting": 1, "idling": 0.1, "lns": 0.3}
 EAGER = Rule(weights={}, branching="scip", settings=LEAN, kernel={"share": 1} | EARLY)
 GENERAL = Rule.load("general")
 

@@ -64,8 +64,8 @@ def test_only_the_objective_knows_the_metrics_by_name():
 
 
 CPP_LAYERS = [
-    *("kernel", "scip", "branching", "guard", "schedule", "rules", "plan", "solve"),
-    *("batch", "bindings", "library"),
+    *("model", "simplex", "kernel", "scip", "branching", "guard", "schedule", "rules", "plan"),
+    *("solve", "batch", "bindings", "library"),
 ]
 
 
@@ -79,3 +79,13 @@ def test_no_folder_of_the_plugin_includes_a_later_one():
     assert {
         pair for pair in includes if CPP_LAYERS.index(pair[0]) < CPP_LAYERS.index(pair[1])
     } == set()
+
+
+def test_the_search_knows_the_simplex_methods_only_as_a_relaxation():
+    included = {
+        name
+        for path in (ROOT / "cpp").glob("*/*")
+        if path.parent.name != "simplex"
+        for name in re.findall(r'^#include "simplex/(\w+)', path.read_text(), re.MULTILINE)
+    }
+    assert included == {"relaxation", "terms", "extent", "cells"}

@@ -34,11 +34,13 @@ class Program:
         self.rhs = activity + rng.choice([0, 0, 3, -2], rows)
         self.lhs = self.rhs - rng.choice([np.inf, np.inf, np.inf, 9, 0], rows)
 
-    def root(self, priorities=0):
+    def root(self, priorities=0, places=None):
         nothing = np.zeros(len(self.costs))
         columns = [self.costs, self.lower, self.upper, self.whole, nothing, nothing + priorities]
         rows = [self.lhs, self.rhs, np.full(len(self.rhs), BASIC), np.zeros(len(self.rhs))]
         rows.append(np.full(len(self.rhs), 1e-6))
+        if places is not None:
+            columns[4], rows[2] = np.split(places, [len(self.costs)])
         return core.Root(
             {
                 "columns": np.column_stack(columns),
@@ -80,13 +82,13 @@ def kernel(threads=1, damage=0, **knobs):
     return native
 
 
-def knapsack(seed=1):
+def knapsack(seed=1, items=45):
     """A tree of some thousand nodes."""
-    program, rng = Program(seed, 45, 6), np.random.default_rng(seed)
+    program, rng = Program(seed, items, 6), np.random.default_rng(seed)
     program.lower[:], program.upper[:], program.lhs[:] = 0, 1, -np.inf
-    program.matrix = rng.integers(1, 1000, (6, 45))
+    program.matrix = rng.integers(1, 1000, (6, items))
     program.rhs = program.matrix.sum(axis=1) // 2
-    program.costs = -program.matrix.mean(axis=0) - 200 * rng.random(45)
+    program.costs = -program.matrix.mean(axis=0) - 200 * rng.random(items)
     return program
 
 
@@ -99,6 +101,7 @@ def cover(columns, rows):
     return program
 
 
+both_forms = pytest.mark.parametrize("tableau", [10, 0], ids=["dense", "sparse"])
 seeds = st.integers(0, 2**30)
 seeded = settings(max_examples=150, deadline=None, derandomize=True)
 
@@ -112,20 +115,68 @@ def test_any_strategy_finds_what_enumeration_finds(seed, columns, rows):
     assert program.objective(outcome) == pytest.approx(program.enumerated())
 
 
+@both_forms
 @pytest.mark.parametrize("continuous", [0.3, 1.0], ids=["mixed", "the simplex method alone"])
-def test_continuous_columns_and_sparse_rows_give_the_optimum_of_highs(continuous):
+def test_continuous_columns_and_sparse_rows_give_the_optimum_of_highs(continuous, tableau):
     for seed in range(20):
         program = Program(seed, 30, 14, continuous=continuous, density=0.2)
-        outcome = program.root().solve(kernel(), AMPLE)
+        outcome = program.root().solve(kernel(tableau=tableau), AMPLE)
         assert outcome["solved"]
         assert program.objective(outcome) == pytest.approx(program.by_highs(), abs=1e-4)
 
 
-def test_a_damaged_tableau_is_caught_and_the_answer_stays():
+@pytest.mark.parametrize("seed", range(6))
+def test_sparse_factors_last_through_an_lp_of_many_pivots(seed):
+    program = Program(seed, 500, 350, continuous=1.0, density=0.015)
+    program.rhs = program.matrix @ ((program.lower + program.upper) / 2)
+    program.lhs = program.rhs - np.resize([np.inf, 9, 0], 350)
+    outcome = program.root().solve(kernel(tableau=0), AMPLE)
+    assert outcome["pivots"] > 256  # more than the updates that one factorisation takes
+    assert (outcome["products"], outcome["troubles"]) == (0, 0)
+    assert program.objective(outcome) == pytest.approx(program.by_highs(), abs=1e-5)
+
+
+@seeded
+@given(seeds)
+def test_any_basis_will_do_as_a_start_though_it_be_singular(seed):
+    program, rng = Program(seed, 8, 5), np.random.default_rng(seed)
+    program.matrix[:, 1] = program.matrix[:, 0]
+    root = program.root(places=rng.integers(0, 3, 13))
+    for tableau in (10, 0):
+        outcome = root.solve(kernel(tableau=tableau), AMPLE)
+        assert outcome["solved"]
+        assert program.objective(outcome) == pytest.approx(program.enumerated())
+
+
+def test_a_large_sparse_lp_gets_no_tableau():
+    program = Program(0, 900, 600, continuous=1.0, density=0.003)
+    program.lhs = program.rhs = program.matrix @ program.upper / 2
+    usual, dense = (program.root().solve(kernel(tableau=most), AMPLE) for most in (10, 1e9))
+    assert usual["products"] == 0 < dense["products"]
+    assert usual["bound"] == pytest.approx(dense["bound"])
+
+
+@both_forms
+def test_nothing_learned_under_one_limit_prunes_under_a_higher_one(tableau):
+    """Each pass but the last closes all of its tree, the optimum's branch too."""
+    pivots = dict.fromkeys([0, 1000], 0)
+    for seed in range(1, 12, 2):
+        program = knapsack(seed, 24)
+        optimum = program.by_highs()
+        for conflicts in pivots:
+            rule = kernel(conflicts=conflicts, growth=1.5, improving=0, tableau=tableau)
+            outcome = program.root().solve(rule, AMPLE)
+            assert program.objective(outcome) == pytest.approx(optimum)
+            pivots[conflicts] += outcome["pivots"]
+    assert pivots[1000] < 0.9 * pivots[0]
+
+
+@both_forms
+def test_a_damaged_lp_is_caught_and_the_answer_stays(tableau):
     troubles = solved = 0
     for seed in range(300):
         program = Program(seed, 9, 4)
-        outcome = program.root().solve(kernel(damage=seed + 1), AMPLE)
+        outcome = program.root().solve(kernel(damage=seed + 1, tableau=tableau, conflicts=9), AMPLE)
         optimum = program.enumerated()
         assert min(outcome["bound"], program.objective(outcome)) <= optimum + 1e-6
         assert not outcome["solved"] or program.objective(outcome) == pytest.approx(optimum)

@@ -126,7 +126,7 @@ def test_a_handler_hears_the_final_bound_of_a_model_that_the_kernel_solves_at_on
 
 @both_rules
 def test_the_roots_bound_is_a_bound_after_a_tree(rule):
-    model = solved(rule, MIDDLING)
+    model = solved(with_knobs(rule, opening=0, rooting=0.01), MIDDLING)
     assert model.getNNodes() > 1
     assert model.getObjVal() <= model.getDualboundRoot() < 1.05 * model.getObjVal()
 

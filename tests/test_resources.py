@@ -62,8 +62,8 @@ def test_a_dive_on_unbounded_integers_takes_little_memory():
 
 
 def test_it_stays_out_where_the_memory_limit_leaves_no_room_for_tableaus():
-    assert kernel_nodes(solved(with_knobs(scouting=0), ENDLESS, nodes=5)) > 0
-    model = solved(with_knobs(scouting=0), ENDLESS, nodes=1)
+    assert kernel_nodes(solved(with_knobs(lns=0), ENDLESS, nodes=5)) > 0
+    model = solved(with_knobs(lns=0), ENDLESS, nodes=1)
     model.freeTransform()
     model.setParams({"limits/nodes": 5, "limits/memory": 1 + model.getMemTotal() / MIB * 1.3})
     model.optimize()

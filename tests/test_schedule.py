@@ -87,7 +87,7 @@ def test_a_call_that_only_presolves_solves_nothing():
 
 def test_plugins_that_yield_nothing_rest_unless_the_user_has_set_them(tmp_path):
     def dives(rule, parameters):
-        model = model_with(with_knobs(GENERAL, size=0, scouting=0, **rule), ENDLESS, nodes=1)
+        model = model_with(with_knobs(GENERAL, size=0, lns=0, **rule), ENDLESS, nodes=1)
         model.setParams(parameters)
         model.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
         model.optimize()
@@ -102,7 +102,7 @@ def test_plugins_that_yield_nothing_rest_unless_the_user_has_set_them(tmp_path):
 
 
 def test_neighbourhoods_find_solutions_where_the_tableau_is_too_large_and_the_record_says_so():
-    rule = with_knobs(size=10_000, scouting=2)
+    rule = with_knobs(size=10_000, lns=2)
     model = model_of(instances("setcover:rows=300,columns=600")[0], {"limits/nodes": 10})
     with rule.applied() as records:
         model.optimize()
@@ -112,7 +112,7 @@ def test_neighbourhoods_find_solutions_where_the_tableau_is_too_large_and_the_re
 
 def test_the_record_says_why_the_kernel_stayed_out():
     model = model_of(instances(ENDLESS)[0], {"limits/nodes": 30})
-    with with_knobs(size=10, scouting=0).applied() as records:
+    with with_knobs(size=10, lns=0).applied() as records:
         model.optimize()
     assert "too large for the kernel" in records[0].reason
     assert (records[0].applied, records[0].kernel_nodes) == (True, 0)
@@ -123,7 +123,7 @@ def test_the_record_says_why_the_kernel_stayed_out():
 )
 def test_a_core_under_one_limit_prunes_nothing_under_a_higher_one(source):
     """Each pass gets a core, and with no other source of solutions the early ones hold none."""
-    rule = native_rule(with_knobs(growth=1.5, improving=0, scouting=0))
+    rule = native_rule(with_knobs(growth=1.5, improving=0, lns=0))
     rule.stress_kernel(10**9, True, 0)
     attach(model := model_of(instances(source)[0]), rule)
     model.optimize()

@@ -125,8 +125,8 @@ void recordSearch(SCIP* scip, Result& result) {
         result.scoringSeconds = brancher->scoringSeconds();
         result.spreads = brancher->scorer().spreads();
         result.samples = brancher->samples();
-        if (const Schedule* schedule = session->schedule()) {
-            result.seconds += schedule->helperSeconds();
+        if (const auto tally = session->tally()) {
+            result.seconds += tally->helperSeconds;
         }
     }
 }

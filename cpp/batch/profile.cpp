@@ -65,14 +65,14 @@ Profile profileOf(SCIP* scip) {
     for (SCIP_BRANCHRULE* each : view(SCIPgetBranchrules(scip), SCIPgetNBranchrules(scip))) {
         add(profile, "branching", "", SCIPbranchruleGetTime(each), 0);
     }
-    if (const Schedule* schedule = scheduleIn(scip)) {
+    if (const auto tally = tallyOf(scip)) {
         const double elsewhere =
             profile["presolving/fastbranch"].first + profile["propagating/fastbranch"].first;
         profile.erase("presolving/fastbranch");
         profile.erase("propagating/fastbranch");
-        add(profile, "kernel", "", schedule->seconds(), schedule->counts().nodes);
+        add(profile, "kernel", "", tally->seconds, tally->counts.nodes);
         double& branching = profile["branching"].first;
-        branching = std::max(branching - std::max(schedule->seconds() - elsewhere, 0.0), 0.0);
+        branching = std::max(branching - std::max(tally->seconds - elsewhere, 0.0), 0.0);
     }
     add(profile, "conflicts", "", conflictSeconds(scip), 0);
     return profile;

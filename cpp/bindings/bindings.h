@@ -1,7 +1,7 @@
 // The parts of the extension module. Python is included only in this folder.
 #pragma once
 
-#include "kernel/alone.h"
+#include "model/root.h"
 #include "scip/api.h"
 
 #include <pybind11/pybind11.h>

@@ -1,4 +1,5 @@
 #include "bindings/bindings.h"
+#include "kernel/hooks.h"
 #include "kernel/runs.h"
 #include "solve/plugin.h"
 
@@ -102,7 +103,7 @@ Run runOf(const Root& root, const Rule& rule, long long work, double cutoff, boo
             .strategy = &rule.kernel->strategy,
             .resources = {.threads = rule.kernel->threads,
                           .onePass = onePass,
-                          .damage = rule.kernel->stress.damage},
+                          .steps = damaging(rule.kernel->stress.damage)},
             .work = work};
 }
 
@@ -119,7 +120,7 @@ py::dict solveRoot(const Root& root, const Rule& rule, long long work, double cu
 std::vector<long long> treeOf(const Root& root, const Rule& rule, long long work) {
     std::vector<long long> tree;
     Run run = runOf(root, rule, work, unbounded, false);
-    run.resources = {.tree = &tree};
+    run.resources = {.steps = recording(tree)};
     const WithoutGil released;
     solveAlone(run, {});
     return tree;
@@ -154,10 +155,10 @@ py::list runRoots(const py::list& orders, std::size_t threads, const py::functio
 
 // Of the model's latest solve.
 py::dict countsIn(const py::capsule& scip) {
-    const Schedule* schedule = scheduleIn(scipIn(scip));
-    py::dict all = toDict(schedule != nullptr ? schedule->counts() : Counts());
-    all["seconds"] = schedule != nullptr ? schedule->seconds() : 0.0;
-    all["scips_work"] = schedule != nullptr ? schedule->meter().work() : 0.0;
+    const Tally tally = tallyOf(scipIn(scip)).value_or(Tally());
+    py::dict all = toDict(tally.counts);
+    all["seconds"] = tally.seconds;
+    all["scips_work"] = Meter::workOf(tally.scipsTerms);
     return all;
 }
 
@@ -217,8 +218,7 @@ void bindKernel(py::module_& module) {
     module.def("kernel_weights", &defaultWeights);
     module.def("kernel_counts", &countsIn);
     module.def("work_terms", [](const py::capsule& scip) {
-        const Schedule* schedule = scheduleIn(scipIn(scip));
-        return schedule != nullptr ? schedule->meter().terms() : Meter::Terms();
+        return tallyOf(scipIn(scip)).value_or(Tally()).scipsTerms;
     });
     module.def("uses_avx2", [] { return usesAvx2; });
     module.def("allow_avx2", [](bool allowed) { usesAvx2 = allowed && hasAvx2(); });

@@ -71,11 +71,10 @@ py::tuple latestSolve(const py::capsule& capsule) {
     SCIP* scip = scipIn(capsule);
     const Session* session = sessionIn(scip);
     const Plan plan = session != nullptr ? session->plan() : Plan();
-    const Schedule* schedule = scheduleIn(scip);
+    const Tally tally = tallyOf(scip).value_or(Tally());
     return py::make_tuple(lenientText(SCIPgetProbName(scip)), plan.isInForce(), plan.held,
-                          lenientText(session != nullptr ? session->reason() : ""),
-                          schedule != nullptr ? schedule->seconds() : 0.0,
-                          schedule != nullptr ? schedule->counts().nodes : 0);
+                          lenientText(session != nullptr ? session->reason() : ""), tally.seconds,
+                          tally.counts.nodes);
 }
 
 // SCIP's presets reach these too, but they are no choice of the user's.

@@ -5,14 +5,6 @@
 
 namespace fastbranch::kernel {
 
-// A hand-over, kept for later.
-struct Root {
-    Lp lp;
-    FrozenFeatures frozen;
-    std::vector<double> best; // may be empty
-    double cutoff = unbounded;
-};
-
 struct Outcome {
     Counts counts;
     bool solved = false; // nothing below the cutoff is left

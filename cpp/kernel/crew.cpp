@@ -1,7 +1,7 @@
 #include "kernel/crew.h"
 
-#include "kernel/cells.h"
 #include "kernel/clock.h"
+#include "simplex/cells.h"
 
 #include <system_error>
 

@@ -65,18 +65,26 @@ double less(double bound, long double amount, double side) {
 
 } // namespace
 
-Frame::Frame(Lp& lp) : epsilon_(lp.epsilon), whole_(lp.wholeObjective) {
-    shift(lp);
-    scale(lp);
-}
-
-void Frame::shift(Lp& lp) {
-    for (Column& column : lp.columns) {
+Frame::Frame(const Lp& lp) : epsilon_(lp.epsilon), whole_(lp.wholeObjective) {
+    for (const Column& column : lp.columns) {
         const double nearest = std::trunc(std::clamp(0.0, column.lower, column.upper));
         const double by = shifts_.emplace_back(std::abs(nearest) < farFromZero ? 0.0 : nearest);
-        column.lower = less(column.lower, by, -unbounded);
-        column.upper = less(column.upper, by, unbounded);
         offset_ += static_cast<long double>(column.cost) * by;
+    }
+    units_ = balancedUnits(lp);
+}
+
+Lp Frame::inward(Lp lp) const {
+    shift(lp);
+    scale(lp);
+    return lp;
+}
+
+void Frame::shift(Lp& lp) const {
+    for (std::size_t j = 0; j < shifts_.size(); ++j) {
+        Column& column = lp.columns[j];
+        column.lower = less(column.lower, shifts_[j], -unbounded);
+        column.upper = less(column.upper, shifts_[j], unbounded);
     }
     lp.wholeObjective = whole_ && offset_ == std::floor(offset_);
     for (int i = 0; i < lp.matrix.lists(); ++i) {
@@ -94,8 +102,7 @@ void Frame::shift(Lp& lp) {
     }
 }
 
-void Frame::scale(Lp& lp) {
-    units_ = balancedUnits(lp);
+void Frame::scale(Lp& lp) const {
     for (std::size_t j = 0; j < units_.size(); ++j) {
         Column& column = lp.columns[j];
         column.cost *= units_[j];

@@ -4,14 +4,16 @@
 // continuous columns are scaled by powers of two, which is exact.
 #pragma once
 
-#include "kernel/lp.h"
+#include "model/lp.h"
 
 namespace fastbranch::kernel {
 
 class Frame {
 public:
-    // Changes the program to the kernel's coordinates.
-    explicit Frame(Lp& lp);
+    explicit Frame(const Lp& lp);
+
+    // That program, or the same with other rows and narrower bounds.
+    [[nodiscard]] Lp inward(Lp lp) const;
 
     [[nodiscard]] std::vector<double> inward(std::span<const double> point) const;
     void outward(std::span<double> point) const;
@@ -23,8 +25,8 @@ public:
     [[nodiscard]] double outwardBound(double bound) const;
 
 private:
-    void shift(Lp& lp);
-    void scale(Lp& lp);
+    void shift(Lp& lp) const;
+    void scale(Lp& lp) const;
 
     std::vector<double> shifts_;
     std::vector<double> units_;

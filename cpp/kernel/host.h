@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernel/lp.h"
+#include "model/lp.h"
 
 namespace fastbranch::kernel {
 

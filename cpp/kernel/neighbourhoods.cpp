@@ -1,7 +1,5 @@
 #include "kernel/neighbourhoods.h"
 
-#include "kernel/submodel.h"
-
 #include <unordered_map>
 
 namespace fastbranch::kernel {
@@ -14,18 +12,18 @@ double uniform(std::minstd_rand& random) {
     return static_cast<double>(random()) / std::minstd_rand::max();
 }
 
-bool isFractional(double value) { return std::abs(value - std::round(value)) > integrality; }
+bool isWhole(double value) { return std::abs(value - std::round(value)) <= integrality; }
+
+bool isOpenInteger(const Column& column) { return column.integer && column.lower < column.upper; }
 
 } // namespace
 
-Neighbourhoods::Neighbourhoods(const Model& model, const Sparse& byColumn, Indices indices)
-    : model_(&model), byColumn_(&byColumn), indices_(std::move(indices)) {}
-
 std::vector<int> Neighbourhoods::pick(int kind, std::size_t size, const Landscape& landscape,
                                       std::minstd_rand& random) const {
+    const Model& model = landscape.terrain->model;
     Keys keys;
-    for (int j = 0; j < model_->columnCount(); ++j) {
-        if (model_->isInteger(j) && landscape.domain.lower[j] < landscape.domain.upper[j]) {
+    for (int j = 0; j < model.columnCount(); ++j) {
+        if (isOpenInteger(model.lp.columns[j])) {
             keys.emplace_back(0.0, j);
         }
     }
@@ -53,9 +51,10 @@ std::vector<int> Neighbourhoods::pick(int kind, std::size_t size, const Landscap
 // free (RENS, Berthold 2014). Around the best solution, those on which the two disagree come first
 // (RINS, Danna, Rothberg and Le Pape 2005).
 void Neighbourhoods::byCost(Keys& keys, const Landscape& landscape, bool ofBest, std::size_t size,
-                            std::minstd_rand& random) const {
+                            std::minstd_rand& random) {
+    const Model& model = landscape.terrain->model;
     for (auto& [key, j] : keys) {
-        key = std::abs(landscape.reducedCosts[j]);
+        key = std::abs(landscape.relaxed->reducedCosts[j]);
     }
     std::ranges::sort(keys);
     const double noise = loudestNoise * std::pow(uniform(random), 2);
@@ -63,41 +62,42 @@ void Neighbourhoods::byCost(Keys& keys, const Landscape& landscape, bool ofBest,
     double place = 0.0;
     double last = 0.0;
     for (auto& [key, j] : keys) {
-        rank = key > std::exchange(last, key) + model_->costNoise ? place : rank;
+        rank = key > std::exchange(last, key) + model.costNoise ? place : rank;
         ++place;
-        const double relaxed = landscape.relaxed[j];
-        const double apart = ofBest ? std::abs(relaxed - landscape.best[j]) : 0.0;
+        const double relaxed = landscape.relaxed->values[j];
+        const double apart = ofBest ? std::abs(relaxed - (*landscape.best)[j]) : 0.0;
         key = (rank + (1.5 * static_cast<double>(size))) * (1.0 - std::min(2 * apart, 0.9)) *
               (1.0 + (noise * uniform(random)));
-        key = !ofBest && isFractional(relaxed) ? -1.0 : key;
+        key = !ofBest && !isWhole(relaxed) ? -1.0 : key;
     }
 }
 
 // From a column on which the relaxation disagrees. A long row is crossed only now and then, since
 // it would fill the neighbourhood by itself.
 void Neighbourhoods::byRows(Keys& keys, const Landscape& landscape, std::size_t size,
-                            std::minstd_rand& random) const {
+                            std::minstd_rand& random) {
+    const Model& model = landscape.terrain->model;
     int start = 0;
     double farthest = -1.0;
-    std::vector<double> order(model_->columnCount(), unbounded);
+    std::vector<double> order(model.columnCount(), unbounded);
     for (const auto& [key, j] : keys) {
         const double apart =
-            (0.05 + std::abs(landscape.relaxed[j] - landscape.best[j])) * uniform(random);
+            (0.05 + std::abs(landscape.relaxed->values[j] - (*landscape.best)[j])) *
+            uniform(random);
         start = apart > farthest ? j : start;
         farthest = std::max(farthest, apart);
     }
     double met = order[start] = 0.0;
     const double usualLength = static_cast<double>(size) * std::pow(0.02, uniform(random));
     walkRows(
-        model_->lp, *byColumn_, {start},
+        model.lp, landscape.terrain->byColumn, {start},
         [&](int row) {
-            return uniform(random) * static_cast<double>(model_->lp.matrix[row].size()) <
+            return uniform(random) * static_cast<double>(model.lp.matrix[row].size()) <
                    usualLength + 2;
         },
         [&](int j, std::vector<int>& queue) {
             queue.push_back(j);
-            const bool counts =
-                model_->isInteger(j) && landscape.domain.lower[j] < landscape.domain.upper[j];
+            const bool counts = isOpenInteger(model.lp.columns[j]);
             order[j] = met += counts ? 1.0 : 0.0;
             return met < static_cast<double>(size);
         });

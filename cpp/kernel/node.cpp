@@ -3,6 +3,7 @@
 namespace fastbranch::kernel {
 
 void NodeSolver::impose(Node& node, const Branch& branch) {
+    hasBranched_ = true;
     if (branch.up) {
         propagator_.raiseLower(*node.model, node.domain, branch.column, std::ceil(branch.value));
     } else {
@@ -22,33 +23,40 @@ State NodeSolver::solve(Node& node, double limit, int steps) {
         proof_.bound(model, node.domain, {});
         proof_.narrow(model, node.domain, limit, propagator_);
     }
-    const bool feasible = propagator_.propagate(model, node.domain);
-    if (feasible) {
-        node.tableau.follow(node.domain, propagator_.changes(), *counts_);
+    bool isOpen = propagator_.propagate(model, node.domain);
+    if (std::exchange(hasBranched_, false) && isOpen) {
+        isOpen = conflicts_.apply(node.model, node.domain, limit, propagator_);
+        isOpen = propagator_.propagate(model, node.domain) && isOpen;
     }
-    propagator_.forgetChanges();
-    if (!feasible) {
+    if (!isOpen) {
+        propagator_.forgetChanges();
         return State::closed;
     }
-    // The tableau aims a little further, so that its drift does not spoil the proof.
-    const double drift = node.tableau.isSingle() ? 3e-4 * model.largestCost : 100 * model.costNoise;
-    const double aim = limit + (1e-9 * std::abs(limit)) + drift;
-    const auto [end, ray] = simplex_.solve(model, node.domain, node.tableau, aim, steps);
-    if (end == Simplex::End::optimal) {
+    const auto [end, ray] =
+        relaxation_.solve(model, node.domain, node.lp, propagator_.changes(), limit, steps);
+    propagator_.forgetChanges();
+    if (end == Claim::End::optimal) {
         return State::solved;
     }
-    if (end == Simplex::End::unfinished) {
+    if (end == Claim::End::unfinished) {
         return State::unfinished;
     }
-    if (proof_.bound(model, node.domain, node.tableau, ray) >= limit) {
+    if (prove(node, ray) >= limit) {
+        conflicts_.keep(node.model, proof_.latest());
         return State::closed;
     }
     ++counts_->troubles;
     return State::failed;
 }
 
+double NodeSolver::prove(const Node& node, const Ray& ray) {
+    counts_->work += node.model->rowCount();
+    return proof_.bound(*node.model, node.domain,
+                        relaxation_.multipliers(*node.model, node.lp, ray), ray.endless);
+}
+
 NodeSolver::Yield NodeSolver::deduce(Node& node, const Ray& ray, double limit) {
-    node.bound = std::max(node.bound, proof_.bound(*node.model, node.domain, node.tableau, ray));
+    node.bound = std::max(node.bound, prove(node, ray));
     if (node.bound >= limit) {
         return Yield::closed;
     }
@@ -59,7 +67,7 @@ NodeSolver::Yield NodeSolver::deduce(Node& node, const Ray& ray, double limit) {
 Numbers NodeSolver::pointOf(const Node& node, bool integral) {
     const Model& model = *node.model;
     Numbers values;
-    node.tableau.values(model, node.domain, values);
+    node.lp.values(model, node.domain, values);
     for (int j = 0; j < model.columnCount(); ++j) {
         const double value = integral && model.isInteger(j) ? std::round(values[j]) : values[j];
         values[j] = std::clamp(value, node.domain.lower[j], node.domain.upper[j]);
@@ -67,36 +75,24 @@ Numbers NodeSolver::pointOf(const Node& node, bool integral) {
     return values;
 }
 
-Node NodeSolver::rootOf(Model model) {
+Node NodeSolver::rootOf(Model model, double limit) {
     Node node;
     node.model = std::make_shared<Model>(std::move(model));
     node.domain = node.model->wholeDomain();
-    std::vector<Place> places = node.model->places();
-    node.tableau.factorise(*node.model, node.domain, places, *counts_);
-    if (!node.tableau.isDualFeasible(*node.model)) { // as the basis of all slacks usually is
-        std::fill(places.begin(), places.begin() + node.model->columnCount(), Place::lower);
-        std::fill(places.begin() + node.model->columnCount(), places.end(), Place::basic);
-        Tableau slack;
-        slack.factorise(*node.model, node.domain, places, *counts_);
-        node.tableau =
-            slack.isDualFeasible(*node.model) ? std::move(slack) : std::move(node.tableau);
+    relaxation_.start(*node.model, node.domain, node.lp, true);
+    if (solve(node, limit, node.lp.mostSteps()) == State::closed) {
+        node.bound = limit;
+    } else {
+        node.bound = prove(node, {});
     }
-    // Without a limit nothing is narrowed by cost, so that it serves every pass.
-    solve(node, unbounded, stepsFor(node));
-    deduce(node, {}, unbounded);
     return node;
 }
 
 void NodeSolver::rebuild(Node& node) {
     counts_->work += 3000 + (15L * node.model->lp.matrix.entries());
-    node.model =
-        std::make_shared<Model>(*node.model, node.domain, node.tableau.places(*node.model));
+    node.model = std::make_shared<Model>(*node.model, node.domain, node.lp.places(*node.model));
     node.domain = node.model->wholeDomain();
-    node.tableau.factorise(*node.model, node.domain, node.model->places(), *counts_);
-}
-
-double factorWork(double tightRows, double columns, double nonzeros) {
-    return 3000 + (15 * nonzeros) + (tightRows * (100 + columns + (tightRows * columns / 10)));
+    relaxation_.start(*node.model, node.domain, node.lp, false);
 }
 
 } // namespace fastbranch::kernel

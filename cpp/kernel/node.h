@@ -1,8 +1,9 @@
 // A subproblem, and solving its relaxation so that every conclusion is proven.
 #pragma once
 
-#include "kernel/proof.h"
-#include "kernel/simplex.h"
+#include "kernel/conflict_pool.h"
+#include "kernel/strategy.h"
+#include "simplex/relaxation.h"
 
 namespace fastbranch::kernel {
 
@@ -22,23 +23,25 @@ struct Branch {
 struct Node {
     std::shared_ptr<const Model> model;
     Domain domain;
-    Tableau tableau;
+    WarmStart lp;
     Branch pending;                 // not yet in the domain
     double bound = -unbounded;      // proven
     double heededLimit = unbounded; // the objective has been propagated against this
 
     [[nodiscard]] std::size_t bytes() const {
-        return sizeof(Node) + tableau.bytes() + bytesOf(domain.lower, domain.upper, domain.room);
+        return sizeof(Node) + lp.bytes() + bytesOf(domain.lower, domain.upper, domain.room);
     }
 };
 
-// `closed`: proven to hold nothing below the limit. `failed`: the tableau's claim did not hold.
+// `closed`: proven to hold nothing below the limit. `failed`: the LP's claim did not hold.
 enum class State : std::uint8_t { solved, closed, unfinished, failed };
 
 class NodeSolver {
 public:
-    NodeSolver(bool propagates, Counts& counts)
-        : counts_(&counts), propagator_(propagates, counts), simplex_(counts), proof_(counts) {}
+    NodeSolver(const Strategy& strategy, Counts& counts)
+        : counts_(&counts), propagator_(strategy.propagation >= 0.5, counts),
+          relaxation_(strategy.tableau, counts), proof_(counts),
+          conflicts_(static_cast<std::size_t>(strategy.conflicts), counts) {}
 
     // These narrow the domain. `solve` must follow, on the same node.
     void impose(Node& node, const Branch& branch);
@@ -53,42 +56,33 @@ public:
     // The relaxation's solution within the domain. An `integral` one is rounded.
     [[nodiscard]] static Numbers pointOf(const Node& node, bool integral);
     Proof::Close judgeTie(const Node& node, std::span<const double> point) {
-        return proof_.closely(*node.model, node.domain, node.tableau, point);
+        return proof_.closely(*node.model, node.domain,
+                              relaxation_.multipliers(*node.model, node.lp, {}), point);
     }
 
-    // Solved, as far as the simplex method gets.
-    Node rootOf(Model model);
+    // Solved, as far as the simplex method gets. It serves no higher limit.
+    Node rootOf(Model model, double limit = unbounded);
 
-    // A fresh tableau, of a model that holds only what is left.
+    // A fresh LP, of a model that holds only what is left.
     void rebuild(Node& node);
 
     [[nodiscard]] long long deductions() const { return propagator_.deductions(); }
+    Relaxation& relaxation() { return relaxation_; }
 
 private:
+    double prove(const Node& node, const Ray& ray);
+
     Counts* counts_;
     Propagator propagator_;
-    Simplex simplex_;
+    Relaxation relaxation_;
     Proof proof_;
+    ConflictPool conflicts_;
+    bool hasBranched_ = false;
 };
 
-inline constexpr long long longestNode = 300'000'000; // in work
-
-// After so many, the simplex method is taken to be lost.
-inline int stepsFor(const Node& node) {
-    const long long rows = node.tableau.rowCount() + 1;
-    const long long columns = node.tableau.stride();
-    return static_cast<int>(
-        std::min(1000 + (10 * (rows + columns)), 100 + (6 * longestNode / (rows * columns))));
-}
-
 inline long long copyWork(const Node& node) {
-    constexpr long long cachedBlocks = 2000; // a path of larger tableaus leaves the near caches
-    const long long blocks = (node.tableau.rowCount() + 6L) * node.tableau.blocks();
     return 60 + ((std::ssize(node.domain.lower) + std::ssize(node.domain.room)) / 4) +
-           (blocks * 3 / 2) + (4 * std::max(blocks - cachedBlocks, 0LL));
+           node.lp.copyWork();
 }
-
-// About the work of factorising a tableau.
-double factorWork(double tightRows, double columns, double nonzeros);
 
 } // namespace fastbranch::kernel

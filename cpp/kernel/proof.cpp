@@ -60,29 +60,69 @@ std::uint32_t wideColumns(const double* costs, const double* lower, const double
 
 } // namespace
 
-double Proof::bound(const Model& model, const Domain& domain, const Tableau& tableau,
-                    const Ray& ray) {
-    counts_->work += model.rowCount();
-    endless_ = ray.endless;
-    bound_ = evaluate(model, domain, tableau.multipliers(model, ray, multipliers_));
-    return !endless_ ? bound_ : bound_ > 0.0 ? unbounded : -unbounded;
+Inequality::Range Inequality::within(const Domain& domain) const {
+    return vectorised([&] {
+        Lanes terms{};
+        Lanes sizes{};
+        Lanes widths{};
+        for (std::size_t j = 0; j < costs.size(); j += laneCount) {
+            const Lanes cost = lanesAt(&costs[j]);
+            const Lanes lower = lanesAt(&domain.lower[j]);
+            const Lanes upper = lanesAt(&domain.upper[j]);
+            const Lanes at = cost > 0.0 ? lower : upper;
+            const Lanes ofOpen = cost == 0.0 ? Lanes{} : spread(-unbounded);
+            const Lanes term = magnitude(at) > missing ? ofOpen : cost * at;
+            terms += term;
+            sizes += magnitude(term);
+            widths = larger(widths, magnitude(cost * (upper - lower)));
+        }
+        const double least = constant + sumOf(terms) - (rounding * sumOf(sizes));
+        return Range{.least = isFinite(least) ? least : -unbounded, .widest = largestOf(widths)};
+    });
 }
 
-double Proof::bound(const Model& model, const Domain& domain, std::span<Entry> multipliers) {
-    endless_ = false;
-    return bound_ = evaluate(model, domain, multipliers);
+bool Inequality::narrow(const Model& model, Domain& domain, double gap, Propagator& propagator,
+                        Counts& counts) const {
+    if (!isFinite(gap) || gap < 0.0) {
+        return false;
+    }
+    constexpr int chunk = 32;
+    const auto width = static_cast<int>(costs.size());
+    bool narrowed = false;
+    for (int first = 0; first < width; first += chunk) {
+        for (auto wide = wideColumns(&costs[first], &domain.lower[first], &domain.upper[first],
+                                     std::min(chunk, width - first), gap);
+             wide != 0; wide &= wide - 1) {
+            const int j = first + std::countr_zero(wide);
+            if (const double cost = std::abs(costs[j]); cost > 1e-7) {
+                const double reach = (gap / cost) + (model.isInteger(j) ? 0.0 : 1e-7);
+                narrowed |= propagator.confine(model, domain, j, costs[j] > 0.0, reach);
+            }
+            counts.work += 10;
+        }
+    }
+    counts.work += 20 + (width / 4);
+    return narrowed;
 }
 
-double Proof::evaluate(const Model& model, const Domain& domain, std::span<Entry> multipliers) {
+double Proof::bound(const Model& model, const Domain& domain, std::span<Entry> multipliers,
+                    bool isEndless) {
+    latest_.isEndless = isEndless;
+    combine(model, domain, multipliers);
+    least_ = latest_.within(domain).least;
+    return !isEndless ? least_ : least_ > 0.0 ? unbounded : -unbounded;
+}
+
+void Proof::combine(const Model& model, const Domain& domain, std::span<Entry> multipliers) {
     const auto width = static_cast<int>(model.costs.size());
-    reduced_.resize(width);
+    latest_.costs.resize(width);
     if (model.lacksBounds) {
         dropTiny(multipliers);
     }
     dense_.resize(std::max(dense_.size(), multipliers.size()));
-    const double bound = vectorised([&] {
-        double* const reduced = reduced_.data();
-        const double share = endless_ ? 0.0 : 1.0;
+    vectorised([&] {
+        double* const reduced = latest_.costs.data();
+        const double share = latest_.isEndless ? 0.0 : 1.0;
         for (int j = 0; j < width; j += laneCount) {
             lanesAt(reduced + j) = share * lanesAt(&model.costs[j]);
         }
@@ -112,20 +152,9 @@ double Proof::evaluate(const Model& model, const Domain& domain, std::span<Entry
         if (model.lacksBounds) {
             clearNoise(model, domain, multipliers);
         }
-        Lanes terms{};
-        Lanes sizes{};
-        for (int j = 0; j < width; j += laneCount) {
-            const Lanes cost = lanesAt(reduced + j);
-            const Lanes at = cost > 0.0 ? lanesAt(&domain.lower[j]) : lanesAt(&domain.upper[j]);
-            const Lanes ofOpen = cost == 0.0 ? Lanes{} : spread(-unbounded);
-            const Lanes term = magnitude(at) > missing ? ofOpen : cost * at;
-            terms += term;
-            sizes += magnitude(term);
-        }
         counts_->work += work;
-        return sum + sumOf(terms) - error - (rounding * sumOf(sizes));
+        latest_.constant = sum - error;
     });
-    return isFinite(bound) ? bound : -unbounded;
 }
 
 // Beside a missing bound, any error would leave no proof.
@@ -133,7 +162,8 @@ void Proof::clearNoise(const Model& model, const Domain& domain,
                        std::span<const Entry> multipliers) {
     gross_.clear();
     for (int j = 0; j < model.columnCount(); ++j) {
-        if (reduced_[j] == 0.0 || isFinite(reduced_[j] > 0.0 ? domain.lower[j] : domain.upper[j])) {
+        if (latest_.costs[j] == 0.0 ||
+            isFinite(latest_.costs[j] > 0.0 ? domain.lower[j] : domain.upper[j])) {
             continue;
         }
         if (gross_.empty()) {
@@ -145,19 +175,20 @@ void Proof::clearNoise(const Model& model, const Domain& domain,
                 counts_->work += 8 + std::ssize(model.lp.matrix[i]);
             }
         }
-        reduced_[j] = isNoise(reduced_[j], gross_[j], model.lp.columns[j]) ? 0.0 : reduced_[j];
+        latest_.costs[j] =
+            isNoise(latest_.costs[j], gross_[j], model.lp.columns[j]) ? 0.0 : latest_.costs[j];
     }
     counts_->work += 2L * model.columnCount();
 }
 
-Proof::Close Proof::closely(const Model& model, const Domain& domain, const Tableau& tableau,
-                            std::span<const double> point) {
+Proof::Close Proof::closely(const Model& model, const Domain& domain,
+                            std::span<const Entry> multipliers, std::span<const double> point) {
     using Long = long double;
     std::vector<Long> reduced(model.costs.begin(), model.costs.end());
     gross_.assign(reduced.size(), 0.0);
     Long sum = model.lp.offset;
     bool isOptimal = true;
-    for (const auto [i, multiplier] : tableau.multipliers(model, {}, multipliers_)) {
+    for (const auto [i, multiplier] : multipliers) {
         const double side = multiplier > 0.0 ? model.lp.rows[i].lower : model.lp.rows[i].upper;
         if (multiplier == 0.0 || !isFinite(side)) {
             continue;
@@ -188,30 +219,6 @@ Proof::Close Proof::closely(const Model& model, const Domain& domain, const Tabl
     }
     counts_->work += 100 + (8L * model.columnCount());
     return {.bound = std::nextafter(static_cast<double>(sum), unbounded), .isOptimal = isOptimal};
-}
-
-bool Proof::narrow(const Model& model, Domain& domain, double limit, Propagator& propagator) {
-    const double gap = (endless_ ? 0.0 : limit) - bound_;
-    if (!isFinite(gap) || gap < 0.0) {
-        return false;
-    }
-    constexpr int chunk = 32;
-    const auto width = static_cast<int>(reduced_.size());
-    bool narrowed = false;
-    for (int first = 0; first < width; first += chunk) {
-        for (auto wide = wideColumns(&reduced_[first], &domain.lower[first], &domain.upper[first],
-                                     std::min(chunk, width - first), gap);
-             wide != 0; wide &= wide - 1) {
-            const int j = first + std::countr_zero(wide);
-            if (const double cost = std::abs(reduced_[j]); cost > 1e-7) {
-                const double reach = (gap / cost) + (model.isInteger(j) ? 0.0 : 1e-7);
-                narrowed |= propagator.confine(model, domain, j, reduced_[j] > 0.0, reach);
-            }
-            counts_->work += 10;
-        }
-    }
-    counts_->work += 20 + (width / 4);
-    return narrowed;
 }
 
 } // namespace fastbranch::kernel

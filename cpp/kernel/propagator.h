@@ -1,8 +1,8 @@
 // Narrows a domain, and draws the consequences from the model's sparse rows.
 #pragma once
 
-#include "kernel/counts.h"
-#include "kernel/model.h"
+#include "model/counts.h"
+#include "model/model.h"
 
 namespace fastbranch::kernel {
 

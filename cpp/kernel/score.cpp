@@ -1,5 +1,7 @@
 #include "kernel/score.h"
 
+#include "kernel/strategy.h"
+
 #include <algorithm>
 
 namespace fastbranch::kernel {
@@ -56,7 +58,8 @@ constexpr auto features = std::to_array<Feature>({
 
 std::span<const Feature> ownFeatures() { return features; }
 
-Score::Score(const std::map<std::string, double>& weights, const FrozenFeatures& frozen) {
+Score::Score(const std::map<std::string, double>& given, const FrozenFeatures& frozen) {
+    const auto& weights = given.empty() ? defaultWeights() : given;
     double largest = 0.0;
     for (const auto& [name, weight] : weights) {
         largest = std::max(largest, std::abs(weight));

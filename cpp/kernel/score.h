@@ -1,8 +1,9 @@
-// A rule's weighted sum of features, over the fractional variables of a tableau.
+// A rule's weighted sum of features, over the fractional variables of an LP.
 #pragma once
 
 #include "kernel/history.h"
-#include "kernel/lp.h"
+#include "model/root.h"
+#include "simplex/terms.h"
 
 #include <map>
 #include <string>
@@ -12,16 +13,14 @@ namespace fastbranch::kernel {
 
 using Pair = std::array<double, 2>; // down, up
 
-struct Candidate {
-    int row;
-    int column;
-    int origin;
-    double value;
-    Pair distance;
-    Pair penalty; // what the first pivot gains
-    Pair gain;    // expected, or found by strong branching
-    double norm;
-    double score;
+struct Candidate : Fractional {
+    explicit Candidate(const Fractional& found) : Fractional(found) {}
+
+    int origin = 0;
+    Pair distance{};
+    Pair penalty{}; // what the first pivot gains
+    Pair gain{};    // expected, or found by strong branching
+    double score = 0.0;
 };
 
 struct Feature {
@@ -33,11 +32,10 @@ struct Feature {
 // Those that the kernel computes. Any other keeps its value from the hand-over.
 std::span<const Feature> ownFeatures();
 
-using FrozenFeatures = std::map<std::string, std::vector<double>>; // a value for each column
-
 class Score {
 public:
-    Score(const std::map<std::string, double>& weights, const FrozenFeatures& frozen);
+    // Without weights it takes the default ones.
+    Score(const std::map<std::string, double>& given, const FrozenFeatures& frozen);
 
     void rate(const History& history, std::span<Candidate> candidates);
     [[nodiscard]] int terms() const { return static_cast<int>(terms_.size()); }

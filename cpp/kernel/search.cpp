@@ -16,50 +16,34 @@ constexpr double coreReach = 3.0; // times the gap of the pass, so that it serve
 constexpr double worthwhileCore = 0.5; // of the whole's entries
 constexpr double firstTurn = 2.0;      // times the work of building a tableau
 
-void damage(Tableau& tableau, std::minstd_rand& random) {
-    const auto error = [&] {
-        return std::ldexp(random() % 2 == 0 ? 1.0 : -1.0, static_cast<int>(random() % 30) - 24);
-    };
-    if (tableau.rowCount() > 0 && tableau.columnCount() > 0) {
-        const auto row = static_cast<int>(random() % tableau.rowCount());
-        tableau.withRow(row, [&]<typename Real>(Real* entries) {
-            entries[random() % tableau.columnCount()] += static_cast<Real>(error());
-        });
-        tableau.costs()[random() % tableau.columnCount()] += error();
-        tableau.basics()[random() % tableau.rowCount()].value += error();
-    }
-}
-
 } // namespace
 
 struct Search::Worker {
     Worker(const Strategy& strategy, const Score& score, int columns, unsigned seed)
-        : expander(strategy, score, columns, counts), prover(expander, counts),
-          improver(expander, counts, seed), errors(seed) {}
+        : processor(strategy, score, columns, counts), prover(processor, counts),
+          rins(processor, counts, seed) {}
 
     Counts counts;
     Counts reported;
     long long waited = 0; // in units of work
     bool isHungry = false;
-    Expander expander;
-    Walker prover;
-    Improver improver;
-    std::minstd_rand errors;
+    NodeProcessor processor;
+    DepthFirst prover;
+    Rins rins;
 };
 
 Search::Search(Lp lp, Strategy strategy, const FrozenFeatures& frozen, Resources resources)
-    : strategy_(std::move(strategy)), resources_(resources), frame_(lp), whole_(std::move(lp)) {
-    const Score score(strategy_.weights.empty() ? defaultWeights() : strategy_.weights, frozen);
-    for (int k = 0; k < resources.threads; ++k) {
-        workers_.push_back(std::make_unique<Worker>(strategy_, score, whole_.columnCount(),
-                                                    resources.damage + k + 1));
+    : strategy_(std::move(strategy)), resources_(std::move(resources)), frame_(lp),
+      whole_(frame_.inward(std::move(lp))) {
+    const Score score(strategy_.weights, frozen);
+    for (int k = 0; k < resources_.threads; ++k) {
+        workers_.push_back(std::make_unique<Worker>(strategy_, score, whole_.columnCount(), k + 1));
     }
-    workers_.front()->prover.record(resources.tree);
 }
 
 Search::~Search() = default;
 
-History& Search::history() { return workers_.front()->expander.history(); }
+History& Search::history() { return workers_.front()->processor.history(); }
 
 Counts Search::counts() const {
     const std::scoped_lock lock(mutex_);
@@ -70,7 +54,7 @@ long long Search::leadersWork() const {
     return workers_.front()->counts.work + workers_.front()->waited;
 }
 
-std::size_t Search::memoryOfAWalker() const { return resources_.memory / (2 * workers_.size()); }
+std::size_t Search::memoryOfAPath() const { return resources_.memory / (2 * workers_.size()); }
 
 void Search::setBest(std::span<const double> solution) {
     const std::scoped_lock lock(mutex_);
@@ -115,13 +99,13 @@ void Search::keepInTouch(Host& host) {
 // For the pass that waits: the whole if that is small, and else what lies below the pass's limit.
 void Search::chooseCore() {
     Counts& counts = workers_.front()->counts;
-    const Extent all = extentOf(whole_.lp);
+    const Extent all = extentOf(whole_.lp, strategy_.tableau);
     nextCoreLimit_ = unbounded;
     if (whole_.lp.hasDuals && (all.entries() > smallTableau || resources_.takesCores)) {
         const double base = boundByDuals(whole_, counts);
         std::unique_lock lock(mutex_);
-        if (!ladder_) {
-            startLadder(base);
+        if (!deepening_) {
+            startDeepening(base);
         }
         const double needed = std::min<double>(passLimit_, cutoff_);
         lock.unlock();
@@ -129,7 +113,7 @@ void Search::chooseCore() {
         for (const double limit : {std::max(ahead, needed), needed}) {
             nextCoreLimit_ = isFinite(base) && isFinite(limit) ? limit : unbounded;
             nextCore_ = coreOf(whole_, nextCoreLimit_, counts);
-            const Extent part = nextCore_ ? extentOf(nextCore_->lp) : Extent();
+            const Extent part = nextCore_ ? extentOf(nextCore_->lp, strategy_.tableau) : Extent();
             if (part.entries() > worthwhileCore * all.entries() && !resources_.takesCores &&
                 all.fits(strategy_.size, resources_.memory)) {
                 nextCoreLimit_ = cutoff_;
@@ -154,7 +138,7 @@ bool Search::buildRoot(long long credit) {
     }
     std::shared_ptr<const Node> root;
     if (nextCore_) {
-        const Extent extent = extentOf(nextCore_->lp);
+        const Extent extent = extentOf(nextCore_->lp, strategy_.tableau);
         if (!extent.fits(strategy_.size, resources_.memory)) {
             obstacle_ = extent;
             status_ = Status::givenUp;
@@ -164,24 +148,24 @@ bool Search::buildRoot(long long credit) {
             return false;
         }
         root = std::make_shared<Node>(
-            workers_.front()->expander.solver().rootOf(std::move(*nextCore_)));
+            workers_.front()->processor.solver().rootOf(std::move(*nextCore_)));
         nextCore_.reset();
     }
     const std::scoped_lock lock(mutex_);
     root_ = std::move(root);
     rootLimit_ = nextCoreLimit_;
-    if (!ladder_) {
-        startLadder(root_->bound);
+    if (!deepening_) {
+        startDeepening(root_->bound);
     }
     queuePass();
     return true;
 }
 
-void Search::startLadder(double bound) {
+void Search::startDeepening(double bound) {
     bound_ = std::min<double>(bound, cutoff_);
-    ladder_ = std::make_unique<Ladder>(bound_, resources_.onePass ? unbounded : strategy_.growth,
-                                       whole_.lp.wholeObjective);
-    passLimit_ = ladder_->next(std::min<double>(sufficientBound(), cutoff_));
+    deepening_ = std::make_unique<Deepening>(
+        bound_, resources_.onePass ? unbounded : strategy_.growth, whole_.lp.wholeObjective);
+    passLimit_ = deepening_->next(std::min<double>(sufficientBound(), cutoff_));
 }
 
 void Search::callHelpers() {
@@ -190,7 +174,7 @@ void Search::callHelpers() {
     }
     for (std::size_t k = 1; k < workers_.size() && !crew_.isCalled(); ++k) {
         if (workers_[k]->counts.nodes == 0) {
-            workers_[k]->expander.history() = history();
+            workers_[k]->processor.history() = history();
         }
     }
     // A subtree that is lost for lack of memory would leave its pass without an end.
@@ -212,7 +196,7 @@ void Search::callHelpers() {
 void Search::takeTurn(Worker& worker) {
     const long long until = worker.counts.work + turnWork;
     const bool improves = !resources_.onePass && backlog_ <= mostRegions &&
-                          worker.improver.isDue(strategy_.improving) &&
+                          worker.rins.isDue(strategy_.improving) &&
                           !(worker.prover.canSpare() && hunger_ > 0);
     improves ? improve(worker, until) : prove(worker, until);
     const Counts done = worker.counts - std::exchange(worker.reported, worker.counts);
@@ -223,19 +207,20 @@ void Search::takeTurn(Worker& worker) {
 }
 
 void Search::prove(Worker& worker, long long until) {
-    Walker& prover = worker.prover;
+    DepthFirst& prover = worker.prover;
     // Without the host's verdicts, finds would pile up under a stale cutoff.
     if (backlog_ > mostRegions || (!prover.isBusy() && !takeSubtree(worker))) {
         std::this_thread::sleep_for(std::chrono::microseconds(20));
         worker.waited += turnWork;
         return;
     }
-    Counts most{.nodes = endless, .work = until};
-    if (resources_.damage != 0 && !prover.nextTableau().isShed()) {
-        damage(prover.nextTableau(), worker.errors);
-        most.nodes = worker.counts.nodes + 1;
+    const double limit = std::min<double>(passLimit_, cutoff_);
+    if (resources_.steps) {
+        resources_.steps(prover, worker.counts,
+                         [&] { report(prover.visit(limit, memoryOfAPath()), true); });
+    } else {
+        report(prover.walk(limit, {.nodes = endless, .work = until}, memoryOfAPath()), true);
     }
-    report(prover.walk(std::min<double>(passLimit_, cutoff_), most, memoryOfAWalker()), true);
     if (!prover.isBusy()) {
         const std::scoped_lock lock(mutex_);
         --tasks_;
@@ -272,7 +257,7 @@ void Search::handBack(Worker& worker) {
 }
 
 void Search::improve(Worker& worker, long long until) {
-    if (!worker.improver.isBusy()) {
+    if (!worker.rins.isBusy()) {
         std::unique_lock lock(mutex_);
         const std::vector<double> best = best_;
         const std::shared_ptr<const Node> root = root_;
@@ -281,12 +266,12 @@ void Search::improve(Worker& worker, long long until) {
             prove(worker, until);
             return;
         }
-        worker.improver.begin(*root, best, cutoff_);
+        worker.rins.begin(*root, best, cutoff_);
     }
     std::optional<Region> region =
-        worker.improver.walk(cutoff_, {.nodes = endless, .work = until}, memoryOfAWalker());
+        worker.rins.walk(cutoff_, {.nodes = endless, .work = until}, memoryOfAPath());
     if (region && !region->solution.empty()) {
-        worker.improver.noteSuccess();
+        worker.rins.noteSuccess();
         report(std::move(region), false);
     }
 }
@@ -329,11 +314,11 @@ void Search::hear(Host& host) {
 
 void Search::steer() {
     std::erase_if(open_, [this](const Region& region) { return region.bound >= cutoff_; });
-    if (status_ != Status::open || !ladder_) {
+    if (status_ != Status::open || !deepening_) {
         return;
     }
     const auto nodes = static_cast<double>(ofPass_.nodes);
-    passLimit_ = std::min(ladder_->revised(passLimit_, nodes), sufficientBound());
+    passLimit_ = std::min(deepening_->revised(passLimit_, nodes), sufficientBound());
     if (bound_ >= cutoff_) {
         open_.clear();
         status_ = Status::finished;
@@ -371,11 +356,12 @@ void Search::endPass() {
     }
     bound_ = std::max<double>(bound_, proven);
     leftRegions_ = leftRegions_ || proven < limit;
-    ladder_->passed(limit, static_cast<double>(ofPass_.work), static_cast<double>(ofPass_.nodes));
+    deepening_->passed(limit, static_cast<double>(ofPass_.work),
+                       static_cast<double>(ofPass_.nodes));
     if (passLimit_ >= cutoff_ || bound_ >= cutoff_) {
         status_ = Status::finished;
     } else {
-        passLimit_ = ladder_->next(std::min<double>(sufficientBound(), cutoff_));
+        passLimit_ = deepening_->next(std::min<double>(sufficientBound(), cutoff_));
         queuePass();
     }
 }

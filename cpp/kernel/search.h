@@ -4,38 +4,30 @@
 // share a pass by giving away their shallowest open nodes. Only the host's thread talks to the
 // host; the others go on between its turns, for as long as it keeps in touch.
 //
-// How the parts fit, from the outside in. Answers depend on those with a star.
-//   Frame*       shifts and scales the host's program, and translates its cutoff
-//   Search*      the passes, and the bound that each proves (Korf 1985)
-//   Ladder       the limit of each pass
-//   coreOf*      what reduced costs leave of a large program under that limit
-//   Walker       depth-first search of one subtree
-//   Improver     large-neighbourhood search within the root's tableau; see also Scouts
-//   Expander     one node: its LP, fixing by reduced costs, strong branching, the Score
-//   Simplex      the dual simplex method on a Tableau, which only advises
-//   Proof*       checks each of its claims on the Model's* own rows
-//   Propagator*  narrows a node's Domain
+// overview.h shows how the parts fit.
 #pragma once
 
 #include "kernel/crew.h"
-#include "kernel/extent.h"
+#include "kernel/deepening.h"
 #include "kernel/frame.h"
 #include "kernel/host.h"
-#include "kernel/improver.h"
-#include "kernel/ladder.h"
+#include "kernel/rins.h"
+#include "simplex/extent.h"
 
 #include <deque>
 #include <mutex>
 
 namespace fastbranch::kernel {
 
+// For tests and benchmarks: it wraps the visit of each node. See hooks.h.
+using Steps = std::function<void(DepthFirst&, const Counts&, const std::function<void()>& visit)>;
+
 struct Resources {
     int threads = 1;
     std::size_t memory = std::size_t{1} << 29U;
     bool onePass = false;    // at the cutoff, and without neighbourhoods: for a small program
     bool takesCores = false; // for tests: however small the whole is
-    unsigned damage = 0;     // for tests: a seed for errors that are put into the tableaus
-    std::vector<long long>* tree = nullptr; // for benchmarks on one thread: see `Walker::record`
+    Steps steps{};
 };
 
 class Search { // NOLINT(clang-analyzer-optin.performance.Padding): members go by who may touch them
@@ -91,10 +83,10 @@ private:
     void hear(Host& host);
     void steer();
     [[nodiscard]] double sufficientBound() const;
-    void startLadder(double bound);
+    void startDeepening(double bound);
     void queuePass();
     void endPass();
-    [[nodiscard]] std::size_t memoryOfAWalker() const;
+    [[nodiscard]] std::size_t memoryOfAPath() const;
 
     Strategy strategy_;
     Resources resources_;
@@ -113,8 +105,8 @@ private:
     std::atomic<int> hunger_ = 0; // workers that wait for a subtree, less the subtrees that wait
     std::atomic<std::size_t> backlog_ = 0; // of finds
 
-    mutable std::mutex mutex_;       // of all below
-    std::unique_ptr<Ladder> ladder_; // once there is a bound
+    mutable std::mutex mutex_;             // of all below
+    std::unique_ptr<Deepening> deepening_; // once there is a bound
     std::shared_ptr<const Node> root_;
     double rootLimit_ = -unbounded; // it holds all that lies below
     bool awaitsRoot_ = true;

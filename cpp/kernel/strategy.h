@@ -17,9 +17,11 @@ struct Strategy {
     double boldness = 2;
     double renewal = 0.3;
     double idling = 1;
-    double scouting = 0;
+    double lns = 0;
+    double tableau = 10;
     double nearness = 0.1;
     double propagation = 1;
+    double conflicts = 0;
     double reliability = 2;
     double probing = 0.1;
     double probeSteps = 25;

@@ -8,14 +8,18 @@
 
 namespace fastbranch::kernel {
 
+// A whole program, for searches that prove nothing: costs get a bound where they lack one.
+struct Terrain {
+    explicit Terrain(Lp scaled);
+
+    Model model;
+    Sparse byColumn; // without the cuts, which would link everything
+};
+
 // Frees the `free` integer columns, and the continuous ones that are nearest to them along the
 // rows. All others are fixed at `centre`, as far as propagation allows. None if that is infeasible.
-std::optional<Model> cutOut(const Model& whole, const Sparse& byColumn, Domain domain,
-                            std::span<const int> free, std::span<const double> centre,
-                            Counts& counts);
-
-// Its program, for a search that proves nothing: costs get a bound where they lack one.
-Lp readyToSearch(const Model& part);
+std::optional<Model> cutOut(const Terrain& terrain, std::span<const int> free,
+                            std::span<const double> centre, Counts& counts);
 
 // Breadth first from the columns in `queue`, along the rows that `passes`. `goesOn` gets each new
 // column, and may add it to the queue.

@@ -1,6 +1,6 @@
 #include "schedule/course.h"
 
-#include "kernel/lp.h"
+#include "model/lp.h"
 
 namespace fastbranch {
 namespace {
@@ -20,6 +20,13 @@ void Course::note(double work, double bound) {
 }
 
 double Course::bound() const { return marks_.empty() ? -kernel::unbounded : marks_.back().bound; }
+
+double Course::boundAt(double part) const {
+    const auto later = std::ranges::upper_bound(marks_, part * work_, {}, &Mark::work);
+    return later != marks_.begin() ? std::prev(later)->bound
+           : marks_.empty()        ? bound()
+                                   : later->bound;
+}
 
 double Course::headStartOn(const Course& other) const {
     const auto ahead = std::ranges::partition_point(

@@ -13,6 +13,9 @@ public:
     // is the other way round.
     [[nodiscard]] double leadOver(const Course& other) const;
 
+    // What it had reached with this part of its work so far, or else its first bound.
+    [[nodiscard]] double boundAt(double part) const;
+
     // A bound that is only shown now and then lags: by up to this factor of the work.
     double lag = 1.0;
 

@@ -1,7 +1,7 @@
 #include "schedule/limits.h"
 
-#include "kernel/counts.h"
-#include "kernel/lp.h"
+#include "model/counts.h"
+#include "model/lp.h"
 #include "scip/solver.h"
 
 namespace fastbranch {

@@ -7,7 +7,7 @@
 namespace fastbranch {
 namespace {
 
-constexpr Meter::Terms rates{24, 2, 780, 1.7e5, 1300, 4.3e6, 2800, 2.5e4, 1200};
+constexpr Meter::Terms rates{17, 1.5, 330, 5e5, 780, 5.9e6, 4200, 2.2e4, 2000};
 
 constexpr double iterationsInANode = 40.0; // with its share of strong branching and dives
 constexpr double presolvingRounds = 10.0;

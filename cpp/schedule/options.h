@@ -1,6 +1,7 @@
 #pragma once
 
-#include "kernel/alone.h"
+#include "kernel/strategy.h"
+#include "model/root.h"
 
 #include <functional>
 

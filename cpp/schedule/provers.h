@@ -47,6 +47,7 @@ public:
     }
     [[nodiscard]] kernel::Counts counts() const;
     [[nodiscard]] double leadersWork() const;
+    [[nodiscard]] double allWork() const { return static_cast<double>(counts().work); }
     [[nodiscard]] double helperSeconds() const;
 
 private:

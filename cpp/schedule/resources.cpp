@@ -1,5 +1,6 @@
 #include "schedule/resources.h"
 
+#include "kernel/hooks.h"
 #include "scip/solver.h"
 
 #include <sched.h>
@@ -35,7 +36,7 @@ double addressSpaceLeft() {
 kernel::Resources resourcesFor(SCIP* scip, const KernelOptions& options) {
     kernel::Resources given{.threads = options.threads,
                             .takesCores = options.stress.turn > 0 && options.stress.damage % 2 == 0,
-                            .damage = options.stress.damage};
+                            .steps = kernel::damaging(options.stress.damage)};
     if (options.threads > 1 && options.stress.turn == 0) {
         given.threads = std::min(options.threads, cores());
     }

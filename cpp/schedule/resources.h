@@ -1,6 +1,7 @@
 // What the machine and the user's limits leave for the kernel.
 #pragma once
 
+#include "kernel/search.h"
 #include "schedule/options.h"
 #include "scip/api.h"
 

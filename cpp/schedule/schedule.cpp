@@ -1,8 +1,8 @@
 #include "schedule/schedule.h"
 
-#include "kernel/extent.h"
 #include "schedule/resources.h"
 #include "scip/error.h"
+#include "simplex/extent.h"
 
 #include <chrono>
 
@@ -10,15 +10,14 @@ namespace fastbranch {
 namespace {
 
 constexpr double shortestTurn = 3e5;
-constexpr double slices = 30.0; // in the kernel's work so far: the shares are reviewed after each
-constexpr double highestRatio =
-    100.0; // SCIP keeps a little, for its heuristics and for users' event handlers
-constexpr double wonRatio = 30.0;
-constexpr double deepestFall = 32.0; // of the ratio, below where it starts
-constexpr double leastPartBySearch = 0.2;
+constexpr double slices = 30.0;   // in the kernel's work so far: the shares are reviewed after each
+constexpr double headStart = 1e7; // for its tree in the opening, which is all that easy models need
+constexpr double besideHelpers = 0.15; // the ratio that keeps their search up to date
 constexpr double clearLead = 4.0;
 constexpr double nodesInRootBranching = 10.0;
 constexpr double lpsInADive = 2.0; // times the first LP's iterations
+
+double slice(double workSoFar) { return std::max(shortestTurn, workSoFar / slices); }
 
 } // namespace
 
@@ -26,8 +25,7 @@ Schedule::Schedule(SCIP* scip, Terms terms)
     : scip_(scip), terms_(std::move(terms)), throttle_(scip, terms_.mayThrottle), account_(scip),
       sweep_(scip),
       watcher_(std::make_shared<SubMipWatcher>(std::bind_front(&Schedule::allowsSubMip, this))),
-      provers_(scip, terms_.options), scouting_(scip, terms_.options),
-      evenRatio_(std::min(strategy_.share / (1.0 - strategy_.share), highestRatio)) {
+      provers_(scip, terms_.options), lns_(scip, terms_.options) {
     watchSubMips(scip, watcher_);
 }
 
@@ -61,15 +59,16 @@ SCIP_RESULT Schedule::whilePresolving() {
         return SCIP_DIDNOTRUN;
     }
     const double wanted = options.stress.turn > 0 ? static_cast<double>(options.stress.turn)
-                                                  : strategy_.opening * meter_.ofPresolving();
+                                                  : openingWork(strategy_, meter_.ofPresolving());
     const double work = std::min(wanted, roomUnderLimits());
     run_.root = work > 0.0 ? snapshotOfConstraints(scip_) : nullptr;
-    if (run_.root &&
-        (options.stress.turn > 0 || kernel::extentOf(run_.root->lp).setUpWork() < work)) {
+    if (run_.root && (options.stress.turn > 0 ||
+                      kernel::extentOf(run_.root->lp, strategy_.tableau).setUpWork() < work)) {
         startProver();
         const auto start = std::chrono::steady_clock::now();
         run_.judge = judgeOf(*run_.root);
-        provers_.advance(*run_.judge, work, kernel::unbounded);
+        open(work);
+        openingWork_ = provers_.leadersWork();
         seconds_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
         charge();
     }
@@ -82,6 +81,23 @@ SCIP_RESULT Schedule::whilePresolving() {
     }
     dropSearches();
     return hasClosedAll_ && terms_.mayEndPresolving ? SCIP_CUTOFF : SCIP_DIDNOTRUN;
+}
+
+// A dive comes early, since a solution outlives the opening and a tree does not.
+void Schedule::open(double work) {
+    const double round = kernel::Lns::leastRound(run_.root->lp.matrix.entries());
+    while (kernelsWork() + 1 <= work && !provers_.isEmpty() && provers_.finished() == nullptr &&
+           !run_.judge->shouldStop()) {
+        const double ratio = lnsRatio();
+        const bool isDue = !lns_.hasDived() || lns_.leadersWork() < ratio * provers_.leadersWork();
+        const double left = work - kernelsWork();
+        if (ratio > 0.0 && isDue && provers_.leadersWork() > headStart) {
+            lns_.advance(*run_.judge, *run_.root, std::min(round, left));
+        } else {
+            provers_.advance(*run_.judge, std::min(slice(kernelsWork()), left), kernel::unbounded);
+        }
+        shareBest();
+    }
 }
 
 SCIP_RESULT Schedule::whileSolving(Moment moment) {
@@ -102,7 +118,7 @@ SCIP_RESULT Schedule::whileSolving(Moment moment) {
     const KernelOptions& options = terms_.options;
     if (options.keep || (options.stress.waitsForTree && isAtRoot)) {
         if (options.keep && moment == Moment::branching && isAtRoot &&
-            kernel::extentOf(run_.root->lp)
+            kernel::extentOf(run_.root->lp, strategy_.tableau)
                 .fits(strategy_.size, resourcesFor(scip_, options).memory)) {
             options.keep(keptRoot(scip_, *run_.root));
             isOut_ = true;
@@ -124,7 +140,7 @@ SCIP_RESULT Schedule::whileSolving(Moment moment) {
 }
 
 void Schedule::lookAtRoot() {
-    if (const long long lps = SCIPgetNNodeLPIterations(scip_);
+    if (const long long lps = SCIPgetNLPIterations(scip_) - SCIPgetNDivingLPIterations(scip_);
         std::exchange(run_.lps, lps) == lps) {
         return;
     }
@@ -133,14 +149,11 @@ void Schedule::lookAtRoot() {
     if (isFirst) {
         run_.judge = judgeOf(*run_.root);
         run_.firstLpAt = meter_.work();
-        run_.firstObjective = run_.root->objective;
         run_.firstLpIterations = std::max<double>(
             run_.firstLpIterations, static_cast<double>(SCIPgetNRootFirstLPIterations(scip_)));
         run_.nodesBefore = SCIPgetNTotalNodes(scip_) - chargedNodes_;
     }
-    if (scouting_.scouts() != nullptr) {
-        scouting_.scouts()->setRelaxation(run_.root->values, run_.root->reducedCosts);
-    }
+    lns_.noteNewRoot();
 }
 
 double Schedule::workAhead(Moment moment, double latestStep) const {
@@ -171,8 +184,8 @@ bool Schedule::allowsSubMip(const Meter::Terms& added, double work, bool hasSolu
     meter_.add(added);
     subMipsWork_ += Meter::workOf(added);
     provers_.keepGoing();
-    if (scouting_.scouts() != nullptr) {
-        scouting_.scouts()->keepGoing();
+    if (lns_.search() != nullptr) {
+        lns_.search()->keepGoing();
     }
     const kernel::Search* finished = provers_.finished();
     const bool isInVain = !hasSolution && work > strategy_.idling * (meter_.work() + kernelsWork());
@@ -184,10 +197,8 @@ void Schedule::takeTurns(double scipsWork) {
     const auto start = std::chrono::steady_clock::now();
     const double before = kernelsWork();
     run_.judge->readLimits();
-    noteGap(false);
-    if (scouting_.scouts() != nullptr && !run_.judge->shouldStop()) {
-        scouting_.scouts()->keepInTouch(*run_.judge);
-        noteGap(true);
+    if (lns_.search() != nullptr && !run_.judge->shouldStop()) {
+        lns_.search()->keepInTouch(*run_.judge);
     }
     keepInTouch();
     const auto isOver = [&] {
@@ -195,8 +206,8 @@ void Schedule::takeTurns(double scipsWork) {
     };
     const bool isStressed = terms_.options.stress.turn > 0;
     for (bool goesOn = true; goesOn && !isOver();) {
-        const bool hasScouted = scout(scipsWork);
-        goesOn = ((!isOver() && prove(scipsWork)) || hasScouted) && !isStressed;
+        const bool hasSearched = searchAround(scipsWork);
+        goesOn = ((!isOver() && prove(scipsWork)) || hasSearched) && !isStressed;
         if (kernelsWork() > before) {
             charge();
             keepInTouch();
@@ -205,43 +216,49 @@ void Schedule::takeTurns(double scipsWork) {
     if (limitsNodes(scip_) ||
         SCIPisStopped(scip_) != 0) { // work between turns would pass the limit
         pause();
-    } else if (scouting_.scouts() != nullptr &&
-               (!provers_.hasHelpers() || scouting_.ratio() > ratio())) {
+    } else if (terms_.options.threads > 1 && !isOver() && strategy_.lns > 0.0 &&
+               (!provers_.hasHelpers() || lnsRatio() > proversRatio())) {
         provers_.stopHelpers();
-        scouting_.scouts()->callHelpers();
+        lns_.callHelpers(*run_.judge, *run_.root);
     }
     if (kernelsWork() > before) {
         seconds_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     }
 }
 
-// The kernel's work for each unit of SCIP's. A lead at the root says little, since the cuts that
-// decide the matter may be yet to come.
-double Schedule::ratio() const {
-    const double lead = std::pow(provers_.leadOver(run_.course), strategy_.boldness);
-    const double most =
-        run_.isRootOver ? std::max(wonRatio, evenRatio_) : strategy_.rooting * partBySearch();
-    return std::min(std::max(evenRatio_ * lead, evenRatio_ / deepestFall), most);
+double Schedule::proversRatio() const {
+    const double lead = provers_.leadOver(run_.course);
+    return run_.isRootOver
+               ? ratioInTree(strategy_, lead)
+               : ratioAtRoot(strategy_, lead,
+                             {.earlierLp = run_.course.boundAt(0.5),
+                              .lp = run_.root->objective,
+                              .searched = provers_.bound(),
+                              .goal = std::min(cutoffIn(scip_), run_.judge->sufficientBound())});
 }
 
-// Of the bound's rise since the first LP. Where cuts bring most of it, the kernel's work would be
-// done over with each new LP, and SCIP often ends at the root.
-double Schedule::partBySearch() const {
-    const double byCuts = run_.root->objective - run_.firstObjective;
-    if (byCuts <= 1e-6 * std::abs(run_.firstObjective)) {
-        return 1.0;
-    }
-    const double inAll = std::max(provers_.bound() - run_.firstObjective, byCuts);
-    return std::max(1.0 - (byCuts / inAll), leastPartBySearch);
+double Schedule::lnsRatio() {
+    const double cutoff = cutoffIn(scip_);
+    const double bound =
+        kernel::isFinite(run_.root->objective) ? run_.root->objective : provers_.bound();
+    const double gap = std::min((cutoff - bound) * SCIPgetTransObjscale(scip_), 1e18);
+    lnsRatio_.note(kernel::isFinite(cutoff) ? gap : kernel::unbounded,
+                   meter_.work() + kernelsWork(), run_.root->lp.matrix.entries());
+    return lnsRatio_.of(strategy_);
 }
 
+// A ratio that has risen holds for the past too, so a search that is about to win need not wait.
 bool Schedule::prove(double scipsWork) {
-    const double used = provers_.leadersWork() - run_.proversWorkBefore;
+    const double ratio = proversRatio();
+    run_.proversCredit.earn(provers_.hasHelpers() ? std::min(ratio, besideHelpers) : ratio,
+                            scipsWork);
+    const double arrears = (ratio * scipsWork) - (provers_.allWork() - run_.proversWorkBefore);
     const auto forced = static_cast<double>(terms_.options.stress.turn);
-    const double earned = forced > 0.0 ? forced : (ratio() * scipsWork) - used;
+    const double earned = forced > 0.0 ? forced : std::max(run_.proversCredit.left(), arrears);
     const double credit = std::min(earned, roomUnderLimits());
-    const double slice = std::max(shortestTurn, used / slices);
-    if (credit <= 0.0 || (earned < slice && forced == 0.0)) {
+    const double before = provers_.leadersWork();
+    const double turn = slice(before - run_.leadersWorkBefore);
+    if (credit <= 0.0 || (earned < turn && forced == 0.0)) {
         return false;
     }
     // A core that was too large may not stay so, since reduced costs fix more as the cutoff falls.
@@ -254,10 +271,11 @@ bool Schedule::prove(double scipsWork) {
         return false;
     }
     const bool hasWorked =
-        provers_.advance(*run_.judge, forced > 0.0 ? credit : std::min(credit, slice),
+        provers_.advance(*run_.judge, forced > 0.0 ? credit : std::min(credit, turn),
                          forced > 0.0 ? kernel::unbounded : credit);
-    if (hasWorked && scouting_.scouts() != nullptr) {
-        scouting_.scouts()->stopHelpers();
+    run_.proversCredit.spend(provers_.leadersWork() - before, credit);
+    if (hasWorked && lns_.search() != nullptr) {
+        lns_.search()->stopHelpers();
     }
     return hasWorked;
 }
@@ -283,31 +301,20 @@ std::string Schedule::obstacle() const {
                          std::to_string(std::llround(extent->columns)) + " free columns";
 }
 
-// They earn as the others work, and at their present ratio: luck is no claim on the past.
-bool Schedule::scout(double scipsWork) {
-    const double others = run_.scipsWorkBefore + scipsWork + provers_.leadersWork();
-    scoutsCredit_ += scouting_.ratio() * std::max(others - othersWork_, 0.0);
-    othersWork_ = std::max(othersWork_, others);
-    const double round = kernel::Scouts::leastRound(run_.root->lp.matrix.entries());
-    const bool isForced = terms_.options.stress.turn > 0 && strategy_.scouting > 0.0 &&
-                          scouting_.leadersWork() <= others;
-    if (roomUnderLimits() < round || (scoutsCredit_ < round && !isForced)) {
+bool Schedule::searchAround(double scipsWork) {
+    const double others = run_.scipsWorkBefore + scipsWork + provers_.leadersWork() - openingWork_;
+    const double ratio = lnsRatio();
+    lnsCredit_.earn(lns_.hasHelpers() ? 0.0 : ratio, others);
+    const double round = kernel::Lns::leastRound(run_.root->lp.matrix.entries());
+    const bool isForced =
+        terms_.options.stress.turn > 0 && ratio > 0.0 && lns_.leadersWork() <= others;
+    if (roomUnderLimits() < round || (lnsCredit_.left() < round && !isForced)) {
         return false;
     }
-    noteGap(false);
-    const double before = scouting_.leadersWork();
-    scouting_.advance(*run_.judge, *run_.root);
-    scoutsCredit_ -= scouting_.leadersWork() - before;
-    noteGap(true);
+    const double before = lns_.leadersWork();
+    lns_.advance(*run_.judge, *run_.root, round);
+    lnsCredit_.spend(lns_.leadersWork() - before, lnsCredit_.left());
     return true;
-}
-
-void Schedule::noteGap(bool isDueToScouts) {
-    const double cutoff = cutoffIn(scip_);
-    const double bound = std::max(SCIPgetLowerbound(scip_), provers_.bound());
-    const double gap = kernel::isFinite(cutoff) ? (cutoff - bound) * SCIPgetTransObjscale(scip_)
-                                                : kernel::unbounded;
-    scouting_.noteGap(gap, meter_.work() + kernelsWork(), isDueToScouts);
 }
 
 void Schedule::keepInTouch() {
@@ -325,8 +332,8 @@ void Schedule::shareBest() {
     if (std::exchange(run_.solutions, solutions) != solutions || hasRefused) {
         const std::vector<double> best = bestValues(scip_, run_.judge->variables());
         provers_.setBest(best);
-        if (scouting_.scouts() != nullptr) {
-            scouting_.scouts()->setBest(best, run_.judge->cutoff());
+        if (lns_.search() != nullptr) {
+            lns_.search()->setBest(best, run_.judge->cutoff());
         }
     }
 }
@@ -405,12 +412,15 @@ void Schedule::charge() {
     }
 }
 
-double Schedule::kernelsWork() const { return provers_.leadersWork() + scouting_.leadersWork(); }
+double Schedule::kernelsWork() const { return provers_.leadersWork() + lns_.leadersWork(); }
 
-kernel::Counts Schedule::counts() const { return provers_.counts() += scouting_.counts(); }
+kernel::Counts Schedule::counts() const { return provers_.counts() += lns_.counts(); }
 
-double Schedule::helperSeconds() const {
-    return provers_.helperSeconds() + scouting_.helperSeconds();
+Tally Schedule::tally() const {
+    return {.counts = counts(),
+            .seconds = seconds_,
+            .helperSeconds = provers_.helperSeconds() + lns_.helperSeconds(),
+            .scipsTerms = meter_.terms()};
 }
 
 void Schedule::endNode() {
@@ -422,19 +432,20 @@ void Schedule::endNode() {
 
 void Schedule::pause() {
     provers_.stopHelpers();
-    if (scouting_.scouts() != nullptr) {
-        scouting_.scouts()->stopHelpers();
+    if (lns_.search() != nullptr) {
+        lns_.search()->stopHelpers();
     }
 }
 
 void Schedule::dropSearches() {
     pause();
     provers_.clear();
-    scouting_.endRun();
+    lns_.endRun();
     const double scipsWorkBefore = run_.scipsWorkBefore;
     run_ = {};
     run_.scipsWorkBefore = scipsWorkBefore;
-    run_.proversWorkBefore = provers_.leadersWork();
+    run_.leadersWorkBefore = provers_.leadersWork();
+    run_.proversWorkBefore = provers_.allWork();
 }
 
 void Schedule::endRun() {

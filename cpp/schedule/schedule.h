@@ -9,16 +9,15 @@
 
 #include "schedule/judge.h"
 #include "schedule/limits.h"
+#include "schedule/lns_runner.h"
 #include "schedule/provers.h"
-#include "schedule/scouting.h"
+#include "schedule/shares.h"
 #include "schedule/sub_mips.h"
+#include "schedule/tally.h"
 #include "schedule/throttle.h"
 #include "schedule/tree.h"
 
 namespace fastbranch {
-
-// What SCIP is about to do.
-enum class Moment : std::uint8_t { presolving, cuts, heuristics, branching, node };
 
 class Schedule {
 public:
@@ -44,15 +43,13 @@ public:
     [[nodiscard]] kernel::Counts counts() const;
     // Of SCIP's count of nodes, those that stand for the kernel's work.
     [[nodiscard]] long long chargedNodes() const { return chargedNodes_; }
-    [[nodiscard]] const Meter& meter() const { return meter_; }
-    // For reports alone: the time in its turns, and the CPU time of the other threads.
-    [[nodiscard]] double seconds() const { return seconds_; }
-    [[nodiscard]] double helperSeconds() const;
+    [[nodiscard]] Tally tally() const;
     // Why the kernel's own search stayed out, or "".
     [[nodiscard]] std::string obstacle() const;
 
 private:
     SCIP_RESULT whilePresolving();
+    void open(double work);
     SCIP_RESULT whileSolving(Moment moment);
     void lookAtRoot();
     void throttle(Moment moment);
@@ -60,9 +57,8 @@ private:
     void takeTurns(double scipsWork);
     bool prove(double scipsWork);
     void startProver();
-    bool scout(double scipsWork);
+    bool searchAround(double scipsWork);
     void keepInTouch();
-    void noteGap(bool isDueToScouts);
     void shareBest();
     void passBoundOn();
     SCIP_RESULT putBack();
@@ -70,8 +66,8 @@ private:
     void stepBack();
     void dropSearches();
 
-    [[nodiscard]] double ratio() const;
-    [[nodiscard]] double partBySearch() const;
+    [[nodiscard]] double proversRatio() const;
+    double lnsRatio();
     [[nodiscard]] double kernelsWork() const;
     [[nodiscard]] double nodesPrice() const;
     [[nodiscard]] double roomUnderLimits() const;
@@ -88,7 +84,7 @@ private:
     BoundSweep sweep_;
     std::shared_ptr<const SubMipWatcher> watcher_;
     Provers provers_;
-    Scouting scouting_;
+    LnsRunner lns_;
 
     // What a restart ends.
     struct Run {
@@ -98,8 +94,9 @@ private:
         Course course;                // SCIP's, from its first LP
         double scipsWorkBefore = 0.0; // the run
         double proversWorkBefore = 0.0;
-        double firstLpAt = 0.0; // in SCIP's work
-        double firstObjective = 0.0;
+        double leadersWorkBefore = 0.0; // of that, on this thread
+        double firstLpAt = 0.0;         // in SCIP's work
+        Credit proversCredit;
         bool isRootOver = false;
         double firstLpIterations = 0.0;
         double treeAt = 0.0;
@@ -111,10 +108,10 @@ private:
     };
     Run run_;
 
-    double evenRatio_;
-    double scoutsCredit_ = 0.0;
-    double othersWork_ = 0.0; // for which the scouts have been paid
-    double latestWork_ = 0.0; // SCIP's, at the latest offer
+    LnsRatio lnsRatio_;
+    Credit lnsCredit_;
+    double openingWork_ = 0.0; // the provers'
+    double latestWork_ = 0.0;  // SCIP's, at the latest offer
     double subMipsWork_ = 0.0;
     double chargedWork_ = 0.0;
     long long chargedNodes_ = 0;

@@ -1,6 +1,7 @@
 #include "schedule/snapshot.h"
 
 #include "branching/features.h"
+#include "kernel/score.h"
 #include "scip/error.h"
 #include "scip/solver.h"
 

@@ -1,7 +1,7 @@
 // SCIP's problem in the kernel's terms.
 #pragma once
 
-#include "kernel/alone.h"
+#include "model/root.h"
 #include "scip/api.h"
 
 #include <memory>

@@ -1,7 +1,7 @@
 // Brings what the kernel has proven into SCIP's tree.
 #pragma once
 
-#include "kernel/walker.h"
+#include "kernel/depth_first.h"
 #include "scip/api.h"
 
 namespace fastbranch {

@@ -445,7 +445,6 @@
     X(int, SCIPgetNPresolRounds, (SCIP*)) \
     X(long long, SCIPgetNNZs, (SCIP*)) \
     X(long long, SCIPgetNLPs, (SCIP*)) \
-    X(long long, SCIPgetNNodeLPIterations, (SCIP*)) \
     X(long long, SCIPgetNDivingLPIterations, (SCIP*)) \
     X(long long, SCIPgetNRootFirstLPIterations, (SCIP*)) \
     X(double, SCIPgetSolvingTime, (SCIP*)) \

@@ -1,5 +1,8 @@
 #include "solve/plugin.h"
 
+#include "schedule/judge.h"
+#include "schedule/sub_mips.h"
+#include "schedule/tree.h"
 #include "scip/error.h"
 
 namespace fastbranch {
@@ -179,9 +182,9 @@ GuardAction guardAction(SCIP* scip) {
     return session != nullptr ? session->action() : GuardAction::notUsed;
 }
 
-const Schedule* scheduleIn(SCIP* scip) {
+std::optional<Tally> tallyOf(SCIP* scip) {
     const Session* session = sessionIn(scip);
-    return session != nullptr ? session->schedule() : nullptr;
+    return session != nullptr ? session->tally() : std::nullopt;
 }
 
 Effort effortOf(SCIP* scip) {

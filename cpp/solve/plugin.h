@@ -17,7 +17,7 @@ Session* sessionIn(SCIP* scip);
 bool isAttached(SCIP* scip);
 // These also serve a SCIP without a rule.
 GuardAction guardAction(SCIP* scip);
-const Schedule* scheduleIn(SCIP* scip);
+std::optional<Tally> tallyOf(SCIP* scip);
 Effort effortOf(SCIP* scip);
 
 } // namespace fastbranch

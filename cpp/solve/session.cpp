@@ -1,6 +1,16 @@
 #include "solve/session.h"
 
+#include "schedule/schedule.h"
+
 namespace fastbranch {
+
+Session::Session(SCIP* scip) : scip_(scip), sentry_(scip, settings_), brancher_(scip, {}) {}
+
+Session::~Session() = default;
+
+std::optional<Tally> Session::tally() const {
+    return schedule_ ? std::optional(schedule_->tally()) : std::nullopt;
+}
 
 void Session::setRule(Rule rule, Tenure tenure, Notify notify) {
     rule_ = std::move(rule);

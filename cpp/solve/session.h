@@ -7,7 +7,7 @@
 #include "branching/brancher.h"
 #include "branching/lazy_rows.h"
 #include "plan/plan.h"
-#include "schedule/schedule.h"
+#include "schedule/tally.h"
 #include "solve/sentry.h"
 
 namespace fastbranch {
@@ -21,9 +21,12 @@ struct Effort {
     long long iterations;
 };
 
+class Schedule;
+
 class Session {
 public:
-    explicit Session(SCIP* scip) : scip_(scip), sentry_(scip, settings_), brancher_(scip, {}) {}
+    explicit Session(SCIP* scip);
+    ~Session();
 
     // Between solves.
     void setRule(Rule rule, Tenure tenure, Notify notify);
@@ -62,8 +65,8 @@ public:
         return fellBack_ ? GuardAction::fellBack : plan_.action;
     }
     [[nodiscard]] std::string reason() const;
-    // Null unless the plan has the kernel.
-    [[nodiscard]] const Schedule* schedule() const { return schedule_.get(); }
+    // None unless the plan has the kernel.
+    [[nodiscard]] std::optional<Tally> tally() const;
     [[nodiscard]] Effort effort() const;
 
 private:

@@ -18,7 +18,7 @@ Vector = NDArray[np.float64]
 _CHILDREN, _CHILD_WIDTH = ("down", "auto", "up"), 0.6  # a third of the first samples change it
 _USUAL_SPREAD, _LARGEST_UNIT = 0.5, 4.0
 # These have no say in a run alone.
-OF_SCHEDULE = ("share", "size", "opening", "rooting", "boldness", "renewal", "idling", "scouting")
+OF_SCHEDULE = ("share", "size", "opening", "rooting", "boldness", "renewal", "idling", "lns")
 _OF_SOLUTIONS = ("growth", "improving", "up_first")  # nor these in a proof alone
 # What one unit of the vector does to a weight, to the log of a knob, and to any other knob.
 _WEIGHT_STEP, _LOG_STEP, _STEP = 0.6, 2.5, 1.5
@@ -103,6 +103,6 @@ class Genome:
     def _knob(self, name: str, step: float) -> float:
         usual, least, most, _ = self._knobs[name]
         start = (self._kernel or {}).get(name, usual)
-        is_a_size = least >= 0 and 0 < usual < most and start > 0
+        is_a_size = least >= 0 and usual < most and start > 0
         value = start * math.exp(min(_LOG_STEP * step, 50)) if is_a_size else start + _STEP * step
         return float(np.clip(float(f"{value:.3g}"), least, most))

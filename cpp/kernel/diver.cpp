@@ -1,0 +1,74 @@
+#include "kernel/diver.h"
+
+namespace fastbranch::kernel {
+namespace {
+
+constexpr double firstPace = 0.1;
+constexpr std::size_t fewEnough = 8; // fractional columns
+constexpr double shrunk = 0.6;       // of the columns are left
+constexpr double noise = 0.1;
+
+double uniform(std::minstd_rand& random) {
+    return static_cast<double>(random()) / std::minstd_rand::max();
+}
+
+} // namespace
+
+// Raising a variable, such as a set-up or an assignment, usually decides more than lowering it.
+void Diver::start(Node root, std::vector<double> guide, std::minstd_rand& random) {
+    const bool isFirst = !node_.model;
+    leaning_ = isFirst || random() % 2 == 0 ? 0.0 : 0.5;
+    node_ = std::move(root);
+    guide_ = std::move(guide);
+    pace_ = firstPace;
+    stepsLeft_ = node_.model->columnCount(); // general integers could be narrowed for ever
+    isBusy_ = true;
+}
+
+void Diver::step(double limit, std::minstd_rand& random) {
+    const auto all = solver_->relaxation().fractional(*node_.model, node_.lp);
+    isBusy_ = all.size() > fewEnough && node_.bound < limit && stepsLeft_-- > 0;
+    if (!isBusy_) {
+        return;
+    }
+    rank(all, random);
+    const auto count = 1 + static_cast<std::size_t>(pace_ * static_cast<double>(all.size()));
+    if (!isOpenAfter(std::span(branches_).first(count), limit)) {
+        pace_ /= 2;
+        isBusy_ = count > 1 || isOpenAfter(std::array{branches_.front().other()}, limit);
+    }
+    if (node_.lp.freeColumns() < shrunk * node_.model->columnCount()) {
+        solver_->rebuild(node_);
+        isBusy_ = solver_->solve(node_, limit, node_.lp.mostSteps()) == State::solved && isBusy_;
+    }
+}
+
+void Diver::rank(std::span<const Fractional> all, std::minstd_rand& random) {
+    std::vector<std::pair<double, Branch>> keyed;
+    for (const Fractional& one : all) {
+        const double aim = guide_.empty() ? std::floor(one.value) + leaning_ : one.value;
+        const double own = guide_.empty() ? one.value : guide_[node_.model->origin[one.column]];
+        const Branch branch{.column = one.column, .up = own > aim, .value = one.value};
+        keyed.emplace_back(branch.distance() + (noise * uniform(random)), branch);
+    }
+    std::ranges::stable_sort(keyed, {}, &decltype(keyed)::value_type::first);
+    branches_.resize(keyed.size());
+    std::ranges::transform(keyed, branches_.begin(), &decltype(keyed)::value_type::second);
+    counts_->work += 60 * std::ssize(all);
+}
+
+bool Diver::isOpenAfter(std::span<const Branch> branches, double limit) {
+    ++counts_->nodes;
+    trial_ = node_;
+    counts_->work += copyWork(node_);
+    for (const Branch& branch : branches) {
+        solver_->impose(trial_, branch);
+    }
+    if (solver_->solve(trial_, limit, trial_.lp.mostSteps()) != State::solved) {
+        return false;
+    }
+    std::swap(node_, trial_);
+    return true;
+}
+
+} // namespace fastbranch::kernel

@@ -1,0 +1,271 @@
+#include "kernel/lns.h"
+
+#include "kernel/diver.h"
+#include "kernel/submodel.h"
+
+namespace fastbranch::kernel {
+namespace {
+
+constexpr double firstSize = 60.0;
+constexpr double resizing = 1.2;
+constexpr double leastWork = 1e6;       // of a round
+constexpr double workForAnEntry = 1000; // of the whole, so that cutting out is a small part
+constexpr double roundsInAll = 100.0;   // a round grows to this fraction of all their work
+constexpr double memory = 0.9;          // of an arm's record, with each of its rounds
+constexpr double forgiveness = 0.7;     // of its work, with each new LP
+constexpr double hope = 0.3;            // the gains with which an arm starts
+constexpr long long treeInLps = 2;
+constexpr long long turnWork = 100'000;
+constexpr double leastGain = 1e-8; // of the objective, that is worth another search
+
+} // namespace
+
+// Its pseudocosts serve all of its rounds.
+struct Lns::Worker {
+    Worker(const Strategy& strategy, int columns, unsigned seed)
+        : processor(strategy, Score(strategy.weights, {}), columns, counts),
+          tree(processor, counts), diver(processor.solver(), counts), random(seed) {}
+
+    Counts counts;
+    Counts reported;
+    NodeProcessor processor;
+    DepthFirst tree;
+    Diver diver;
+    std::minstd_rand random;
+    Round round;
+};
+
+Lns::Lns(const Lp& lp, Indices indices, Strategy strategy, Resources resources, Lore lore)
+    : strategy_(std::move(strategy)), resources_(std::move(resources)), frame_(lp),
+      neighbourhoods_(std::move(indices)), lore_(std::move(lore)) {
+    lore_.arms.resize(diving() + 1, {.size = firstSize});
+    for (int k = 0; k < resources_.threads; ++k) {
+        workers_.push_back(std::make_unique<Worker>(strategy_, static_cast<int>(lp.columns.size()),
+                                                    k + 1 + (lore_.counts.work % 1000003)));
+    }
+}
+
+Lns::~Lns() = default;
+
+void Lns::setRelaxation(Lp lp, std::span<const double> values,
+                        std::span<const double> reducedCosts) {
+    workers_.front()->counts.work += 60L * lp.matrix.entries();
+    auto terrain = std::make_shared<Terrain>(frame_.inward(std::move(lp)));
+    // Integers keep their unit, and only their reduced costs are read.
+    auto solution = std::make_shared<LpSolution>(
+        LpSolution{.values = frame_.inward(values),
+                   .reducedCosts = {reducedCosts.begin(), reducedCosts.end()}});
+    const std::scoped_lock lock(mutex_);
+    landscape_.terrain = std::move(terrain);
+    for (const int kind : {diving(), int{Neighbourhoods::aroundLp}}) { // they may do better now
+        lore_.arms[kind].work *= forgiveness;
+    }
+    landscape_.relaxed = values.empty() ? nullptr : std::move(solution);
+}
+
+void Lns::setBest(std::span<const double> solution, double cutoff) {
+    const std::scoped_lock lock(mutex_);
+    const double limit = frame_.limitFor(cutoff);
+    if (unjudged_.empty() || limit < cutoff_) {
+        unjudged_.clear();
+        landscape_.best = solution.empty()
+                              ? nullptr
+                              : std::make_shared<std::vector<double>>(frame_.inward(solution));
+        const bool isWhole = landscape_.terrain->model.lp.wholeObjective;
+        cutoff_ = isFinite(limit) && !isWhole ? limit - (leastGain * std::abs(limit)) : limit;
+    }
+}
+
+void Lns::advance(Host& host, long long work) {
+    Worker& own = *workers_.front();
+    for (const long long until = own.counts.work + work;
+         own.counts.work < until && !host.shouldStop();) {
+        takeTurn(own);
+        if (own.round.kind < 0) {
+            break;
+        }
+    }
+    keepInTouch(host);
+}
+
+void Lns::callHelpers() {
+    const auto step = [this](int number) {
+        try {
+            takeTurn(*workers_[number]);
+            return true;
+        } catch (const std::bad_alloc&) {
+            workers_[number]->round = {};
+            return false;
+        }
+    };
+    crew_.start(resources_.threads - 1, {.step = step, .leave = [](int /*number*/) {}});
+}
+
+void Lns::keepInTouch(Host& host) {
+    std::unique_lock lock(mutex_);
+    std::vector<double> solution = std::exchange(unjudged_, {});
+    lock.unlock();
+    if (solution.empty()) {
+        return;
+    }
+    frame_.outward(solution);
+    host.offer(solution);
+}
+
+void Lns::takeTurn(Worker& own) {
+    Round& round = own.round;
+    if (round.kind < 0) {
+        begin(own);
+    } else if (own.diver.isBusy()) {
+        own.diver.step(cutoff_, own.random);
+        if (!own.diver.isBusy()) {
+            own.tree.start(own.diver.node());
+            round.workAtEnd = own.counts.work + round.work;
+        }
+    } else if (!own.tree.isBusy() || own.counts.work >= round.workAtEnd) {
+        learn(own, !own.tree.isBusy());
+    } else if (auto region =
+                   own.tree.walk(cutoff_, {.nodes = endless, .work = own.counts.work + turnWork},
+                                 resources_.memory / resources_.threads)) {
+        judge(own, std::move(region->solution));
+    }
+    const std::scoped_lock lock(mutex_);
+    lore_.counts += own.counts - std::exchange(own.reported, own.counts);
+}
+
+// Each kind is drawn in proportion to its gains for its work, with a hopeful prior.
+Lns::Round Lns::plan(std::minstd_rand& random) {
+    const std::scoped_lock lock(mutex_);
+    const double work = roundsWork();
+    int kind = diving();
+    double largest = -1.0;
+    for (int k = 0; k <= diving() && landscape_.relaxed; ++k) {
+        const Arm& arm = lore_.arms[k];
+        const bool needsBest = k != Neighbourhoods::aroundLp && k != diving();
+        const double rate = (arm.gains + hope) / (arm.work + work);
+        const double drawn =
+            rate / -std::log(static_cast<double>(random()) / (std::minstd_rand::max() + 1.0));
+        if (drawn > largest && (landscape_.best || !needsBest)) {
+            kind = k;
+            largest = drawn;
+        }
+    }
+    const double patience = landscape_.best ? 1.0 : 1.0 + lore_.arms[kind].rounds;
+    return {.kind = kind,
+            .size = static_cast<std::size_t>(lore_.arms[kind].size),
+            .work = std::llround(patience * work),
+            .landscape = landscape_};
+}
+
+void Lns::begin(Worker& own) {
+    Round& round = own.round = plan(own.random);
+    round.workBefore = own.counts.work;
+    own.tree.abandon();
+    const Model& whole = round.landscape.terrain->model;
+    own.counts.work += 100L * whole.columnCount();
+    std::optional<Model> part;
+    if (round.kind == diving()) {
+        part.emplace(whole, whole.wholeDomain(), whole.places());
+        own.counts.work += 30L * whole.lp.matrix.entries();
+    } else {
+        const std::vector<int> free =
+            neighbourhoods_.pick(round.kind, round.size, round.landscape, own.random);
+        const bool isAroundLp = round.kind == Neighbourhoods::aroundLp;
+        part = cutOut(*round.landscape.terrain, free,
+                      isAroundLp ? round.landscape.relaxed->values : *round.landscape.best,
+                      own.counts);
+    }
+    if (!part) {
+        return;
+    }
+    if (!extentOf(part->lp, strategy_.tableau)
+             .fits(strategy_.size, resources_.memory / resources_.threads)) {
+        round.workBefore -= round.work; // so that the bandit turns to other kinds
+        learn(own, false);
+        return;
+    }
+    const long long before = own.counts.work;
+    Node root = own.processor.solver().rootOf(std::move(*part),
+                                              round.landscape.relaxed ? cutoff_.load() : unbounded);
+    // A first LP that has used up the round would be wasted without a search after it.
+    round.workAtEnd =
+        own.counts.work + std::max(round.work, treeInLps * (own.counts.work - before));
+    if (round.kind == diving() || round.kind == Neighbourhoods::aroundLp) {
+        dive(own, std::move(root));
+    } else {
+        own.tree.start(root);
+    }
+}
+
+void Lns::dive(Worker& own, Node root) {
+    const Landscape& landscape = own.round.landscape;
+    if (!landscape.relaxed) {
+        const Model& model = *root.model;
+        std::vector<double> costs(landscape.terrain->model.columnCount());
+        const std::vector<double> local = root.lp.reducedCosts(model);
+        for (int j = 0; j < model.columnCount(); ++j) {
+            costs[model.origin[j]] = local[j];
+        }
+        auto solution = std::make_shared<LpSolution>(
+            LpSolution{.values = model.expanded(NodeSolver::pointOf(root, false)),
+                       .reducedCosts = std::move(costs)});
+        const std::scoped_lock lock(mutex_);
+        landscape_.relaxed = landscape_.relaxed ? landscape_.relaxed : std::move(solution);
+    }
+    const bool isGuided = landscape.best && landscape.relaxed && own.random() % 3 == 0;
+    own.diver.start(std::move(root), isGuided ? *landscape.best : std::vector<double>(),
+                    own.random);
+}
+
+// It is taken on trust until the host has seen it.
+void Lns::judge(Worker& own, std::vector<double> solution) {
+    const Lp& lp = own.round.landscape.terrain->model.lp;
+    own.counts.work += 2L * lp.matrix.entries();
+    if (solution.empty() || !isFeasible(lp, solution)) {
+        return;
+    }
+    const double objective = objectiveOf(lp, solution);
+    const std::scoped_lock lock(mutex_);
+    if (objective < cutoff_) {
+        own.round.hasGained = true;
+        unjudged_ = solution;
+        landscape_.best = std::make_shared<std::vector<double>>(std::move(solution));
+        cutoff_ = lp.wholeObjective ? justAbove(std::round(objective) - 1)
+                                    : objective - (leastGain * std::abs(objective)) - lp.epsilon;
+    }
+}
+
+void Lns::learn(Worker& own, bool isSolved) {
+    const Round round = std::exchange(own.round, {});
+    const long long work = own.counts.work - round.workBefore;
+    const std::scoped_lock lock(mutex_);
+    Arm& arm = lore_.arms[round.kind];
+    const bool wasEasy = isSolved && 2 * work < round.work;
+    const double factor = wasEasy ? std::pow(resizing, 3) : isSolved ? resizing : 1 / resizing;
+    const double most = std::max(round.landscape.terrain->model.columnCount(), 4);
+    arm.size = std::clamp(arm.size * factor, 4.0, most);
+    arm.work = (memory * arm.work) + static_cast<double>(work);
+    arm.gains = (memory * arm.gains) + (round.hasGained ? 1.0 : 0.0);
+    ++arm.rounds;
+}
+
+double Lns::leastRound(double nonzeros) { return std::max(leastWork, workForAnEntry * nonzeros); }
+
+double Lns::roundsWork() const {
+    return std::max(leastRound(landscape_.terrain->model.lp.matrix.entries()),
+                    static_cast<double>(lore_.counts.work) / roundsInAll);
+}
+
+bool Lns::hasDived() const {
+    const std::scoped_lock lock(mutex_);
+    return lore_.arms.back().rounds > 0;
+}
+
+Counts Lns::counts() const {
+    const std::scoped_lock lock(mutex_);
+    return lore_.counts;
+}
+
+long long Lns::leadersWork() const { return workers_.front()->counts.work; }
+
+} // namespace fastbranch::kernel
