@@ -4,6 +4,7 @@ namespace fastbranch::kernel {
 namespace {
 
 constexpr double firstPace = 0.1;
+constexpr double quickening = 1.5;   // after a step that went well
 constexpr std::size_t fewEnough = 8; // fractional columns
 constexpr double shrunk = 0.6;       // of the columns are left
 constexpr double noise = 0.1;
@@ -33,9 +34,18 @@ void Diver::step(double limit, std::minstd_rand& random) {
     }
     rank(all, random);
     const auto count = 1 + static_cast<std::size_t>(pace_ * static_cast<double>(all.size()));
-    if (!isOpenAfter(std::span(branches_).first(count), limit)) {
+    branches_.resize(count);
+    const std::size_t culprit = tryBranches(limit);
+    if (culprit > count) {
+        pace_ = std::min(pace_ * quickening, firstPace);
+    } else if (culprit < count || count == 1) {
+        branches_.resize(std::min(culprit + 1, count));
+        branches_.back() = branches_.back().other();
+        const bool isOpen = tryBranches(limit) > branches_.size();
+        pace_ /= isOpen ? 1 : 2;
+        isBusy_ = isOpen || count > 1;
+    } else {
         pace_ /= 2;
-        isBusy_ = count > 1 || isOpenAfter(std::array{branches_.front().other()}, limit);
     }
     if (node_.lp.freeColumns() < shrunk * node_.model->columnCount()) {
         solver_->rebuild(node_);
@@ -57,18 +67,26 @@ void Diver::rank(std::span<const Fractional> all, std::minstd_rand& random) {
     counts_->work += 60 * std::ssize(all);
 }
 
-bool Diver::isOpenAfter(std::span<const Branch> branches, double limit) {
+// Returns the first branch that propagation refutes; else their number if the LP is closed; else
+// more than that, and then they are taken.
+std::size_t Diver::tryBranches(double limit) {
     ++counts_->nodes;
     trial_ = node_;
     counts_->work += copyWork(node_);
-    for (const Branch& branch : branches) {
-        solver_->impose(trial_, branch);
+    for (std::size_t k = 0; k < branches_.size(); ++k) {
+        const auto [j, up, value] = branches_[k];
+        if (trial_.domain.lower[j] < value && value < trial_.domain.upper[j]) {
+            solver_->impose(trial_, branches_[k]);
+        }
+        if (!solver_->propagate(trial_)) {
+            return k;
+        }
     }
     if (solver_->solve(trial_, limit, trial_.lp.mostSteps()) != State::solved) {
-        return false;
+        return branches_.size();
     }
     std::swap(node_, trial_);
-    return true;
+    return branches_.size() + 1;
 }
 
 } // namespace fastbranch::kernel

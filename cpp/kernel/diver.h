@@ -22,7 +22,7 @@ public:
 
 private:
     void rank(std::span<const Fractional> all, std::minstd_rand& random);
-    bool isOpenAfter(std::span<const Branch> branches, double limit);
+    std::size_t tryBranches(double limit);
 
     NodeSolver* solver_;
     Counts* counts_;

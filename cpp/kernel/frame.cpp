@@ -111,8 +111,7 @@ void Frame::scale(Lp& lp) const {
         column.dualTolerance *= units_[j];
     }
     for (int i = 0; i < lp.matrix.lists(); ++i) {
-        const double most = extremesOf(lp.matrix[i], units_).most;
-        const double factor = most > 0.0 ? powerOfTwoNear(1.0 / most) : 1.0;
+        const double factor = factorOf(lp.matrix[i]);
         for (auto& [column, value] : lp.matrix[i]) {
             value *= units_[column] * factor;
         }
@@ -121,6 +120,11 @@ void Frame::scale(Lp& lp) const {
         lp.rows[i].lower = scaled(lp.rows[i].lower, factor);
         lp.rows[i].upper = scaled(lp.rows[i].upper, factor);
     }
+}
+
+double Frame::factorOf(std::span<const Entry> row) const {
+    const double most = extremesOf(row, units_).most;
+    return most > 0.0 ? powerOfTwoNear(1.0 / most) : 1.0;
 }
 
 std::vector<double> Frame::inward(std::span<const double> point) const {

@@ -18,6 +18,9 @@ public:
     [[nodiscard]] std::vector<double> inward(std::span<const double> point) const;
     void outward(std::span<double> point) const;
 
+    // By which it scales this row of the host.
+    [[nodiscard]] double factorOf(std::span<const Entry> row) const;
+
     // The host wants solutions below `cutoff`. The kernel wants those below this.
     [[nodiscard]] double limitFor(double cutoff) const;
     // Each errs to the side on which a bound stays valid, or a wanted bound is reached.

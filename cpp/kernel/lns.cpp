@@ -14,6 +14,7 @@ constexpr double roundsInAll = 100.0;   // a round grows to this fraction of all
 constexpr double memory = 0.9;          // of an arm's record, with each of its rounds
 constexpr double forgiveness = 0.7;     // of its work, with each new LP
 constexpr double hope = 0.3;            // the gains with which an arm starts
+constexpr double diveInRounds = 10.0;   // around the LP, until one has been made
 constexpr long long treeInLps = 2;
 constexpr long long turnWork = 100'000;
 constexpr double leastGain = 1e-8; // of the objective, that is worth another search
@@ -47,20 +48,17 @@ Lns::Lns(const Lp& lp, Indices indices, Strategy strategy, Resources resources, 
 
 Lns::~Lns() = default;
 
-void Lns::setRelaxation(Lp lp, std::span<const double> values,
-                        std::span<const double> reducedCosts) {
+void Lns::setRelaxation(Lp lp, LpSolution solution) {
     workers_.front()->counts.work += 60L * lp.matrix.entries();
     auto terrain = std::make_shared<Terrain>(frame_.inward(std::move(lp)));
-    // Integers keep their unit, and only their reduced costs are read.
-    auto solution = std::make_shared<LpSolution>(
-        LpSolution{.values = frame_.inward(values),
-                   .reducedCosts = {reducedCosts.begin(), reducedCosts.end()}});
+    solution.values = frame_.inward(solution.values);
+    auto relaxed = std::make_shared<LpSolution>(std::move(solution));
     const std::scoped_lock lock(mutex_);
     landscape_.terrain = std::move(terrain);
     for (const int kind : {diving(), int{Neighbourhoods::aroundLp}}) { // they may do better now
         lore_.arms[kind].work *= forgiveness;
     }
-    landscape_.relaxed = values.empty() ? nullptr : std::move(solution);
+    landscape_.relaxed = std::move(relaxed);
 }
 
 void Lns::setBest(std::span<const double> solution, double cutoff) {
@@ -126,26 +124,33 @@ void Lns::takeTurn(Worker& own) {
         learn(own, !own.tree.isBusy());
     } else if (auto region =
                    own.tree.walk(cutoff_, {.nodes = endless, .work = own.counts.work + turnWork},
-                                 resources_.memory / resources_.threads)) {
+                                 memoryOfAPath())) {
         judge(own, std::move(region->solution));
     }
     const std::scoped_lock lock(mutex_);
     lore_.counts += own.counts - std::exchange(own.reported, own.counts);
 }
 
-// Each kind is drawn in proportion to its gains for its work, with a hopeful prior.
+// A round around the LP comes first. Then each kind is drawn in proportion to its gains for its
+// work, with a hopeful prior. With a solution at hand, a dive must not outlast all rounds so far.
 Lns::Round Lns::plan(std::minstd_rand& random) {
     const std::scoped_lock lock(mutex_);
     const double work = roundsWork();
-    int kind = diving();
-    double largest = -1.0;
-    for (int k = 0; k <= diving() && landscape_.relaxed; ++k) {
-        const Arm& arm = lore_.arms[k];
-        const bool needsBest = k != Neighbourhoods::aroundLp && k != diving();
-        const double rate = (arm.gains + hope) / (arm.work + work);
+    const Arm& aroundLp = lore_.arms[Neighbourhoods::aroundLp];
+    const Arm& dives = lore_.arms[diving()];
+    const double dive = dives.rounds > 0 ? dives.latest : diveInRounds * aroundLp.latest;
+    const auto isOpen = [&](int kind) {
+        return kind == diving() ? !landscape_.best || dive <= static_cast<double>(lore_.counts.work)
+                                : landscape_.best || kind == Neighbourhoods::aroundLp;
+    };
+    int kind = aroundLp.rounds > 0 && !landscape_.best && dives.rounds == 0 ? diving() : -1;
+    kind = aroundLp.rounds == 0 ? Neighbourhoods::aroundLp : kind;
+    double largest = kind < 0 ? -1.0 : unbounded;
+    for (int k = 0; k <= diving(); ++k) {
+        const double rate = (lore_.arms[k].gains + hope) / (lore_.arms[k].work + work);
         const double drawn =
             rate / -std::log(static_cast<double>(random()) / (std::minstd_rand::max() + 1.0));
-        if (drawn > largest && (landscape_.best || !needsBest)) {
+        if (drawn > largest && isOpen(k)) {
             kind = k;
             largest = drawn;
         }
@@ -173,48 +178,28 @@ void Lns::begin(Worker& own) {
         const bool isAroundLp = round.kind == Neighbourhoods::aroundLp;
         part = cutOut(*round.landscape.terrain, free,
                       isAroundLp ? round.landscape.relaxed->values : *round.landscape.best,
-                      own.counts);
+                      !isAroundLp, own.counts);
     }
     if (!part) {
         return;
     }
-    if (!extentOf(part->lp, strategy_.tableau)
-             .fits(strategy_.size, resources_.memory / resources_.threads)) {
+    if (!extentOf(part->lp, strategy_.tableau).fits(strategy_.size, memoryOfAPath())) {
         round.workBefore -= round.work; // so that the bandit turns to other kinds
         learn(own, false);
         return;
     }
     const long long before = own.counts.work;
-    Node root = own.processor.solver().rootOf(std::move(*part),
-                                              round.landscape.relaxed ? cutoff_.load() : unbounded);
+    Node root = own.processor.solver().rootOf(std::move(*part), cutoff_);
     // A first LP that has used up the round would be wasted without a search after it.
     round.workAtEnd =
         own.counts.work + std::max(round.work, treeInLps * (own.counts.work - before));
     if (round.kind == diving() || round.kind == Neighbourhoods::aroundLp) {
-        dive(own, std::move(root));
+        const auto& best = round.landscape.best;
+        const bool isGuided = best && own.random() % 3 == 0;
+        own.diver.start(std::move(root), isGuided ? *best : std::vector<double>(), own.random);
     } else {
         own.tree.start(root);
     }
-}
-
-void Lns::dive(Worker& own, Node root) {
-    const Landscape& landscape = own.round.landscape;
-    if (!landscape.relaxed) {
-        const Model& model = *root.model;
-        std::vector<double> costs(landscape.terrain->model.columnCount());
-        const std::vector<double> local = root.lp.reducedCosts(model);
-        for (int j = 0; j < model.columnCount(); ++j) {
-            costs[model.origin[j]] = local[j];
-        }
-        auto solution = std::make_shared<LpSolution>(
-            LpSolution{.values = model.expanded(NodeSolver::pointOf(root, false)),
-                       .reducedCosts = std::move(costs)});
-        const std::scoped_lock lock(mutex_);
-        landscape_.relaxed = landscape_.relaxed ? landscape_.relaxed : std::move(solution);
-    }
-    const bool isGuided = landscape.best && landscape.relaxed && own.random() % 3 == 0;
-    own.diver.start(std::move(root), isGuided ? *landscape.best : std::vector<double>(),
-                    own.random);
 }
 
 // It is taken on trust until the host has seen it.
@@ -246,6 +231,7 @@ void Lns::learn(Worker& own, bool isSolved) {
     arm.size = std::clamp(arm.size * factor, 4.0, most);
     arm.work = (memory * arm.work) + static_cast<double>(work);
     arm.gains = (memory * arm.gains) + (round.hasGained ? 1.0 : 0.0);
+    arm.latest = static_cast<double>(work);
     ++arm.rounds;
 }
 
@@ -258,7 +244,7 @@ double Lns::roundsWork() const {
 
 bool Lns::hasDived() const {
     const std::scoped_lock lock(mutex_);
-    return lore_.arms.back().rounds > 0;
+    return lore_.arms.back().rounds > 0 || (lore_.arms.front().rounds > 0 && landscape_.best);
 }
 
 Counts Lns::counts() const {

@@ -18,6 +18,7 @@ public:
         double work = 0.0; // fading, as are the gains
         double gains = 0.0;
         double rounds = 0.0;
+        double latest = 0.0; // round's work
     };
     // What outlives a program, for the next form of it.
     struct Lore {
@@ -32,8 +33,7 @@ public:
     [[nodiscard]] Lore lore() && { return std::move(lore_); }
 
     // In the host's coordinates. The same program, perhaps with other cuts, and its LP's solution.
-    // If that is empty, the first round finds it.
-    void setRelaxation(Lp lp, std::span<const double> values, std::span<const double> reducedCosts);
+    void setRelaxation(Lp lp, LpSolution solution);
     void setBest(std::span<const double> solution, double cutoff);
 
     // About so much work on this thread. The others go on, if they are called.
@@ -66,10 +66,12 @@ private:
     void takeTurn(Worker& own);
     Round plan(std::minstd_rand& random);
     void begin(Worker& own);
-    void dive(Worker& own, Node root);
     void judge(Worker& own, std::vector<double> solution);
     void learn(Worker& own, bool isSolved);
     [[nodiscard]] double roundsWork() const;
+    [[nodiscard]] std::size_t memoryOfAPath() const {
+        return resources_.memory / (2 * workers_.size());
+    }
     [[nodiscard]] int diving() const { return neighbourhoods_.kinds(); }
 
     Strategy strategy_;

@@ -10,11 +10,6 @@ namespace fastbranch::kernel {
 // The numbers in each column's name, such as the unit and the hour; -1 where it has fewer.
 using Indices = std::vector<std::vector<int>>; // by position in the name, then by column
 
-struct LpSolution {
-    std::vector<double> values;
-    std::vector<double> reducedCosts;
-};
-
 // All in the model's own coordinates. Each part is replaced whole, so a round can keep its own.
 struct Landscape {
     std::shared_ptr<const Terrain> terrain;

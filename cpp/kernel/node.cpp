@@ -16,6 +16,14 @@ void NodeSolver::fix(Node& node, int column, double value) {
     propagator_.cutUpper(*node.model, node.domain, column, value);
 }
 
+bool NodeSolver::propagate(Node& node) {
+    const bool isOpen = propagator_.propagate(*node.model, node.domain);
+    if (!isOpen) {
+        propagator_.forgetChanges();
+    }
+    return isOpen;
+}
+
 State NodeSolver::solve(Node& node, double limit, int steps) {
     const Model& model = *node.model;
     if (limit < node.heededLimit) {
@@ -23,10 +31,10 @@ State NodeSolver::solve(Node& node, double limit, int steps) {
         proof_.bound(model, node.domain, {});
         proof_.narrow(model, node.domain, limit, propagator_);
     }
-    bool isOpen = propagator_.propagate(model, node.domain);
+    bool isOpen = propagate(node);
     if (std::exchange(hasBranched_, false) && isOpen) {
         isOpen = conflicts_.apply(node.model, node.domain, limit, propagator_);
-        isOpen = propagator_.propagate(model, node.domain) && isOpen;
+        isOpen = propagate(node) && isOpen;
     }
     if (!isOpen) {
         propagator_.forgetChanges();

@@ -47,6 +47,10 @@ public:
     void impose(Node& node, const Branch& branch);
     void fix(Node& node, int column, double value);
 
+    // Draws their consequences early. If it returns false, the node is closed and `solve` need not
+    // follow.
+    bool propagate(Node& node);
+
     State solve(Node& node, double limit, int steps);
 
     // Proves what the ray's multipliers allow. After `narrowed`, `solve` must follow.

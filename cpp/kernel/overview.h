@@ -16,6 +16,9 @@
 //     cutOut         the model of those columns
 //     Diver          rounds and solves again, from the root down
 //
+// Before either
+//   solveFirstLp     the LP from a cold start
+//
 // One node, for both
 //   NodeProcessor*   fixing by reduced costs, strong branching, and the choice of a branch
 //     Score, History the rule's weighted features, and the pseudocosts

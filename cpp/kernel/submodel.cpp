@@ -34,7 +34,7 @@ Terrain::Terrain(Lp scaled) : model(withBoundedCosts(std::move(scaled))) {
 }
 
 std::optional<Model> cutOut(const Terrain& terrain, std::span<const int> free,
-                            std::span<const double> centre, Counts& counts) {
+                            std::span<const double> centre, bool isFeasible, Counts& counts) {
     const Model& whole = terrain.model;
     Domain domain = whole.wholeDomain();
     std::vector<char> isFree(whole.columnCount(), 0);
@@ -54,7 +54,7 @@ std::optional<Model> cutOut(const Terrain& terrain, std::span<const int> free,
         });
     Propagator propagator(true, counts);
     for (int j = 0; j < whole.columnCount(); ++j) {
-        if (isFree[j] == 0) {
+        if (isFree[j] == 0 && (isFeasible || whole.isInteger(j))) {
             const double value = whole.isInteger(j) ? std::round(centre[j]) : centre[j];
             const double within = std::clamp(value, domain.lower[j], domain.upper[j]);
             propagator.raiseLower(whole, domain, j, within);

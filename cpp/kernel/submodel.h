@@ -18,8 +18,9 @@ struct Terrain {
 
 // Frees the `free` integer columns, and the continuous ones that are nearest to them along the
 // rows. All others are fixed at `centre`, as far as propagation allows. None if that is infeasible.
+// Unless the centre `isFeasible`, all continuous columns stay free.
 std::optional<Model> cutOut(const Terrain& terrain, std::span<const int> free,
-                            std::span<const double> centre, Counts& counts);
+                            std::span<const double> centre, bool isFeasible, Counts& counts);
 
 // Breadth first from the columns in `queue`, along the rows that `passes`. `goesOn` gets each new
 // column, and may add it to the queue.

@@ -89,6 +89,13 @@ struct Lp {
     double epsilon = 1e-9;       // the host takes objectives that are this close for equal
 };
 
+struct LpSolution {
+    std::vector<double> values;
+    std::vector<double>
+        reducedCosts; // only those of integer columns are read, which no scaling changes
+    double objective = -unbounded;
+};
+
 // Whether it meets the rows that are no cuts, by SCIP's usual tolerance.
 bool isFeasible(const Lp& lp, std::span<const double> solution);
 double objectiveOf(const Lp& lp, std::span<const double> solution);

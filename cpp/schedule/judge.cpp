@@ -6,24 +6,6 @@
 
 namespace fastbranch {
 
-namespace {
-
-constexpr const char* finderName = "fastbranch";
-
-} // namespace
-
-// It never runs. SCIP's log and statistics name it as the finder of the kernel's solutions.
-void Judge::includeFinder(SCIP* scip) {
-    constexpr auto idle = [](SCIP* /*scip*/, SCIP_HEUR* /*heuristic*/, unsigned /*timing*/,
-                             unsigned /*infeasible*/, SCIP_RESULT* result) {
-        *result = SCIP_DIDNOTRUN;
-        return SCIP_OKAY;
-    };
-    SCIP_HEUR* finder = nullptr;
-    check(SCIPincludeHeurBasic(scip, &finder, finderName, "the kernel", 'k', 0, -1, 0, 0, 0, 0,
-                               idle, nullptr));
-}
-
 double Judge::cutoff() {
     const double scips = cutoffIn(scip_);
     if (!whole_ || SCIPisObjIntegral(scip_) != 0 || !kernel::isFinite(scips)) {
@@ -41,7 +23,7 @@ void Judge::readLimits() {
 bool Judge::offer(std::span<const double> solution) {
     hooks_.beforeOffer();
     SCIP_SOL* created = nullptr;
-    check(SCIPcreateSol(scip_, &created, SCIPfindHeur(scip_, finderName)));
+    check(SCIPcreateSol(scip_, &created, SCIPfindHeur(scip_, heuristicName)));
     for (std::size_t j = 0; j < solution.size(); ++j) {
         if (solution[j] != 0.0) {
             check(SCIPsetSolVal(scip_, created, variables_[j], solution[j]));

@@ -21,8 +21,8 @@ public:
         : scip_(scip), variables_(std::move(variables)), whole_(wholeObjective),
           hooks_(std::move(hooks)) {}
 
-    // Once for each SCIP, before the problem is transformed.
-    static void includeFinder(SCIP* scip);
+    // SCIP's log and statistics name this heuristic as the finder of the kernel's solutions.
+    static constexpr const char* heuristicName = "fastbranch";
 
     double cutoff() override;
     double sufficientBound() override { return sufficient_; }

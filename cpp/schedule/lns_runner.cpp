@@ -23,7 +23,7 @@ void LnsRunner::update(kernel::Host& host, const Snapshot& root) {
                                           resourcesFor(scip_, *options_), lore_);
     }
     if (std::exchange(isRootNew_, false) || isFirst) {
-        search_->setRelaxation(root.lp, root.values, root.reducedCosts);
+        search_->setRelaxation(root.lp, root.solution);
     }
     if (isFirst) {
         search_->setBest(bestValues(scip_, root.variables), host.cutoff());

@@ -15,7 +15,7 @@ bool Provers::wants(const Snapshot& snapshot) const {
     if (!latestObjective_) {
         return true;
     }
-    const double byCuts = snapshot.objective - *latestObjective_;
+    const double byCuts = snapshot.solution.objective - *latestObjective_;
     const double bySearch =
         std::max(bound() - *latestObjective_, 1e-6 * std::abs(*latestObjective_));
     return finished() == nullptr && byCuts > options_->strategy.renewal * bySearch && byCuts > 0.0;
@@ -27,7 +27,7 @@ void Provers::start(const Snapshot& snapshot, const kernel::FrozenFeatures& froz
     if (all_.size() > 1) {
         retire(1 - leader());
     }
-    latestObjective_ = snapshot.objective;
+    latestObjective_ = snapshot.solution.objective;
     objectiveScale_ = SCIPgetTransObjscale(scip_);
     indices_.resize(snapshot.variables.size());
     std::ranges::transform(snapshot.variables, indices_.begin(), SCIPvarGetIndex);

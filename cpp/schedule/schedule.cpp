@@ -1,23 +1,17 @@
 #include "schedule/schedule.h"
 
+#include "kernel/clock.h"
 #include "schedule/resources.h"
 #include "scip/error.h"
 #include "simplex/extent.h"
 
-#include <chrono>
-
 namespace fastbranch {
 namespace {
 
-constexpr double shortestTurn = 3e5;
-constexpr double slices = 30.0;   // in the kernel's work so far: the shares are reviewed after each
-constexpr double headStart = 1e7; // for its tree in the opening, which is all that easy models need
 constexpr double besideHelpers = 0.15; // the ratio that keeps their search up to date
 constexpr double clearLead = 4.0;
 constexpr double nodesInRootBranching = 10.0;
 constexpr double lpsInADive = 2.0; // times the first LP's iterations
-
-double slice(double workSoFar) { return std::max(shortestTurn, workSoFar / slices); }
 
 } // namespace
 
@@ -30,6 +24,10 @@ Schedule::Schedule(SCIP* scip, Terms terms)
 }
 
 SCIP_RESULT Schedule::offer(Moment moment) {
+    if (moment == Moment::firstLp) { // a heuristic that has solved an LP has cleared the basis
+        std::exchange(run_.firstBasis, {}).giveTo(scip_);
+        return SCIP_DIDNOTRUN;
+    }
     if (hasClosedAll_) { // SCIP lets a leaf be cut off only once it is in focus
         return moment == Moment::presolving ? SCIP_DIDNOTRUN : SCIP_CUTOFF;
     }
@@ -50,58 +48,11 @@ SCIP_RESULT Schedule::offer(Moment moment) {
     }
 }
 
-// The kernel solves the first LP itself, before presolving's dear steps.
-SCIP_RESULT Schedule::whilePresolving() {
-    const KernelOptions& options = terms_.options;
-    meter_.read(scip_);
-    if (std::exchange(hasOpened_, true) || options.keep || options.stress.waitsForTree ||
-        needsFrozenFeatures(strategy_.weights)) {
-        return SCIP_DIDNOTRUN;
-    }
-    const double wanted = options.stress.turn > 0 ? static_cast<double>(options.stress.turn)
-                                                  : openingWork(strategy_, meter_.ofPresolving());
-    const double work = std::min(wanted, roomUnderLimits());
-    run_.root = work > 0.0 ? snapshotOfConstraints(scip_) : nullptr;
-    if (run_.root && (options.stress.turn > 0 ||
-                      kernel::extentOf(run_.root->lp, strategy_.tableau).setUpWork() < work)) {
-        startProver();
-        const auto start = std::chrono::steady_clock::now();
-        run_.judge = judgeOf(*run_.root);
-        open(work);
-        openingWork_ = provers_.leadersWork();
-        seconds_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-        charge();
-    }
-    const kernel::Search* finished = provers_.finished();
-    hasClosedAll_ = finished != nullptr && finished->hasClosedAll();
-    const double bound = provers_.bound();
-    if (!hasClosedAll_ && kernel::isFinite(bound) && bound < cutoffIn(scip_) &&
-        (bound >= sufficientBound(scip_) || SCIPisStopped(scip_) != 0)) {
-        check(SCIPupdateLocalLowerbound(scip_, bound));
-    }
-    dropSearches();
-    return hasClosedAll_ && terms_.mayEndPresolving ? SCIP_CUTOFF : SCIP_DIDNOTRUN;
-}
-
-// A dive comes early, since a solution outlives the opening and a tree does not.
-void Schedule::open(double work) {
-    const double round = kernel::Lns::leastRound(run_.root->lp.matrix.entries());
-    while (kernelsWork() + 1 <= work && !provers_.isEmpty() && provers_.finished() == nullptr &&
-           !run_.judge->shouldStop()) {
-        const double ratio = lnsRatio();
-        const bool isDue = !lns_.hasDived() || lns_.leadersWork() < ratio * provers_.leadersWork();
-        const double left = work - kernelsWork();
-        if (ratio > 0.0 && isDue && provers_.leadersWork() > headStart) {
-            lns_.advance(*run_.judge, *run_.root, std::min(round, left));
-        } else {
-            provers_.advance(*run_.judge, std::min(slice(kernelsWork()), left), kernel::unbounded);
-        }
-        shareBest();
-    }
-}
-
 SCIP_RESULT Schedule::whileSolving(Moment moment) {
     const bool isAtRoot = SCIPgetDepth(scip_) == 0;
+    if (isAtRoot && moment == Moment::node && !run_.root) {
+        return beforeFirstLp();
+    }
     const bool hasLp =
         isAtRoot && moment != Moment::node && SCIPgetLPSolstat(scip_) == SCIP_LPSOLSTAT_OPTIMAL;
     if (isAtRoot ? !hasLp : moment == Moment::cuts || moment == Moment::heuristics) {
@@ -127,7 +78,7 @@ SCIP_RESULT Schedule::whileSolving(Moment moment) {
         return SCIP_DIDNOTRUN;
     }
     // A bound that came from the kernel says nothing of SCIP.
-    const double bound = isAtRoot ? run_.root->objective : SCIPgetLowerbound(scip_);
+    const double bound = isAtRoot ? run_.root->solution.objective : SCIPgetLowerbound(scip_);
     const double own = SCIPisObjIntegral(scip_) != 0 ? SCIPfeasCeil(scip_, bound) : bound;
     run_.course.note(meter_.work() - run_.firstLpAt,
                      isAtRoot || bound > sweep_.bound() ? own : -kernel::unbounded);
@@ -194,7 +145,7 @@ bool Schedule::allowsSubMip(const Meter::Terms& added, double work, bool hasSolu
 }
 
 void Schedule::takeTurns(double scipsWork) {
-    const auto start = std::chrono::steady_clock::now();
+    const kernel::Stopwatch stopwatch(seconds_);
     const double before = kernelsWork();
     run_.judge->readLimits();
     if (lns_.search() != nullptr && !run_.judge->shouldStop()) {
@@ -221,9 +172,6 @@ void Schedule::takeTurns(double scipsWork) {
         provers_.stopHelpers();
         lns_.callHelpers(*run_.judge, *run_.root);
     }
-    if (kernelsWork() > before) {
-        seconds_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-    }
 }
 
 double Schedule::proversRatio() const {
@@ -232,16 +180,15 @@ double Schedule::proversRatio() const {
                ? ratioInTree(strategy_, lead)
                : ratioAtRoot(strategy_, lead,
                              {.earlierLp = run_.course.boundAt(0.5),
-                              .lp = run_.root->objective,
+                              .lp = run_.root->solution.objective,
                               .searched = provers_.bound(),
                               .goal = std::min(cutoffIn(scip_), run_.judge->sufficientBound())});
 }
 
 double Schedule::lnsRatio() {
     const double cutoff = cutoffIn(scip_);
-    const double bound =
-        kernel::isFinite(run_.root->objective) ? run_.root->objective : provers_.bound();
-    const double gap = std::min((cutoff - bound) * SCIPgetTransObjscale(scip_), 1e18);
+    const double gap =
+        std::min((cutoff - run_.root->solution.objective) * SCIPgetTransObjscale(scip_), 1e18);
     lnsRatio_.note(kernel::isFinite(cutoff) ? gap : kernel::unbounded,
                    meter_.work() + kernelsWork(), run_.root->lp.matrix.entries());
     return lnsRatio_.of(strategy_);
@@ -412,9 +359,13 @@ void Schedule::charge() {
     }
 }
 
-double Schedule::kernelsWork() const { return provers_.leadersWork() + lns_.leadersWork(); }
+double Schedule::kernelsWork() const {
+    return provers_.leadersWork() + lns_.leadersWork() + static_cast<double>(firstLps_.work);
+}
 
-kernel::Counts Schedule::counts() const { return provers_.counts() += lns_.counts(); }
+kernel::Counts Schedule::counts() const {
+    return (provers_.counts() += lns_.counts()) += firstLps_;
+}
 
 Tally Schedule::tally() const {
     return {.counts = counts(),

@@ -7,6 +7,7 @@
 // nothing. No decision reads a clock, but for when the bound is passed on before a time limit.
 #pragma once
 
+#include "schedule/first_basis.h"
 #include "schedule/judge.h"
 #include "schedule/limits.h"
 #include "schedule/lns_runner.h"
@@ -50,6 +51,8 @@ public:
 private:
     SCIP_RESULT whilePresolving();
     void open(double work);
+    bool solveFirstLp(Snapshot& snapshot, Judge& judge, double work);
+    SCIP_RESULT beforeFirstLp();
     SCIP_RESULT whileSolving(Moment moment);
     void lookAtRoot();
     void throttle(Moment moment);
@@ -96,7 +99,9 @@ private:
         double proversWorkBefore = 0.0;
         double leadersWorkBefore = 0.0; // of that, on this thread
         double firstLpAt = 0.0;         // in SCIP's work
+        FirstBasis firstBasis;
         Credit proversCredit;
+        bool hasSoughtBasis = false;
         bool isRootOver = false;
         double firstLpIterations = 0.0;
         double treeAt = 0.0;
@@ -108,6 +113,7 @@ private:
     };
     Run run_;
 
+    kernel::Counts firstLps_;
     LnsRatio lnsRatio_;
     Credit lnsCredit_;
     double openingWork_ = 0.0; // the provers'

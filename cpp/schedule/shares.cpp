@@ -3,6 +3,8 @@
 namespace fastbranch {
 namespace {
 
+constexpr double shortestTurn = 3e5;
+constexpr double slices = 30.0;
 constexpr double briefPresolving = 2e7;
 constexpr double highestRatio =
     100.0; // SCIP keeps a little, for its heuristics and users' handlers
@@ -33,6 +35,8 @@ double byLead(const kernel::Strategy& strategy, double lead) {
 double openingWork(const kernel::Strategy& strategy, double presolvingWork) {
     return strategy.opening * std::min(presolvingWork, std::sqrt(presolvingWork * briefPresolving));
 }
+
+double slice(double workSoFar) { return std::max(shortestTurn, workSoFar / slices); }
 
 // A lead alone says little here: where cuts keep overtaking the search, its work is done over with
 // each new LP, and SCIP often ends at the root. So the ratio is capped by the odds of the gap that

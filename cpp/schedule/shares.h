@@ -9,6 +9,9 @@ namespace fastbranch {
 // Its turn in presolving, given what presolving usually takes on such a model.
 double openingWork(const kernel::Strategy& strategy, double presolvingWork);
 
+// The work of a turn, after which the shares are reviewed.
+double slice(double workSoFar);
+
 // Where things stand at the root, from low to high.
 struct RootGap {
     double earlierLp; // SCIP's bound, with half of its work

@@ -47,8 +47,8 @@ bool isCut(SCIP* scip, SCIP_ROW* row) {
     return own != nullptr && own != row;
 }
 
-void addRow(SCIP* scip, SCIP_ROW* row, bool cut, kernel::Lp& lp) {
-    const Place place = placeOf(SCIProwGetBasisStatus(row));
+void addRow(SCIP* scip, SCIP_ROW* row, bool cut, bool isSolved, kernel::Lp& lp) {
+    const Place place = isSolved ? placeOf(SCIProwGetBasisStatus(row)) : Place::basic;
     if (SCIProwIsModifiable(row) != 0 ||
         (cut && place == Place::basic && SCIProwIsRemovable(row) != 0)) {
         return;
@@ -70,7 +70,7 @@ void addRow(SCIP* scip, SCIP_ROW* row, bool cut, kernel::Lp& lp) {
                        .upper = boundOf(scip, SCIProwGetRhs(row)) - constant,
                        .place = place,
                        .tolerance = SCIPfeastol(scip),
-                       .dual = SCIProwGetLPPos(row) >= 0 ? SCIProwGetDualsol(row) : 0.0,
+                       .dual = isSolved ? SCIProwGetDualsol(row) : 0.0,
                        .cut = cut});
 }
 
@@ -127,21 +127,32 @@ Snapshot snapshotOfLp(SCIP* scip, std::span<SCIP_ROW* const> absent) {
     for (std::size_t j = 0; j < snapshot.variables.size(); ++j) {
         SCIP_VAR* variable = snapshot.variables[j];
         SCIP_COL* column = SCIPvarIsInLP(variable) != 0 ? SCIPvarGetCol(variable) : nullptr;
-        snapshot.values.push_back(SCIPgetSolVal(scip, nullptr, variable));
-        snapshot.reducedCosts.push_back(column != nullptr ? SCIPgetColRedcost(scip, column) : 0.0);
+        snapshot.solution.values.push_back(SCIPgetSolVal(scip, nullptr, variable));
+        snapshot.solution.reducedCosts.push_back(column != nullptr ? SCIPgetColRedcost(scip, column)
+                                                                   : 0.0);
         if (column != nullptr) {
             snapshot.lp.columns[j].place = placeOf(SCIPcolGetBasisStatus(column));
         }
     }
     for (SCIP_ROW* row : view(SCIPgetLPRows(scip), SCIPgetNLPRows(scip))) {
-        addRow(scip, row, isCut(scip, row), snapshot.lp);
+        addRow(scip, row, isCut(scip, row), true, snapshot.lp);
     }
     for (SCIP_ROW* row : absent) {
-        addRow(scip, row, false, snapshot.lp);
+        addRow(scip, row, false, false, snapshot.lp);
     }
     snapshot.lp.hasDuals = true;
-    snapshot.objective = SCIPgetLPObjval(scip);
+    snapshot.solution.objective = SCIPgetLPObjval(scip);
     return snapshot;
+}
+
+std::unique_ptr<Snapshot> snapshotOfUnsolvedLp(SCIP* scip) {
+    Snapshot snapshot = withColumns(scip);
+    for (SCIP_ROW* row : view(SCIPgetLPRows(scip), SCIPgetNLPRows(scip))) {
+        addRow(scip, row, false, false, snapshot.lp);
+    }
+    const bool isWhole = snapshot.lp.matrix.lists() == SCIPgetNLPRows(scip) &&
+                         std::ranges::all_of(snapshot.variables, SCIPvarIsInLP);
+    return isWhole ? std::make_unique<Snapshot>(std::move(snapshot)) : nullptr;
 }
 
 std::unique_ptr<Snapshot> snapshotOfConstraints(SCIP* scip) {

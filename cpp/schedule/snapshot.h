@@ -11,13 +11,14 @@ namespace fastbranch {
 struct Snapshot {
     kernel::Lp lp;
     std::vector<SCIP_VAR*> variables; // valid until presolving goes on, or the run ends
-    std::vector<double> values;       // of the LP's solution, if there is one
-    std::vector<double> reducedCosts;
-    double objective = -kernel::unbounded;
+    kernel::LpSolution solution;      // empty until the LP is solved
 };
 
 // At the root, with its LP solved. Cuts with slack are left out, and `absent` rows are added.
 Snapshot snapshotOfLp(SCIP* scip, std::span<SCIP_ROW* const> absent);
+
+// At the root, with its LP built: all of that, in its order. Null if it lacks a variable or a row.
+std::unique_ptr<Snapshot> snapshotOfUnsolvedLp(SCIP* scip);
 
 // While presolving. Null unless all constraints are linear, the costs alone have a bound, and
 // SCIP can keep a solution's objective through the rest of presolving.

@@ -7,7 +7,7 @@
 namespace fastbranch {
 
 // What SCIP is about to do.
-enum class Moment : std::uint8_t { presolving, cuts, heuristics, branching, node };
+enum class Moment : std::uint8_t { presolving, firstLp, cuts, heuristics, branching, node };
 
 // Of a solve so far. The times are for reports alone.
 struct Tally {

@@ -17,6 +17,7 @@ struct SCIP;
 struct SCIP_BRANCHRULE;
 struct SCIP_BRANCHRULEDATA;
 struct SCIP_COL;
+struct SCIP_LPI;
 struct SCIP_CONS;
 struct SCIP_CONSHDLR;
 struct SCIP_CONSHDLRDATA;

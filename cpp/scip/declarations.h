@@ -77,11 +77,14 @@
     X(SCIP_IMPLINTTYPE, SCIP_IMPLINTTYPE_STRONG, 2)
 #define FB_BOUNDTYPES(X) X(SCIP_BOUNDTYPE, SCIP_BOUNDTYPE_UPPER, 1)
 #define FB_LPSOLSTATS(X) \
+    X(SCIP_LPSOLSTAT, SCIP_LPSOLSTAT_NOTSOLVED, 0) \
     X(SCIP_LPSOLSTAT, SCIP_LPSOLSTAT_OPTIMAL, 1) \
     X(SCIP_LPSOLSTAT, SCIP_LPSOLSTAT_OBJLIMIT, 4)
 #define FB_BASESTATS(X) \
+    X(SCIP_BASESTAT, SCIP_BASESTAT_LOWER, 0) \
     X(SCIP_BASESTAT, SCIP_BASESTAT_BASIC, 1) \
-    X(SCIP_BASESTAT, SCIP_BASESTAT_UPPER, 2)
+    X(SCIP_BASESTAT, SCIP_BASESTAT_UPPER, 2) \
+    X(SCIP_BASESTAT, SCIP_BASESTAT_ZERO, 3)
 #define FB_LOCKTYPES(X) X(SCIP_LOCKTYPE, SCIP_LOCKTYPE_MODEL, 0)
 #define FB_VERBLEVELS(X) X(SCIP_VERBLEVEL, SCIP_VERBLEVEL_NORMAL, 3)
 
@@ -112,6 +115,7 @@
     X(SCIP_EVENTTYPE_NODESOLVED, 0x700000) \
     X(SCIP_EVENTTYPE_LPSOLVED, 0x4000000) \
     X(SCIP_EVENTTYPE_ROWADDEDLP, 0x80000000) \
+    X(SCIP_HEURTIMING_BEFORENODE, 1) \
     X(SCIP_PROPTIMING_BEFORELP, 1) \
     X(SCIP_PROPTIMING_DURINGLPLOOP, 2) \
     X(SCIP_PROPTIMING_AFTERLPLOOP, 4) \
@@ -330,6 +334,7 @@
     /* The LP */ \
     X(SCIP_LPSOLSTAT, SCIPgetLPSolstat, (SCIP*)) \
     X(unsigned, SCIPallColsInLP, (SCIP*)) \
+    X(int, SCIPgetNLPCols, (SCIP*)) \
     X(int, SCIPgetNLPRows, (SCIP*)) \
     X(SCIP_VAR*, SCIPcolGetVar, (SCIP_COL*)) \
     X(double, SCIPcolGetLb, (SCIP_COL*)) \
@@ -428,6 +433,7 @@
         SCIP_RESULT*), int, int, unsigned)) \
     X(SCIP_RETCODE, SCIPincludeHeurBasic, (SCIP*, SCIP_HEUR**, const char*, const char*, char, int, int, int, int, unsigned, \
         unsigned, SCIP_RETCODE (*)(SCIP*, SCIP_HEUR*, unsigned, unsigned, SCIP_RESULT*), SCIP_HEURDATA*)) \
+    X(SCIP_HEURDATA*, SCIPheurGetData, (SCIP_HEUR*)) \
     X(SCIP_PROP*, SCIPfindProp, (SCIP*, const char*)) \
     X(SCIP_PROPDATA*, SCIPpropGetData, (SCIP_PROP*)) \
     X(unsigned, SCIPinProbing, (SCIP*)) \
@@ -456,6 +462,13 @@
     X(long long, SCIPheurGetNCalls, (SCIP_HEUR*)) \
     X(unsigned, SCIPheurGetTimingmask, (SCIP_HEUR*)) \
     X(void, SCIPheurSetTimingmask, (SCIP_HEUR*, unsigned)) \
+    X(unsigned, SCIPhasCurrentNodeLP, (SCIP*)) \
+    X(unsigned, SCIPisLPConstructed, (SCIP*)) \
+    X(SCIP_RETCODE, SCIPconstructLP, (SCIP*, unsigned*)) \
+    X(SCIP_RETCODE, SCIPflushLP, (SCIP*)) \
+    X(int, SCIPcolGetLPPos, (SCIP_COL*)) \
+    X(SCIP_RETCODE, SCIPgetLPI, (SCIP*, SCIP_LPI**)) \
+    X(SCIP_RETCODE, SCIPlpiSetBase, (SCIP_LPI*, const int*, const int*)) \
     /* Events */ \
     X(SCIP_RETCODE, SCIPincludeEventhdlr, (SCIP*, const char*, const char*, \
         FB_EVENTHDLR_CALLBACK, FB_EVENTHDLR_CALLBACK, FB_EVENTHDLR_CALLBACK, \

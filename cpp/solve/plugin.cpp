@@ -135,7 +135,15 @@ void includeSchedule(SCIP* scip, Session& session) {
         onPropagation, reinterpret_cast<SCIP_PROPDATA*>(&session)));
     check(SCIPsetPropPresol(scip, plugin, onPresolving, firstOfAll, -1,
                             SCIP_PRESOLTIMING_MEDIUM | SCIP_PRESOLTIMING_EXHAUSTIVE));
-    Judge::includeFinder(scip);
+    constexpr auto afterHeuristics = [](SCIP* /*scip*/, SCIP_HEUR* own, unsigned /*timing*/,
+                                        unsigned /*infeasible*/, SCIP_RESULT* result) {
+        auto* owner = reinterpret_cast<Session*>(SCIPheurGetData(own));
+        return guarded([&] { *result = owner->offer(Moment::firstLp); });
+    };
+    SCIP_HEUR* heuristic = nullptr;
+    check(SCIPincludeHeurBasic(scip, &heuristic, Judge::heuristicName, "the kernel", 'k',
+                               -firstOfAll, 0, 0, 0, SCIP_HEURTIMING_BEFORENODE, 0, afterHeuristics,
+                               reinterpret_cast<SCIP_HEURDATA*>(&session)));
     BoundSweep::includeSelector(scip);
     watchSubMips(scip, {});
 }
