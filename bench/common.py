@@ -8,7 +8,7 @@ import pyscipopt
 
 from fastbranch import Rule
 from fastbranch._base.native import core
-from fastbranch._evaluation import statistics
+from fastbranch._evaluation import intervals, statistics
 from fastbranch._instances import sources
 from fastbranch._instances.instance import matrix_of
 from fastbranch._rules import settings as _settings
@@ -38,6 +38,15 @@ def ablations(rule):
     return {name: Rule(**dict(rule) | {"kernel": kernel}) for name, kernel in kernels.items()}
 
 
+def record(status, seconds, objective, limit):
+    assert status in ("optimal", "gaplimit", "timelimit"), status
+    return {
+        "solved": status != "timelimit",
+        "seconds": limit if status == "timelimit" else seconds,
+        "optimum": objective if status == "optimal" else None,
+    }
+
+
 def solve_in_pyscipopt(path, rule, limit, gap=0.0, threads=1):
     """As a user's program would. The seconds are wall time."""
     model = pyscipopt.Model()
@@ -49,11 +58,7 @@ def solve_in_pyscipopt(path, rule, limit, gap=0.0, threads=1):
     start = time.perf_counter()
     model.optimize()
     seconds, status = time.perf_counter() - start, model.getStatus()
-    assert status in ("optimal", "gaplimit", "timelimit"), status
-    return {
-        "solved": status != "timelimit",
-        "seconds": limit if status == "timelimit" else seconds,
-        "optimum": model.getObjVal() if status == "optimal" else None,
+    return record(status, seconds, model.getPrimalbound(), limit) | {
         "integral": model.getPrimalDualIntegral(),
         "guard": Rule.guard_action(model),
     }
@@ -76,6 +81,12 @@ def geometric_ratio(top, bottom):
 
 def ratio_of_sums(top, bottom):
     return statistics.arithmetic_ratio(*(np.array(x, dtype=float)[:, None] for x in (top, bottom)))
+
+
+def mean_of_ratios(ratios):
+    """One for each family. The interval is over those, so it says what to expect of another."""
+    mean, interval = intervals.mean(np.log(ratios).tolist())
+    return spelt((np.exp(mean), interval and tuple(np.exp(interval))), 2)
 
 
 def actions(of_guard):

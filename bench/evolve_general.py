@@ -23,27 +23,26 @@ from fastbranch._solving import strategy
 from fastbranch._solving.jobs import Cap, Case, Job
 from fastbranch._solving.solver import Solver
 
-POPULATION, SIGMA = 14, 0.6
+POPULATION, SIGMA = 14, 0.4
+DECAY = 0.05  # towards the start, or noise would carry off the genes that have little say
 SHIFT = 0.02  # seconds, below which a gain matters little
-PATIENCE, PENALTY = 3.0, 1.5  # for a candidate, and on one that is stopped
-FIXED = ("size", "propagation")  # a limit and a switch
+PATIENCE, PENALTY = 2.5, 1.5  # for a candidate, and on one that is stopped
+# Limits and switches; the shares in the tree, which quick solves seldom reach; and `lns`, whose
+# early solutions the time to a proof does not reward.
+FIXED = ("size", "tableau", "propagation", "share", "boldness", "lns")
 ADDED = {"penalty": 0.7, "up_first": 0.5}  # the step of knobs that are no sizes
-# Solves that are quick enough to evolve on would give the kernel far more, and lose the hard ones.
-CAUTIOUS = {"share": (0.4, 0.5), "opening": (0, 4), "rooting": (0, 1), "boldness": (0, 3)}
-START = {"opening": 1, "rooting": 1, "idling": 0.1, "lns": 0.3}  # which are off by default
 WEIGHT_STEP = 0.3
 FEATURES = ("row_norm", "cutoff", "inference", "rel_min", "rel_max", "psc_score", "fractionality")
 
 
-def rule_at(position):
-    """The zero vector is the kernel's defaults, with all of the schedule on."""
-    steps, kernel = iter(position), {}
-    for name, (usual, least, most, _) in core.kernel_knobs().items():
+def rule_at(position, start):
+    steps, kernel = iter(position), dict(start.kernel)
+    for name, (default, least, most, _) in core.kernel_knobs().items():
         if name not in FIXED:
-            step, usual = next(steps), START.get(name, usual)
+            step, usual = next(steps), kernel.get(name, default)
             value = usual + ADDED[name] * step if name in ADDED else usual * np.exp(step)
-            kernel[name] = float(f"{np.clip(value, *CAUTIOUS.get(name, (least, most))):.3g}")
-    weights = core.kernel_weights()
+            kernel[name] = float(f"{np.clip(value, least, most):.3g}")
+    weights = dict(kernel.pop("weights", None) or core.kernel_weights())
     for name in FEATURES:
         weights[name] = round(weights.get(name, 0.0) + WEIGHT_STEP * float(next(steps)), 2)
     return Rule(weights={}, branching="scip", kernel=kernel | {"weights": weights})
@@ -58,19 +57,20 @@ def seconds(solver, runs):
     return np.array([r.seconds * (PENALTY if r.status == "capped" else 1) for r in results])
 
 
-def generation(optimizer, solver, batch, limit):
+def generation(optimizer, solver, batch, limit, start):
     """Instances that the mean cannot solve within the limit would tell the candidates nothing."""
-    mean = rule_at(optimizer.mean)
+    mean = rule_at(optimizer.mean, start)
     usual = seconds(solver, [(mean, each, limit) for each in batch])
     cases = [(each, time) for each, time in zip(batch, usual, strict=True) if time < limit]
     positions = [optimizer.ask() for _ in range(POPULATION)]
     runs = [
         (rule, each, PATIENCE * time + SHIFT)
-        for rule in map(rule_at, positions)
+        for rule in (rule_at(position, start) for position in positions)
         for each, time in cases
     ]
     costs = np.log(seconds(solver, runs) + SHIFT).reshape(POPULATION, -1).mean(axis=1)
     optimizer.tell(list(zip(positions, costs, strict=True)))
+    optimizer._mean *= 1 - DECAY
     return len(cases)
 
 
@@ -78,8 +78,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path)
     parser.add_argument("sources", nargs="+", help="folders of training instances, or families")
-    parser.add_argument("--generations", type=int, default=32)
-    parser.add_argument("--time-limit", type=float, default=1.5, help="of the mean's solves")
+    parser.add_argument("--start", default="general", help="the rule to go on from")
+    parser.add_argument("--generations", type=int, default=12)
+    parser.add_argument("--time-limit", type=float, default=2.5, help="of the mean's solves")
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     saved = options.out / "optimizer.pickle"
@@ -90,14 +91,14 @@ def main():
         common.instances(source, None if Path(source).is_dir() else options.generations, seed=1)
         for source in options.sources
     ]
-    solver = Solver()
+    solver, start = Solver(), Rule.load(options.start)
     while optimizer.generation < options.generations:
         rng = np.random.default_rng(optimizer.generation)
         optimizer.reseed_rng(optimizer.generation)
         batch = [pool[rng.integers(len(pool))] for pool in pools]
-        used = generation(optimizer, solver, batch, options.time_limit)
+        used = generation(optimizer, solver, batch, options.time_limit, start)
         write_atomically(saved, pickle.dumps(optimizer))
-        rule = rule_at(optimizer.mean)
+        rule = rule_at(optimizer.mean, start)
         rule.save(options.out / "general.json")
         print(optimizer.generation, f"on {used} instances:", json.dumps(rule.kernel), flush=True)
 

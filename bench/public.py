@@ -16,7 +16,7 @@ import common
 import fastbranch
 import rivals
 from common import ABLATIONS
-from fastbranch._evaluation import intervals, statistics
+from fastbranch._evaluation import statistics
 from interleaving import CORES, measure
 
 SHIFT = 0.05  # seconds
@@ -51,14 +51,9 @@ def contenders(options, family):
 
 
 def solve(path, rule, limit):
-    if rule is None:
-        seconds, objective = rivals.highs(path, limit)
-    else:
-        (result,) = fastbranch.solve(path, rule=rule, time_limit=limit, threads=1)
-        assert result.status in ("optimal", "timelimit"), result
-        seconds = result.wall_seconds
-        objective = result.objective if result.status == "optimal" else None
-    return {"seconds": limit if objective is None else seconds, "optimum": objective}
+    return (
+        rivals.highs(path, limit) if rule is None else common.solve_in_pyscipopt(path, rule, limit)
+    )
 
 
 def report(family, records, names):
@@ -85,10 +80,9 @@ def report(family, records, names):
 
 
 def mean_over_families(all_times, slower, faster):
-    """The interval is over families, so it says what to expect of another."""
-    logs = [np.log(statistics.geometric_ratio(t[slower], t[faster], SHIFT)[0]) for t in all_times]
-    mean, interval = intervals.mean(logs)
-    return common.spelt((np.exp(mean), interval and tuple(np.exp(interval))), 2)
+    return common.mean_of_ratios(
+        [statistics.geometric_ratio(t[slower], t[faster], SHIFT)[0] for t in all_times]
+    )
 
 
 def over_seeds(times):

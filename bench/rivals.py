@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pyscipopt
 
+import common
 from fastbranch import Rule
 from fastbranch._instances import sources
 from fastbranch._rules import settings as _settings
@@ -41,7 +42,7 @@ def cpsat(path, limit, threads=1, gap=0.0):
 
 
 def _solve(rival, path, limit, threads, gap):
-    """The wall seconds and the optimum."""
+    """Gives a record like that of `common.solve_in_pyscipopt`."""
     (instance,) = sources.resolve(path).instances
     job = Job(
         Case(instance),
@@ -53,7 +54,7 @@ def _solve(rival, path, limit, threads, gap):
     with closing(RivalProcess(rival)) as process:
         result = process.solve(job)
     assert not result.message, result.message
-    return result.wall_seconds, result.objective if result.status == "optimal" else None
+    return common.record(result.status, result.wall_seconds, result.objective, limit)
 
 
 def stored(tuner, family, budget, train):

@@ -5,11 +5,13 @@
     python bench/versus.py runs/versus mkp+2 mkp highs+2 cpsat+2 --on DATA/orlib/mknapcb4.txt
 
 A contender is `default`, `highs`, `cpsat`, or a rule's name or file. After it, `+N` gives it N
-threads; then solves run one at a time. Wall time counts. It goes on where it stopped. Run nothing
+threads; then solves run one at a time. A source may end in a gap, as in `rosters@0.01`.
+Wall time counts. It goes on where it stopped. Run nothing
 beside it.
 """
 
 import argparse
+import json
 import re
 from pathlib import Path
 
@@ -38,8 +40,7 @@ def solve(path, contender, limits):
     limit, gap = limits
     rule, threads = contender
     if rule in list(SOLVERS):
-        seconds, optimum = SOLVERS[rule](path, limit, threads, gap)
-        return {"seconds": limit if optimum is None else seconds, "optimum": optimum}
+        return SOLVERS[rule](path, limit, threads, gap)
     return common.solve_in_pyscipopt(path, None if rule == "default" else rule, limit, gap, threads)
 
 
@@ -54,21 +55,24 @@ def files_of(source, count, out):
 
 
 def report(source, records, names):
+    """Prints a line for each contender, and returns the first one's gain over each other."""
+
     def column(name, key):
         return np.array([[each[name][key]] for each in records], dtype=float)
 
+    gains = {}
     for name in names:
-        gains = [
-            common.spelt(statistics.geometric_ratio(column(name, k), column(names[0], k), shift), 2)
-            for k, shift in (("seconds", 1e-9), ("integral", 0.05))
-            if name != names[0] and k in records[0][name]
-        ]
-        seconds, solved = column(name, "seconds"), np.isfinite(column(name, "optimum")).sum()
+        seconds, cell = column(name, "seconds"), ""
+        if name != names[0]:
+            gains[name] = statistics.geometric_ratio(seconds, column(names[0], "seconds"), 1e-9)
+            cell = common.spelt(gains[name], 2)
+        worst = (column(names[0], "seconds") / seconds).max()
         print(
             f"| `{source}` | {len(records)} | {name} | {np.exp(np.log(seconds).mean()):.3g} "
-            f"| {seconds.max():.3g} | {solved} | {' | '.join(gains)} |",
+            f"| {column(name, 'solved').sum():g} | {cell} | {worst:.2f} |",
             flush=True,
         )
+    return gains
 
 
 def main():
@@ -78,17 +82,24 @@ def main():
     parser.add_argument("--on", nargs="+", required=True)
     parser.add_argument("--count", type=int, help="of each source's instances")
     parser.add_argument("--time-limit", type=float, default=20.0)
-    parser.add_argument("--gap", type=float, default=0.0)
     options = parser.parse_args()
     contenders = {word: contender(word) for word in options.contenders}
     at_once = 1 if any(threads > 1 for _, threads in contenders.values()) else CORES
-    print("| Instances | N | Contender | Seconds | Slowest | Solved | The first's gain | In PDI |")
-    for source in options.on:
+    print(
+        "| Instances | N | Contender | Seconds | Solved | The first's gain | Its worst slowdown |"
+    )
+    all_gains = {}
+    for source, _, gap in (word.partition("@") for word in options.on):
         out = options.out / re.sub(r"\W+", "-", source).strip("-")
         out.mkdir(parents=True, exist_ok=True)
         files = files_of(source, options.count, out)
-        records = measure(out, files, contenders, solve, (options.time_limit, options.gap), at_once)
-        report(source, records, list(contenders))
+        limits = options.time_limit, float(gap or 0)
+        records = measure(out, files, contenders, solve, limits, at_once)
+        all_gains[source] = report(source, records, list(contenders))
+    (options.out / "gains.json").write_text(json.dumps(all_gains, indent=1))
+    for name in options.contenders[1:]:
+        mean = common.mean_of_ratios([gains[name][0] for gains in all_gains.values()])
+        print(f"Over {name}, with an interval over the sources: {mean}")
 
 
 if __name__ == "__main__":

@@ -38,7 +38,7 @@ class Program:
         nothing = np.zeros(len(self.costs))
         columns = [self.costs, self.lower, self.upper, self.whole, nothing, nothing + priorities]
         rows = [self.lhs, self.rhs, np.full(len(self.rhs), BASIC), np.zeros(len(self.rhs))]
-        rows.append(np.full(len(self.rhs), 1e-6))
+        rows += [np.full(len(self.rhs), 1e-6), np.zeros(len(self.rhs))]
         if places is not None:
             columns[4], rows[2] = np.split(places, [len(self.costs)])
         return core.Root(
@@ -257,7 +257,7 @@ def test_a_tiny_cost_on_a_column_without_a_bound_still_counts():
     root = core.Root(
         {
             "columns": [[1e4, 0, 1, 1, 0, 0], [-0.02, 0, np.inf, 0, 0, 0], [0, 0, 1e7, 1, 0, 0]],
-            "rows": [[-np.inf, 0, BASIC, 0, 1e-6]],
+            "rows": [[-np.inf, 0, BASIC, 0, 1e-6, 0]],
             "entries": [[0, 0, -1], [0, 1, 1e6], [0, 2, -1]],
             "whole_objective": False,
             "offset": 0,

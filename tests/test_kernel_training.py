@@ -54,7 +54,7 @@ def test_a_starting_rules_kernel_can_be_kept_given_the_tree_or_dropped(kernel, t
     space = Space(start=start, parts=PARTS if tune_settings else {"kernel"})
     assert space.rule(space.start) == start
     assert space.rule(space.moved(space.start, WHOLE)).kernel == kernel | {"share": 1}
-    assert space.moved(space.start | {"kernel size": "large"}, {"kernel": None}) == {}
+    assert space.moved(space.start | {"kernel lns": "more"}, {"kernel": None}) == {}
 
 
 def test_the_kernel_borrows_a_starting_rules_weights_but_none_that_the_search_adds():

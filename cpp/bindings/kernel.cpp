@@ -12,7 +12,7 @@ using namespace kernel;
 using Table = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
 constexpr py::ssize_t columnFields = 6;
-constexpr py::ssize_t rowFields = 5;
+constexpr py::ssize_t rowFields = 6;
 constexpr py::ssize_t entryFields = 3;
 constexpr std::chrono::milliseconds betweenSignals{50};
 
@@ -71,8 +71,10 @@ Root rootFrom(const py::dict& arrays) {
                            .upper = bound(line[1]),
                            .place = place(line[2]),
                            .tolerance = line[4],
+                           .dual = line[5],
                            .cut = line[3] != 0.0});
     }
+    lp.hasDuals = std::ranges::any_of(lp.rows, [](const Row& row) { return row.dual != 0.0; });
     require(next == entries.end() && (root.best.empty() || root.best.size() == lp.columns.size()));
     for (const auto& [name, values] : root.frozen) {
         require(values.size() == lp.columns.size());
@@ -193,7 +195,7 @@ py::dict arraysOf(const Root& root) {
     for (int i = 0; i < root.lp.matrix.lists(); ++i) {
         const Row& one = root.lp.rows[i];
         rows.insert(rows.end(),
-                    {one.lower, one.upper, number(one.place), number(one.cut), one.tolerance});
+                    {one.lower, one.upper, number(one.place), number(one.cut), one.tolerance, one.dual});
         for (const auto& [j, value] : root.lp.matrix[i]) {
             entries.insert(entries.end(), {number(i), number(j), value});
         }

@@ -1,4 +1,4 @@
-// The limits of successive passes over one tree.
+// The limits of successive passes over one tree (iterative deepening: Korf 1985).
 //
 // Depth first is only as good as its cutoff. So each pass looks only for solutions below a limit,
 // and the limit rises. A pass that ends proves a bound, and all but the last are cheap.

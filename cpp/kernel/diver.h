@@ -1,5 +1,5 @@
 // A dive: rounds fractional columns and solves the LP again, until few are left for a tree search.
-// It proves nothing.
+// It proves nothing (fractional and guided diving: Berthold 2006).
 #pragma once
 
 #include "kernel/node.h"

@@ -34,6 +34,7 @@ struct Lns::Worker {
     Diver diver;
     std::minstd_rand random;
     Round round;
+    bool isSpoilt = false; // memory ran out in the midst of a step
 };
 
 Lns::Lns(const Lp& lp, Indices indices, Strategy strategy, Resources resources, Lore lore)
@@ -88,13 +89,15 @@ void Lns::advance(Host& host, long long work) {
 
 void Lns::callHelpers() {
     const auto step = [this](int number) {
+        Worker& own = *workers_[number];
         try {
-            takeTurn(*workers_[number]);
-            return true;
+            if (!own.isSpoilt) {
+                takeTurn(own);
+            }
         } catch (const std::bad_alloc&) {
-            workers_[number]->round = {};
-            return false;
+            own.isSpoilt = true;
         }
+        return !own.isSpoilt;
     };
     crew_.start(resources_.threads - 1, {.step = step, .leave = [](int /*number*/) {}});
 }

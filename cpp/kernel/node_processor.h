@@ -1,4 +1,6 @@
 // Works on one node until it is closed, holds a solution, or has to be split.
+//
+// It branches by reliability (Achterberg, Koch and Martin 2005), with penalties (Driebeek 1966).
 #pragma once
 
 #include "kernel/node.h"

@@ -1,4 +1,5 @@
-// Looks for better solutions by searching neighbourhoods of the best one. It proves nothing.
+// Looks for better solutions near the best one, in copies of a search's own root (RINS: Danna,
+// Rothberg and Le Pape 2005). A round costs far less than one of `Lns`. It proves nothing.
 #pragma once
 
 #include "kernel/depth_first.h"

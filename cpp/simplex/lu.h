@@ -20,6 +20,7 @@ struct Triangle {
 
 struct Lu {
     // Columns that depend on the others are left out, and rows' activities fill their places.
+    // So are all that remain once the factors have filled in so far that they take too long.
     Lu(const Sparse& byColumn, int rows, std::span<const int> basic);
 
     [[nodiscard]] int size() const { return static_cast<int>(variables.size()); }

@@ -14,7 +14,7 @@ Choice = dict[str, str]
 Move = Mapping[str, str | None]  # None is SCIP's default
 
 STRONG, SCORE, CHILD, TERM = "strong branching", "score", "first child", "term/"
-KERNEL, WHOLE, SIZE = "kernel", "whole", "kernel size"
+KERNEL, WHOLE = "kernel", "whole"
 MOST_TERMS = 8  # of a rule that is easy to read
 
 

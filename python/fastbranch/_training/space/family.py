@@ -8,7 +8,7 @@ from pydantic import Field
 from fastbranch._base.documents import Document
 from fastbranch._rules.rule import Rule
 from fastbranch._rules.settings import Settings
-from fastbranch._training.space.factors import KERNEL, SIZE, TERM, WHOLE, Factor, Level
+from fastbranch._training.space.factors import KERNEL, TERM, WHOLE, Factor, Level
 
 EVOLVED = "evolved "
 STRENGTHS = {"+": 0.6, "++": 2.5, "-": -0.6, "--": -2.5}  # of a term, beside the gains' product
@@ -52,7 +52,7 @@ def kernels(family: Family, start: Rule | None, *, timed: bool) -> dict[str, Fac
     def level(words: str, mean: float, spread: float, beyond: str | None, kernel: Any) -> Level:
         return Level(words, mean=mean, spread=spread, beyond=beyond, members={KERNEL: kernel})
 
-    whole, large = learnt | {"share": 1.0}, {"size": 5e6}
+    whole = learnt | {"share": 1.0}
     levels = {
         "racing": level("the kernel races SCIP", -0.2 if timed else 0.3, 0.6, None, learnt),
         WHOLE: level("the kernel searches the tree", 0.0 if timed else 0.2, 0.35, "racing", whole),
@@ -60,9 +60,18 @@ def kernels(family: Family, start: Rule | None, *, timed: bool) -> dict[str, Fac
     if given not in (None, learnt, whole):
         levels["start"] = level("the starting rule's kernel", 0.0, 0.25, "racing", given)
     levels |= _evolved(family, KERNEL, "the kernel, with weights and knobs evolved by CMA-ES")
-    # Where the kernel has the tree already, SCIP's is too small for a larger size to be tried.
-    sizes = {"large": level("the kernel takes larger LPs", 0.05, 0.25, None, large)}
-    return {KERNEL: Factor(KERNEL, levels, "kernel"), SIZE: Factor(KERNEL, sizes, "tree")}
+    lns = {
+        "off": level("the kernel searches no neighbourhoods", 0.0, 0.25, None, {"lns": 0}),
+        "more": level("the kernel searches more neighbourhoods", 0.1, 0.25, None, {"lns": 1.5}),
+    }
+    opening = {
+        "off": level("the kernel waits for SCIP's first LP", 0.05, 0.25, None, {"opening": 0}),
+        "long": level(
+            "the kernel goes on for long in presolving", 0.05, 0.3, None, {"opening": 50}
+        ),
+    }
+    named = {KERNEL: levels, "kernel lns": lns, "kernel opening": opening}
+    return {name: Factor(KERNEL, each, "kernel") for name, each in named.items()}
 
 
 def terms(family: Family, gains: str) -> Iterator[tuple[str, Factor]]:

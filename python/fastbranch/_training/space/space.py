@@ -13,7 +13,6 @@ from fastbranch._training.space.factors import (
     CHILD,
     KERNEL,
     SCORE,
-    SIZE,
     STRONG,
     TERM,
     Choice,
@@ -91,7 +90,7 @@ class Space:
                 new = {name: level for name, level in new.items() if not name.startswith(TERM)}
                 new |= self.within({STRONG: "none"})
         if KERNEL not in new:
-            new.pop(SIZE, None)
+            new = {name: level for name, level in new.items() if self.factors[name].group != KERNEL}
         return {
             n: level for n, level in new.items() if new.get(self.factors[n].needs or "") != "off"
         }
