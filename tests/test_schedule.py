@@ -1,6 +1,7 @@
 """The kernel inside SCIP: answers, its turns, and whom it makes way for."""
 
 import json
+import random
 import re
 import signal
 import threading
@@ -83,6 +84,75 @@ def test_a_call_that_only_presolves_solves_nothing():
     model = model_with(with_knobs(GENERAL, opening=1000))
     model.presolve()
     assert (model.getStage(), kernel_nodes(model)) == (pyscipopt.SCIP_STAGE.PRESOLVED, 0)
+
+
+def test_it_joins_a_solve_that_was_paused_before_the_first_lp(optimum):
+    model = model_with(with_knobs(opening=0))
+    watch(model, SCIP_EVENTTYPE.NODEFOCUSED, lambda: model.getNLPs() or pauses.pop()())
+    pauses = [lambda: None, model.interruptSolve]
+    model.optimize()
+    assert (model.getStatus(), model.getNLPs()) == ("userinterrupt", 0)
+    model.optimize()
+    assert (model.getObjVal(), kernel_nodes(model) > 100) == (optimum, True)
+
+
+def root_of_a_large_model(rule, parameters):
+    model = model_with(rule, "facility:customers=40,facilities=40")
+    model.setParams(parameters)
+    model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+    seen = []
+
+    def look():
+        seen.append((model.getLPObjVal(), model.getNLPIterations()))
+        model.interruptSolve()
+
+    watch(model, SCIP_EVENTTYPE.FIRSTLPSOLVED, look)
+    model.optimize()
+    return seen[0]
+
+
+def test_scips_first_lp_starts_from_its_basis_unless_the_user_has_set_up_the_lp():
+    rule = with_knobs(GENERAL, opening=0.01)
+    objective, iterations = root_of_a_large_model(None, {})
+    assert root_of_a_large_model(rule, {}) == (pytest.approx(objective), 0)
+    assert root_of_a_large_model(rule, {"lp/colagelimit": 11})[1] > iterations / 2 > 50
+
+
+def lot_sizing(items=8, periods=12):
+    """Its LP is weak, and cuts close nearly all of the gap."""
+    model, rng = pyscipopt.Model(), random.Random(1)
+    model.hideOutput()
+    for _ in range(items):
+        stock = 0
+        for _ in range(periods):
+            made, on = model.addVar(), model.addVar(vtype="B", obj=rng.uniform(300, 900))
+            before, stock = stock, model.addVar(obj=rng.uniform(1, 2))
+            model.addCons(before + made - stock == rng.randint(50, 150))
+            model.addCons(made <= 150 * periods * on)
+    return model
+
+
+def test_it_gets_each_round_of_cuts_as_it_comes():
+    """Only SCIP's cuts let it end this solve before SCIP has finished them."""
+    plain, ours = lot_sizing(), lot_sizing()
+    with_knobs(GENERAL, opening=0, rooting=10).attach(ours)
+    for model in (plain, ours):
+        model.setParams({"presolving/maxrounds": 0, "presolving/maxrestarts": 0})
+        model.setParams({"separating/maxcutsroot": 15, "constraints/components/propfreq": -1})
+        model.optimize()
+    assert ours.getObjVal() == pytest.approx(plain.getObjVal())
+    assert 0 < ours.getNCutsApplied() < plain.getNCutsApplied()
+
+
+def test_a_dive_gives_a_large_model_a_solution_in_presolving():
+    def solutions_by_the_root(**knobs):
+        model = model_with(with_knobs(GENERAL, improving=0, **knobs), "facility")
+        model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+        watch(model, SCIP_EVENTTYPE.NODEFOCUSED, model.interruptSolve)
+        model.optimize()
+        return model.getNSols()
+
+    assert solutions_by_the_root(opening=1) > solutions_by_the_root(opening=1, lns=0) == 0
 
 
 def test_plugins_that_yield_nothing_rest_unless_the_user_has_set_them(tmp_path):

@@ -5,7 +5,7 @@ namespace {
 
 constexpr double firstPace = 0.1;
 constexpr double quickening = 1.5;   // after a step that went well
-constexpr std::size_t fewEnough = 8; // fractional columns
+constexpr std::size_t fewEnough = 8; // fractional columns, once there is a solution to beat
 constexpr double shrunk = 0.6;       // of the columns are left
 constexpr double noise = 0.1;
 
@@ -28,7 +28,8 @@ void Diver::start(Node root, std::vector<double> guide, std::minstd_rand& random
 
 void Diver::step(double limit, std::minstd_rand& random) {
     const auto all = solver_->relaxation().fractional(*node_.model, node_.lp);
-    isBusy_ = all.size() > fewEnough && node_.bound < limit && stepsLeft_-- > 0;
+    isBusy_ =
+        all.size() > (isFinite(limit) ? fewEnough : 0) && node_.bound < limit && stepsLeft_-- > 0;
     if (!isBusy_) {
         return;
     }

@@ -20,9 +20,11 @@ std::optional<LpSolution> solveFirstLp(Lp& lp, const Strategy& strategy, Counts&
     WarmStart start;
     relaxation.start(model, domain, start, true);
     auto end = Claim::End::unfinished;
-    for (long long left = 1 + (3L * (model.rowCount() + model.columnCount()));
-         end == Claim::End::unfinished && left > 0 && goesOn(); left -= stepsAtOnce) {
-        end = relaxation.solve(model, domain, start, {}, unbounded, stepsAtOnce).end;
+    long long left = 1 + (3L * (model.rowCount() + model.columnCount()));
+    while (end == Claim::End::unfinished && left > 0 && goesOn()) {
+        const int steps = std::min(stepsAtOnce, start.mostSteps());
+        end = relaxation.solve(model, domain, start, {}, unbounded, steps).end;
+        left -= steps;
     }
     if (end != Claim::End::optimal) {
         return std::nullopt;

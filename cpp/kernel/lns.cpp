@@ -40,7 +40,14 @@ struct Lns::Worker {
 Lns::Lns(const Lp& lp, Indices indices, Strategy strategy, Resources resources, Lore lore)
     : strategy_(std::move(strategy)), resources_(std::move(resources)), frame_(lp),
       neighbourhoods_(std::move(indices)), lore_(std::move(lore)) {
-    lore_.arms.resize(diving() + 1, {.size = firstSize});
+    // The kinds by index may be more or fewer than they were.
+    Arm dives;
+    if (!lore_.arms.empty()) {
+        dives = lore_.arms.back();
+        lore_.arms.pop_back();
+    }
+    lore_.arms.resize(diving(), {.size = firstSize});
+    lore_.arms.push_back(dives);
     for (int k = 0; k < resources_.threads; ++k) {
         workers_.push_back(std::make_unique<Worker>(strategy_, static_cast<int>(lp.columns.size()),
                                                     k + 1 + (lore_.counts.work % 1000003)));
@@ -121,7 +128,8 @@ void Lns::takeTurn(Worker& own) {
         own.diver.step(cutoff_, own.random);
         if (!own.diver.isBusy()) {
             own.tree.start(own.diver.node());
-            round.workAtEnd = own.counts.work + round.work;
+            round.workAtEnd =
+                own.counts.work + std::max(round.work, (own.counts.work - round.workBefore) / 2);
         }
     } else if (!own.tree.isBusy() || own.counts.work >= round.workAtEnd) {
         learn(own, !own.tree.isBusy());

@@ -53,8 +53,10 @@ SCIP_RESULT Schedule::whileSolving(Moment moment) {
     if (isAtRoot && moment == Moment::node && !run_.root) {
         return beforeFirstLp();
     }
-    const bool hasLp =
-        isAtRoot && moment != Moment::node && SCIPgetLPSolstat(scip_) == SCIP_LPSOLSTAT_OPTIMAL;
+    // After a pause before the root's LP, its only child stands for it.
+    const bool isHeir = !run_.root && moment == Moment::branching && SCIPgetNNodesLeft(scip_) == 0;
+    const bool hasLp = (isAtRoot || isHeir) && moment != Moment::node &&
+                       SCIPgetLPSolstat(scip_) == SCIP_LPSOLSTAT_OPTIMAL;
     if (isAtRoot ? !hasLp : moment == Moment::cuts || moment == Moment::heuristics) {
         return SCIP_DIDNOTRUN;
     }
@@ -205,7 +207,7 @@ bool Schedule::prove(double scipsWork) {
     const double credit = std::min(earned, roomUnderLimits());
     const double before = provers_.leadersWork();
     const double turn = slice(before - run_.leadersWorkBefore);
-    if (credit <= 0.0 || (earned < turn && forced == 0.0)) {
+    if (credit < 1.0 || (earned < turn && forced == 0.0)) {
         return false;
     }
     // A core that was too large may not stay so, since reduced costs fix more as the cutoff falls.
