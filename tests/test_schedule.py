@@ -5,6 +5,7 @@ import random
 import re
 import signal
 import threading
+from pathlib import Path
 
 import pyscipopt
 import pytest
@@ -32,6 +33,8 @@ from kernel_models import (
     with_knobs,
 )
 from support import ENDLESS, instances, job, model_of, run_python, wait_until
+
+LARGE = "facility:customers=50,facilities=50"
 
 
 @pytest.fixture(scope="module")
@@ -97,18 +100,18 @@ def test_it_joins_a_solve_that_was_paused_before_the_first_lp(optimum):
 
 
 def root_of_a_large_model(rule, parameters):
-    model = model_with(rule, "facility:customers=40,facilities=40")
+    model = model_with(rule, LARGE)
     model.setParams(parameters)
-    model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
     seen = []
 
     def look():
-        seen.append((model.getLPObjVal(), model.getNLPIterations()))
+        seen.append(model.getLPObjVal())
         model.interruptSolve()
 
     watch(model, SCIP_EVENTTYPE.FIRSTLPSOLVED, look)
     model.optimize()
-    return seen[0]
+    model.writeStatistics("statistics")
+    return seen[0], int(re.search(r"First LP Iters *: *(\d+)", Path("statistics").read_text())[1])
 
 
 def test_scips_first_lp_starts_from_its_basis_unless_the_user_has_set_up_the_lp():
@@ -146,7 +149,7 @@ def test_it_gets_each_round_of_cuts_as_it_comes():
 
 def test_a_dive_gives_a_large_model_a_solution_in_presolving():
     def solutions_by_the_root(**knobs):
-        model = model_with(with_knobs(GENERAL, improving=0, **knobs), "facility")
+        model = model_with(with_knobs(GENERAL, improving=0, **knobs), LARGE)
         model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
         watch(model, SCIP_EVENTTYPE.NODEFOCUSED, model.interruptSolve)
         model.optimize()

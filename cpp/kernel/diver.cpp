@@ -62,7 +62,8 @@ void Diver::rank(std::span<const Fractional> all, std::minstd_rand& random) {
         const Branch branch{.column = one.column, .up = own > aim, .value = one.value};
         keyed.emplace_back(branch.distance() + (noise * uniform(random)), branch);
     }
-    std::ranges::stable_sort(keyed, {}, &decltype(keyed)::value_type::first);
+    std::ranges::sort(keyed, {},
+                      [](const auto& one) { return std::pair(one.first, one.second.column); });
     branches_.resize(keyed.size());
     std::ranges::transform(keyed, branches_.begin(), &decltype(keyed)::value_type::second);
     counts_->work += 60 * std::ssize(all);

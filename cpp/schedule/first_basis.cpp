@@ -1,9 +1,17 @@
 #include "schedule/first_basis.h"
 
 #include "scip/error.h"
+#include "scip/solver.h"
 
 namespace fastbranch {
 namespace {
+
+void switchHook(SCIP* scip, bool on) {
+    constexpr const char* frequency = "heuristics/fastbranch/freq";
+    if (SCIPparamIsFixed(SCIPgetParam(scip, frequency)) == 0) {
+        setParameter(scip, frequency, on ? 0LL : -1LL);
+    }
+}
 
 int statusOf(kernel::Place place, double lower, double upper) {
     if (place == kernel::Place::basic) {
@@ -37,6 +45,16 @@ FirstBasis::FirstBasis(const Snapshot& unsolved) : columns_(unsolved.variables.s
 }
 
 void FirstBasis::giveTo(SCIP* scip) const {
+    load(scip);
+    switchHook(scip, true);
+}
+
+void FirstBasis::giveAgain(SCIP* scip) const {
+    load(scip);
+    switchHook(scip, false);
+}
+
+void FirstBasis::load(SCIP* scip) const {
     const bool hasFreeRow = std::ranges::count(rows_, SCIP_BASESTAT_ZERO) > 0; // SCIP refuses one
     if (rows_.empty() || hasFreeRow || std::ssize(rows_) != SCIPgetNLPRows(scip) ||
         std::ssize(columns_) != SCIPgetNLPCols(scip) ||

@@ -15,10 +15,15 @@ public:
     // From `snapshotOfUnsolvedLp`, once a basis has been put in.
     explicit FirstBasis(const Snapshot& unsolved);
 
-    // Unless its LP has changed in size, or been solved.
+    // A heuristic that solves an LP clears the basis. So this switches on a hook that comes after
+    // them all, from which `giveAgain` must be called.
     void giveTo(SCIP* scip) const;
+    void giveAgain(SCIP* scip) const;
 
 private:
+    // Unless the LP has changed in size, or been solved.
+    void load(SCIP* scip) const;
+
     std::vector<int> columns_;
     std::vector<int> rows_;
 };

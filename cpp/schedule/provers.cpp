@@ -22,7 +22,7 @@ bool Provers::wants(const Snapshot& snapshot) const {
 }
 
 void Provers::start(const Snapshot& snapshot, const kernel::FrozenFeatures& frozen,
-                    kernel::Resources resources) {
+                    const kernel::Resources& resources) {
     remember();
     if (all_.size() > 1) {
         retire(1 - leader());

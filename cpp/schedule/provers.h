@@ -21,7 +21,7 @@ public:
     // Whether a search of this snapshot would be much unlike those that there have been.
     [[nodiscard]] bool wants(const Snapshot& snapshot) const;
     void start(const Snapshot& snapshot, const kernel::FrozenFeatures& frozen,
-               kernel::Resources resources);
+               const kernel::Resources& resources);
     // Keeps only the counts and the pseudocosts.
     void clear();
     // Only the counts, and needs no memory.

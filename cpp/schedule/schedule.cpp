@@ -24,8 +24,8 @@ Schedule::Schedule(SCIP* scip, Terms terms)
 }
 
 SCIP_RESULT Schedule::offer(Moment moment) {
-    if (moment == Moment::firstLp) { // a heuristic that has solved an LP has cleared the basis
-        std::exchange(run_.firstBasis, {}).giveTo(scip_);
+    if (moment == Moment::firstLp) {
+        std::exchange(run_.firstBasis, {}).giveAgain(scip_);
         return SCIP_DIDNOTRUN;
     }
     if (hasClosedAll_) { // SCIP lets a leaf be cut off only once it is in focus

@@ -142,8 +142,8 @@ void includeSchedule(SCIP* scip, Session& session) {
     };
     SCIP_HEUR* heuristic = nullptr;
     check(SCIPincludeHeurBasic(scip, &heuristic, Judge::heuristicName, "the kernel", 'k',
-                               -firstOfAll, 0, 0, 0, SCIP_HEURTIMING_BEFORENODE, 0, afterHeuristics,
-                               reinterpret_cast<SCIP_HEURDATA*>(&session)));
+                               -firstOfAll, -1, 0, 0, SCIP_HEURTIMING_BEFORENODE, 0,
+                               afterHeuristics, reinterpret_cast<SCIP_HEURDATA*>(&session)));
     BoundSweep::includeSelector(scip);
     watchSubMips(scip, {});
 }

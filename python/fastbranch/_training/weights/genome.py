@@ -70,6 +70,8 @@ class Genome:
         anchor = max(self._weights, key=lambda name: abs(self._weights[name])) if largest else None
         self._genes = [name for name in self._units if name != anchor]
         self.dimension = max(len(self._genes), 2)  # the least that CMA-ES can adapt
+        if self._kernel is not None:  # a knob may need a newer format than the origin has
+            self._start = Rule(**dict(self.rule([0.0] * self.dimension)))
 
     def rule(self, position: Vector | Sequence[float]) -> Rule:
         return self._start.model_copy(update=self.members(position))
