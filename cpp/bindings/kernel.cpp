@@ -194,8 +194,8 @@ py::dict arraysOf(const Root& root) {
     }
     for (int i = 0; i < root.lp.matrix.lists(); ++i) {
         const Row& one = root.lp.rows[i];
-        rows.insert(rows.end(),
-                    {one.lower, one.upper, number(one.place), number(one.cut), one.tolerance, one.dual});
+        rows.insert(rows.end(), {one.lower, one.upper, number(one.place), number(one.cut),
+                                 one.tolerance, one.dual});
         for (const auto& [j, value] : root.lp.matrix[i]) {
             entries.insert(entries.end(), {number(i), number(j), value});
         }

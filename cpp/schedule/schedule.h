@@ -2,9 +2,9 @@
 //
 // SCIP keeps its usual order: presolving, cuts, heuristics, the tree. Before each of those steps
 // the kernel is paid in advance, in proportion to SCIP's work so far and to come. So an easy model
-// ends before SCIP's dear steps, and a hard one loses none of them. shares.h has the proportions, and
-// opening.cpp what comes before SCIP's first LP. No decision reads a clock, but for when the bound
-// is passed on before a time limit.
+// ends before SCIP's dear steps, and a hard one loses none of them. shares.h has the proportions,
+// and opening.cpp what comes before SCIP's first LP. No decision reads a clock, but for when the
+// bound is passed on before a time limit.
 #pragma once
 
 #include "schedule/first_basis.h"

@@ -217,7 +217,8 @@ Lu::Lu(const Sparse& byColumn, int rows, std::span<const int> basic) : positionO
     Sparse pivotRows;
     Sparse lower(slacks);
     std::vector<int> order; // of the chosen columns
-    for (Pivot pivot = active.choose(); pivot.row >= 0 && active.work < longestNode; pivot = active.choose()) {
+    for (Pivot pivot = active.choose(); pivot.row >= 0 && active.work < longestNode;
+         pivot = active.choose()) {
         append(pivot.row, chosen[pivot.column], pivot.value);
         order.push_back(pivot.column);
         active.eliminate(pivot, pivotRows, lower);
