@@ -41,7 +41,7 @@ Outcome solveAlone(const Root& root, double cutoff, const Strategy& strategy, Re
     return solveAlone({.root = &root,
                        .cutoff = cutoff,
                        .strategy = &strategy,
-                       .resources = resources,
+                       .resources = std::move(resources),
                        .work = work},
                       {});
 }
