@@ -1,5 +1,7 @@
 #include "kernel/diver.h"
 
+#include "kernel/uniform.h"
+
 namespace fastbranch::kernel {
 namespace {
 
@@ -8,10 +10,6 @@ constexpr double quickening = 1.5;   // after a step that went well
 constexpr std::size_t fewEnough = 8; // fractional columns, once there is a solution to beat
 constexpr double shrunk = 0.6;       // of the columns are left
 constexpr double noise = 0.1;
-
-double uniform(std::minstd_rand& random) {
-    return static_cast<double>(random()) / std::minstd_rand::max();
-}
 
 } // namespace
 

@@ -1,5 +1,7 @@
 #include "kernel/neighbourhoods.h"
 
+#include "kernel/uniform.h"
+
 #include <unordered_map>
 
 namespace fastbranch::kernel {
@@ -7,10 +9,6 @@ namespace {
 
 constexpr double loudestNoise = 25; // the factor by which chance may change a rank
 constexpr double integrality = 1e-6;
-
-double uniform(std::minstd_rand& random) {
-    return static_cast<double>(random()) / std::minstd_rand::max();
-}
 
 bool isWhole(double value) { return std::abs(value - std::round(value)) <= integrality; }
 

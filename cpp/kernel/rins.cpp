@@ -1,5 +1,7 @@
 #include "kernel/rins.h"
 
+#include "kernel/uniform.h"
+
 namespace fastbranch::kernel {
 namespace {
 
@@ -11,8 +13,6 @@ constexpr double nodeGrowth = 5;    // times the root of all nodes so far
 constexpr double loudestNoise = 25; // the factor by which chance may change a rank
 
 } // namespace
-
-double Rins::uniform() { return static_cast<double>(random_()) / std::minstd_rand::max(); }
 
 bool Rins::isDue(double share) const {
     const auto own = static_cast<double>(work_);
@@ -52,7 +52,7 @@ void Rins::fixMost(Node& node, std::span<const double> best) {
     }
     std::ranges::sort(order, {}, [&](int j) { return std::pair(costs[j], j); });
     std::vector<std::pair<double, int>> keyed;
-    const double noise = loudestNoise * std::pow(uniform(), 2);
+    const double noise = loudestNoise * std::pow(uniform(random_), 2);
     double rank = 0.0;
     for (std::size_t k = 0; k < order.size(); ++k) {
         const int j = order[k];
@@ -60,7 +60,8 @@ void Rins::fixMost(Node& node, std::span<const double> best) {
                                                                          : rank;
         const double agreement =
             1.0 - std::min(2 * std::abs(relaxed[j] - best[model.origin[j]]), 0.9);
-        keyed.emplace_back((rank + (1.5 * freed_)) * agreement * (1.0 + (noise * uniform())), j);
+        keyed.emplace_back((rank + (1.5 * freed_)) * agreement * (1.0 + (noise * uniform(random_))),
+                           j);
     }
     std::ranges::sort(keyed);
     freed_ = std::clamp(freed_, 2.0, std::max(static_cast<double>(keyed.size()), 2.0));

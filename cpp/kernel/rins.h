@@ -23,7 +23,6 @@ public:
 
 private:
     void fixMost(Node& node, std::span<const double> best);
-    double uniform();
 
     NodeProcessor* processor_;
     Counts* counts_;
