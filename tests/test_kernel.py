@@ -268,3 +268,14 @@ def test_a_tiny_cost_on_a_column_without_a_bound_still_counts():
         }
     )
     assert root.solve(kernel(), AMPLE)["bound"] <= -0.2 + 1e-9
+
+
+@pytest.mark.parametrize("feature", ["proofs", "failures"])
+def test_columns_that_close_nodes_are_better_to_branch_on_than_those_that_do_not(feature):
+    def nodes(weight):
+        kernel = {"weights": {feature: weight}, "probing": 0, "improving": 0}
+        rule = native_rule(Rule(weights={}, branching="scip", kernel=kernel))
+        programs = (Program(seed, 40, 25, density=0.15) for seed in range(12))
+        return sum(program.root().solve(rule, AMPLE)["nodes"] for program in programs)
+
+    assert nodes(1) < 0.8 * nodes(-1)

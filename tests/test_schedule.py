@@ -76,6 +76,21 @@ def test_an_easy_model_ends_before_scips_dear_steps_and_the_log_names_the_kernel
     assert "found by <fastbranch>" in capfd.readouterr().out
 
 
+@pytest.mark.parametrize("feature", ["objective", "last_index", "proofs", "failures"])
+def test_these_features_steer_the_opening(feature, optimum):
+    models = [
+        solved(with_knobs(opening=1000, weights={"rel_score": 1, feature: weight}))
+        for weight in (0, 2)
+    ]
+    assert [(m.getObjVal(), m.getNLPIterations()) for m in models] == [(optimum, 0)] * 2
+    assert kernel_nodes(models[0]) != kernel_nodes(models[1])
+
+
+def test_a_feature_that_needs_scips_lp_does_not_cost_the_opening(optimum):
+    model = solved(with_knobs(opening=1000, weights={"rel_score": 1, "tight_weight": 1}))
+    assert (model.getObjVal(), model.getNLPIterations()) == (optimum, 0)
+
+
 def test_a_hard_model_loses_none_of_scips_cuts():
     ours, plain = (solved(rule, ENDLESS, nodes=nodes) for rule, nodes in ((GENERAL, 30), (None, 1)))
     assert kernel_nodes(ours) > 0

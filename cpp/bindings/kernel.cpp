@@ -173,10 +173,16 @@ py::dict knobs() {
     return all;
 }
 
+// Those that have a value in every search of the kernel.
 py::dict features() {
     py::dict all;
     for (const kernel::Feature& feature : ownFeatures()) {
         all[py::str(feature.name)] = feature.meaning;
+    }
+    for (const fastbranch::Feature& feature : allFeatures()) {
+        if (feature.needs == needs::nothing) {
+            all[py::str(feature.name)] = "";
+        }
     }
     return all;
 }

@@ -18,6 +18,7 @@ inline constexpr unsigned pureGains = 1U << 1U;
 inline constexpr unsigned history = 1U << 2U;
 inline constexpr unsigned modelColumns = 1U << 3U;
 inline constexpr unsigned openRows = 1U << 4U;
+inline constexpr unsigned lp = 1U << 5U;
 } // namespace needs
 
 struct FeatureContext {

@@ -1,6 +1,9 @@
 // What branching on each column has brought so far.
 #pragma once
 
+#include "kernel/activity.h"
+
+#include <algorithm>
 #include <array>
 #include <vector>
 
@@ -27,7 +30,7 @@ public:
         bool probed;
     };
 
-    explicit History(int columns) : records_(columns) {}
+    explicit History(int columns) : inProofs(columns), inFailures(columns), records_(columns) {}
 
     void learn(int column, bool up, const Observation& seen) {
         for (Record* record : {&records_[column][up ? 1 : 0], &overall_[up ? 1 : 0]}) {
@@ -58,6 +61,8 @@ public:
         };
         records_[column] = take(other.records_[theirs]);
         overall_ = take(other.overall_);
+        inProofs.adopt(column, other.inProofs, theirs);
+        inFailures.adopt(column, other.inFailures, theirs);
     }
 
     // A column without observations is taken to be average.
@@ -68,6 +73,9 @@ public:
     [[nodiscard]] double observations(int column, bool up) const {
         return records_[column][up ? 1 : 0].closings.count;
     }
+
+    Activity inProofs;   // by what its narrowed bound added to the bound of a closed child
+    Activity inFailures; // by having been narrowed in a child that was then closed
 
 private:
     static constexpr double inheritedWeight = 4.0; // the other search had another LP

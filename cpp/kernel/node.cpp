@@ -31,7 +31,9 @@ State NodeSolver::solve(Node& node, double limit, int steps) {
         proof_.bound(model, node.domain, {});
         proof_.narrow(model, node.domain, limit, propagator_);
     }
-    bool isOpen = propagate(node);
+    bool isOpen = propagator_.propagate(model, node.domain);
+    narrowed_.assign(propagator_.changes().begin(), propagator_.changes().end());
+    closedByLp_ = false;
     if (std::exchange(hasBranched_, false) && isOpen) {
         isOpen = conflicts_.apply(node.model, node.domain, limit, propagator_);
         isOpen = propagate(node) && isOpen;
@@ -50,6 +52,7 @@ State NodeSolver::solve(Node& node, double limit, int steps) {
         return State::unfinished;
     }
     if (prove(node, ray) >= limit) {
+        closedByLp_ = true;
         conflicts_.keep(node.model, proof_.latest());
         return State::closed;
     }

@@ -71,6 +71,13 @@ public:
     void rebuild(Node& node);
 
     [[nodiscard]] long long deductions() const { return propagator_.deductions(); }
+    // Of the latest `solve`: the columns that were narrowed before its LP, and the proof if the LP
+    // closed the node.
+    [[nodiscard]] std::span<const int> narrowed() const { return narrowed_; }
+    [[nodiscard]] const Inequality* closingProof() const {
+        return closedByLp_ ? &proof_.latest() : nullptr;
+    }
+
     Relaxation& relaxation() { return relaxation_; }
 
 private:
@@ -81,7 +88,9 @@ private:
     Relaxation relaxation_;
     Proof proof_;
     ConflictPool conflicts_;
+    std::vector<int> narrowed_;
     bool hasBranched_ = false;
+    bool closedByLp_ = false;
 };
 
 inline long long copyWork(const Node& node) {

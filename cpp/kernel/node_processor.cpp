@@ -68,7 +68,43 @@ State NodeProcessor::solveChild(Node& node, const Branch& branch, double limit, 
              .closed = state == State::closed,
              .probed = probed});
     }
+    if (state == State::closed) {
+        blame(node);
+    }
     return state;
+}
+
+void NodeProcessor::blame(const Node& closed) {
+    const Model& model = *closed.model;
+    const std::span<const int> narrowed = solver_.narrowed();
+    for (const int j : narrowed) {
+        history_.inFailures.credit(model.origin[j], 1.0 / static_cast<double>(narrowed.size()));
+    }
+    history_.inFailures.fade();
+    const Inequality* proof = solver_.closingProof();
+    if (proof == nullptr || !weighsProofs_) {
+        return;
+    }
+    double sum = 0.0;
+    parts_.clear();
+    for (int j = 0; j < model.columnCount(); ++j) {
+        const double cost = proof->costs[j];
+        if (cost == 0.0 || !model.isInteger(j)) {
+            continue;
+        }
+        const Column& whole = model.lp.columns[j];
+        const double part = cost * (cost > 0.0 ? closed.domain.lower[j] - whole.lower
+                                               : closed.domain.upper[j] - whole.upper);
+        if (part > 0.0 && isFinite(part)) {
+            parts_.push_back({.index = model.origin[j], .value = part});
+            sum += part;
+        }
+    }
+    for (const auto& [origin, part] : parts_) {
+        history_.inProofs.credit(origin, part / sum);
+    }
+    history_.inProofs.fade();
+    counts_->work += 2L * model.columnCount();
 }
 
 // No fate: the domain is narrower, and the node has to be solved again.

@@ -26,6 +26,7 @@ public:
 private:
     std::optional<Fate> decide(Node& node, double limit);
     State solveChild(Node& node, const Branch& branch, double limit, int steps, bool probed);
+    void blame(const Node& closed);
     [[nodiscard]] bool failsOften() const;
     void gatherCandidates(const Node& node, double gap);
     void expectGains(Candidate& one, double gap) const;
@@ -39,8 +40,10 @@ private:
     NodeSolver solver_;
     History history_;
     Score score_;
+    bool weighsProofs_ = score_.weighs("proofs");
     std::vector<Candidate> candidates_;
     std::vector<Candidate*> unreliable_;
+    std::vector<Entry> parts_;
     Node trial_;
     long long probingWork_ = 0;
     long long fixedAt_ = -1; // the count of pivots when reduced costs were last used

@@ -21,7 +21,7 @@
 //
 // One node, for both
 //   NodeProcessor*   fixing by reduced costs, strong branching, and the choice of a branch
-//     Score, History the rule's weighted features, and the pseudocosts
+//     Score, History the rule's weighted features, and what branching has brought
 //   NodeSolver*      solves the LP, and acts only on what is proven
 //     Propagator*    narrows a Domain by the rows
 //     ConflictPool*  narrows it by the proofs of closed nodes

@@ -30,6 +30,10 @@ template <auto What> double usual(const History& history, const Candidate& one) 
            (floor + history.expected(What, one.origin, true));
 }
 
+template <auto What> double active(const History& history, const Candidate& one) {
+    return (history.*What).of(one.origin);
+}
+
 // NOLINTBEGIN(modernize-use-designated-initializers): a table
 constexpr auto features = std::to_array<Feature>({
     {"rel_up", "", of<up, &Candidate::gain>},
@@ -49,6 +53,8 @@ constexpr auto features = std::to_array<Feature>({
     {"lp_value", "", [](const History&, const Candidate& one) { return one.value; }},
     {"penalty_min", "gain of the first pivot in the weaker child", of<least, &Candidate::penalty>},
     {"penalty_max", "gain of the first pivot in the stronger child", of<most, &Candidate::penalty>},
+    {"proofs", "part in the proofs that closed nodes of late", active<&History::inProofs>},
+    {"failures", "part in the propagation that closed nodes of late", active<&History::inFailures>},
     {"row_norm", "length of its row in the tableau",
      [](const History&, const Candidate& one) { return std::sqrt(one.norm); }},
 });
@@ -73,6 +79,12 @@ Score::Score(const std::map<std::string, double>& given, const FrozenFeatures& f
                 {.weight = weight / largest, .feature = nullptr, .frozen = frozen.at(name)});
         }
     }
+}
+
+bool Score::weighs(std::string_view feature) const {
+    return std::ranges::any_of(terms_, [&](const Term& term) {
+        return term.feature != nullptr && term.feature->name == feature;
+    });
 }
 
 void Score::rate(const History& history, std::span<Candidate> candidates) {

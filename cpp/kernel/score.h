@@ -38,6 +38,7 @@ public:
     Score(const std::map<std::string, double>& given, const FrozenFeatures& frozen);
 
     void rate(const History& history, std::span<Candidate> candidates);
+    [[nodiscard]] bool weighs(std::string_view feature) const;
     [[nodiscard]] int terms() const { return static_cast<int>(terms_.size()); }
 
 private:

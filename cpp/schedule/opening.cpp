@@ -21,8 +21,7 @@ constexpr double headStart = 1e7; // for its tree in the opening, which is all t
 SCIP_RESULT Schedule::whilePresolving() {
     const KernelOptions& options = terms_.options;
     meter_.read(scip_);
-    if (std::exchange(hasOpened_, true) || options.keep || options.stress.waitsForTree ||
-        needsFrozenFeatures(strategy_.weights)) {
+    if (std::exchange(hasOpened_, true) || options.keep || options.stress.waitsForTree) {
         return SCIP_DIDNOTRUN;
     }
     const double wanted = options.stress.turn > 0 ? static_cast<double>(options.stress.turn)

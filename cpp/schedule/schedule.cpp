@@ -231,10 +231,7 @@ bool Schedule::prove(double scipsWork) {
 
 void Schedule::startProver() {
     narrow(*run_.root);
-    if (SCIPgetStage(scip_) == SCIP_STAGE_SOLVING && SCIPgetDepth(scip_) == 0 &&
-        SCIPgetLPSolstat(scip_) == SCIP_LPSOLSTAT_OPTIMAL) {
-        run_.frozen = freezeFeatures(scip_, run_.root->variables, strategy_.weights);
-    }
+    freezeFeatures(scip_, run_.root->variables, strategy_.weights, run_.frozen);
     run_.solutionsAtStart = run_.solutions;
     provers_.start(*run_.root, run_.frozen, resourcesFor(scip_, terms_.options));
 }

@@ -5,6 +5,8 @@
 #include "scip/error.h"
 #include "scip/solver.h"
 
+#include <utility>
+
 namespace fastbranch {
 namespace {
 
@@ -195,34 +197,32 @@ void narrow(Snapshot& snapshot) {
     }
 }
 
-bool needsFrozenFeatures(const std::map<std::string, double>& weights) {
-    return std::ranges::any_of(allFeatures(),
-                               [&](const Feature& each) { return isFrozen(each, weights); });
-}
-
-kernel::FrozenFeatures freezeFeatures(SCIP* scip, std::span<SCIP_VAR* const> variables,
-                                      const std::map<std::string, double>& weights) {
-    kernel::FrozenFeatures frozen;
+void freezeFeatures(SCIP* scip, std::span<SCIP_VAR* const> variables,
+                    const std::map<std::string, double>& weights, kernel::FrozenFeatures& frozen) {
+    const bool hasLp = SCIPgetStage(scip) == SCIP_STAGE_SOLVING && SCIPgetDepth(scip) == 0 &&
+                       SCIPgetLPSolstat(scip) == SCIP_LPSOLSTAT_OPTIMAL;
     FeatureContext context;
     context.scip = scip;
+    bool isPrepared = false;
     for (const Feature& feature : allFeatures()) {
-        const std::string name(feature.name);
-        if (!isFrozen(feature, weights)) {
+        const bool needsLp = feature.needs != needs::nothing;
+        if (!isFrozen(feature, weights) || (needsLp && !hasLp)) {
             continue;
         }
-        if (frozen.empty()) {
+        if (needsLp && !std::exchange(isPrepared, true)) {
             context.columns.build(scip);
             context.openRows.startNode(scip);
         }
+        std::vector<double>& values = frozen[std::string(feature.name)];
+        values.clear();
         for (SCIP_VAR* variable : variables) {
             Candidate candidate;
             candidate.variable = variable;
-            const bool known =
-                SCIPvarIsInLP(variable) != 0 && SCIPvarGetType(variable) != SCIP_VARTYPE_CONTINUOUS;
-            frozen[name].push_back(known ? feature.value(context, candidate) : 0.0);
+            const bool known = SCIPvarGetType(variable) != SCIP_VARTYPE_CONTINUOUS &&
+                               (!needsLp || SCIPvarIsInLP(variable) != 0);
+            values.push_back(known ? feature.value(context, candidate) : 0.0);
         }
     }
-    return frozen;
 }
 
 std::vector<double> bestValues(SCIP* scip, std::span<SCIP_VAR* const> variables) {
@@ -242,11 +242,12 @@ kernel::Root keptRoot(SCIP* scip, Snapshot snapshot) {
     for (const Feature& feature : allFeatures()) {
         all.emplace(feature.name, 1.0);
     }
-    const auto& variables = snapshot.variables;
-    return {.lp = std::move(snapshot.lp),
-            .frozen = freezeFeatures(scip, variables, all),
-            .best = bestValues(scip, variables),
-            .cutoff = cutoffIn(scip)};
+    kernel::Root root{.lp = std::move(snapshot.lp),
+                      .frozen = {},
+                      .best = bestValues(scip, snapshot.variables),
+                      .cutoff = cutoffIn(scip)};
+    freezeFeatures(scip, snapshot.variables, all, root.frozen);
+    return root;
 }
 
 } // namespace fastbranch

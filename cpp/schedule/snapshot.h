@@ -27,10 +27,10 @@ std::unique_ptr<Snapshot> snapshotOfConstraints(SCIP* scip);
 // Takes over the global bounds, which reduced costs tighten as the cutoff falls.
 void narrow(Snapshot& snapshot);
 
-// The values at the root of the weighted features that the kernel does not compute.
-kernel::FrozenFeatures freezeFeatures(SCIP* scip, std::span<SCIP_VAR* const> variables,
-                                      const std::map<std::string, double>& weights);
-bool needsFrozenFeatures(const std::map<std::string, double>& weights);
+// Renews the values of the weighted features that the kernel does not compute. Those that need an
+// LP have one only at a solved root.
+void freezeFeatures(SCIP* scip, std::span<SCIP_VAR* const> variables,
+                    const std::map<std::string, double>& weights, kernel::FrozenFeatures& frozen);
 
 // Empty if there is no solution.
 std::vector<double> bestValues(SCIP* scip, std::span<SCIP_VAR* const> variables);
