@@ -17,16 +17,31 @@ SECONDS = 30
 
 
 @pytest.fixture(scope="module")
-def state(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("run")
-    fastbranch.train("mkp:n=40", out=folder, budget=SECONDS)
+def fits():
+    """The seconds of each."""
+    return []
+
+
+@pytest.fixture(scope="module")
+def state(tmp_path_factory, fits):
+    folder, tell = tmp_path_factory.mktemp("run"), Sampler.tell
+
+    def timed(*arguments, **options):
+        began = time.thread_time()
+        rule = tell(*arguments, **options)
+        fits.append(time.thread_time() - began)
+        return rule
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Sampler, "tell", timed)
+        fastbranch.train("mkp:n=40", out=folder, budget=SECONDS)
     state = run_folder.load(folder)
     run_folder.reopen_ledger(folder, state)
     return state
 
 
-def test_fitting_takes_a_small_share_of_a_run(state, benchmark, publish):
-    share = benchmark.pedantic(lambda: state.memory.own_seconds / SECONDS)
+def test_fitting_takes_a_small_share_of_a_run(state, fits, benchmark, publish):
+    share = benchmark.pedantic(lambda: sum(fits) / SECONDS)
     publish("fitting", f"{share:.1%} of the budget, for {len(state.ledger):,} solves")
     assert share < 0.05
 

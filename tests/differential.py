@@ -18,11 +18,11 @@ import pyscipopt
 from fastbranch import Rule
 from fastbranch._base.native import core
 from fastbranch._rules.attach import attach
-from fastbranch._rules.features import MEANINGS
 from fastbranch._rules.rule import native_rule, shipped_names
 from fastbranch._rules.settings import NAMED, changes, defaults
 from fastbranch._training.space.family import Family
 from fastbranch._training.space.space import Space
+from random_rules import evolved_weights
 from tiny_models import CLASSES, TinyModel
 
 PATIENCE = 2  # seconds of CPU time for a solve that should take a hundredth of one
@@ -40,7 +40,7 @@ NO_LPS = Rule(  # branches even on tiny models
     settings=NAMED["lean"] | {"lp/solvefreq": 0, "presolving/maxrounds": 0},
 )
 FELL_BACK = multiprocessing.get_context("fork").Value("i", 0, lock=False)  # solves
-SPACE = Space(Family(classes=core.all_kinds(), spreads=dict.fromkeys(MEANINGS, 0.3)))
+SPACE = Space(Family(classes=core.all_kinds(), evolved=evolved_weights(40)))
 
 
 def _aggressive():

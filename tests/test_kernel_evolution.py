@@ -106,8 +106,30 @@ def test_a_hard_root_gives_a_case_of_about_the_work_that_is_asked_for():
     run, outcome = made.value.value
     assert (outcome["solved"], np.isfinite(run.cutoff)) == (True, True)
     assert hard.work / 3 < outcome["work"] < 1.1 * hard.work
-    assert "improving" in genes_of_kernel([], [], whole=True)
-    assert "improving" not in genes_of_kernel([], [], whole=False)
+    assert "improving" not in genes_of_kernel([], [made.value.value])
+
+
+def test_genes_are_those_that_have_a_say_in_the_cases():
+    whole = roots.RootCase(RootRun(Root(root_of(instances(KNAPSACKS)[0])), START, 1), {})
+    features = ["efficiency", "conflict", "objective"]  # a root has had no conflicts
+    asked = {*features, "proofs", "improving", "renewal", "share"}
+    always = {"objective", "proofs", "improving"}
+    assert asked & genes_of_kernel(features, [whole]).keys() == always | {"efficiency"}
+    assert asked & genes_of_kernel(features, None).keys() == always | {"renewal"}
+
+
+@pytest.mark.parametrize(("seconds", "on_roots"), [(0.1, False), (5.0, True)])
+def test_the_kernel_evolves_in_whole_solves_where_the_budget_pays_for_them(
+    seconds, on_roots, monkeypatch
+):
+    search_finds(START, monkeypatch)
+    monkeypatch.setattr(policy, "next_use", lambda now: "kernel" if now.entries else "search")
+    monkeypatch.setattr("fastbranch._training.arena.Arena.easy_seconds", seconds)
+    options = {"iterations": 2, "instances": 1, "select": False, "threads": 1}
+    fastbranch.train(KNAPSACKS, out="run", budget="10m", **options)
+    state = run_folder.load(Path("run"))
+    assert (state.evolution.on_roots, len(state.curve)) == (on_roots, 2)
+    assert ("renewal" in state.best.kernel) != on_roots
 
 
 def test_cutoffs_serve_only_where_whole_searches_are_rare():
@@ -118,23 +140,23 @@ def test_cutoffs_serve_only_where_whole_searches_are_rare():
 
 @pytest.mark.parametrize("size", [0.3, 1e3])
 def test_every_position_is_a_short_rule_and_zero_is_the_start(size):
-    genes = genes_of_kernel(["ncon", "objective"], {"ncon"}, whole=True)
-    assert {"ncon", "objective", "share"} & set(genes) == {"ncon"}
+    genes = genes_of_kernel([*MEANINGS], None)
     genome = Genome(Evolution(origin=START, in_kernel=True, genes=genes), short=True)
     position = np.random.default_rng(0).normal(0, size, genome.dimension)
     rule = genome.rule(position)
     assert Rule(**dict(rule)) == rule
-    assert (len(rule.kernel["weights"]) <= 8, rule.kernel["share"]) == (True, 1)
+    assert (len(rule.kernel["weights"]) <= 12, rule.kernel["share"]) == (True, 1)
     usual = {name: knob[0] for name, knob in core.kernel_knobs().items() if name in genes}
     zero = genome.rule(0 * position).kernel
     assert zero == usual | {"share": 1, "weights": core.kernel_weights()}
 
 
 def test_a_short_rule_keeps_influential_features_and_its_strong_branching():
-    names = [name for name in MEANINGS if name != "rel_score"][:9]
-    origin = Rule(weights={"rel_score": 0.01} | dict.fromkeys(names, 1.0))
-    genes = dict.fromkeys(origin.weights, 1.0) | dict.fromkeys(names[:2], 4.0)  # these vary little
-    rule = Genome(Evolution(origin=origin, genes=genes), short=True).rule(np.zeros(9))
+    names = [name for name in MEANINGS if name != "rel_score"][:13]
+    weights = dict.fromkeys(names, 1.0) | dict.fromkeys(names[:2], -0.5)
+    origin = Rule(weights={"rel_score": 0.01} | weights)
+    genes = dict.fromkeys(origin.weights, 1.0)
+    rule = Genome(Evolution(origin=origin, genes=genes), short=True).rule(np.zeros(13))
     assert set(rule.weights) == {"rel_score", *names[2:]}
 
 
@@ -142,7 +164,7 @@ def test_a_short_rule_keeps_influential_features_and_its_strong_branching():
     ("change", "use"),
     [
         ({}, "kernel"),
-        ({"spent": 0.2}, "search"),
+        ({"spent": 0.15}, "search"),
         ({"kernel_share": 0.3}, "search"),
         ({"kernel_share": 0.3, "entries": 1000}, "kernel"),
         ({"kernel_share": 0.1, "entries": 1000}, "search"),

@@ -15,9 +15,8 @@ from fastbranch._training.objective import OBJECTIVES, TIME
 from fastbranch._training.paper import protocol
 from fastbranch._training.search.sampler import Sampler
 from fastbranch._training.search.schedule import Allowance
-from fastbranch._training.space.family import Family
+from fastbranch._training.space.family import Evolved, Family
 from fastbranch._training.space.space import PARTS, Space
-from fastbranch._training.weights.sampling import sampling_rule
 from test_search import simulate
 from test_training_outcomes import with_the_test_of
 
@@ -58,16 +57,15 @@ def test_a_starting_rules_kernel_can_be_kept_given_the_tree_or_dropped(kernel, t
 
 
 def test_the_kernel_borrows_a_starting_rules_weights_but_none_that_the_search_adds():
-    space = Space(Family(spreads={"ncon": 0.3}))
-    assert space.rule(WHOLE | {"term/ncon": "+"}).kernel["weights"] == core.kernel_weights()
+    space = Space(Family(evolved=[Evolved(members={"weights": {"ncon": 1}}, effect=0)]))
+    assert space.rule(WHOLE | {"score": "evolved 1"}).kernel["weights"] == core.kernel_weights()
     space = Space(start=Rule(weights={"ncon": 1}, kernel={}))
     assert space.rule(space.moved(space.start, {"score": None})).kernel == {"weights": {"ncon": 1}}
 
 
-def test_the_paper_the_samples_and_a_search_of_branching_alone_do_without_it():
+def test_the_paper_and_a_search_of_branching_alone_do_without_it():
     start = Rule(weights={"ncon": 1}, kernel={})
     assert protocol.starting_rule(TrainConfig(preset="paper", start=start)).kernel is None
-    assert sampling_rule(["ncon"], start).kernel is None
     assert "kernel" not in TrainConfig(start=start, kernel=False)._parts
     assert "kernel" not in TrainConfig(tune="rule")._parts
     assert "kernel" in TrainConfig(tune="rule", start=start)._parts

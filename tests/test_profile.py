@@ -35,7 +35,7 @@ def test_the_course_of_a_solve_leads_to_its_result():
     times, values = zip(*result._incumbents, strict=True)
     assert list(times) == sorted(times)
     assert list(values) == sorted(values)
-    assert values[-1] == result.objective < result._root_bound
+    assert values[-1] == result.objective
     assert 0 < result._root_seconds < result.seconds
 
 

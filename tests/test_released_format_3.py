@@ -8,6 +8,8 @@ import pytest
 
 import fastbranch
 from fastbranch import Rule
+from fastbranch._training import run_folder
+from fastbranch._training.space.space import Space
 from support import ROOT, SMALL
 
 
@@ -73,3 +75,15 @@ def test_a_run_that_was_stopped_in_its_test_keeps_its_rule_and_its_cases():
     assert after["test_rows"][: len(before["test_rows"])] == before["test_rows"]
     names = [entry["name"] for entry in after["test_plan"]["instances"]]
     assert len(set(names)) == len(names)
+
+
+def test_weights_that_a_search_had_put_together_from_terms_stay_one_of_its_choices():
+    checkpoint = stored("interrupted/checkpoint.json")
+    weights = {"rel_score": 1.0, "ncon": 0.6}
+    checkpoint["best"] |= {"weights": weights, "branching": "weights"}
+    checkpoint["memory"]["best"] |= {"term/ncon": "+"}
+    Path("interrupted/checkpoint.json").write_text(json.dumps(checkpoint))
+    memory = run_folder.load(Path("interrupted")).memory
+    space = Space(memory)
+    assert space.rule(space.within(memory.centre)).weights == weights
+    assert fastbranch.train(out="interrupted", resume=True).evaluation.instances > 0

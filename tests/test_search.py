@@ -23,7 +23,7 @@ from fastbranch._training.search.schedule import Allowance
 from fastbranch._training.space.classes import classes_of
 from fastbranch._training.space.family import Evolved, Family, own_kernel
 from fastbranch._training.space.space import Space
-from random_rules import SPACE, random_choice
+from random_rules import SPACE, evolved_weights, random_choice
 from support import instances, model_of
 
 PLUGINS = {"separating/gomory": 3.0, "separating/zerohalf": 0.3, "heuristics/rens": 1.0}
@@ -121,24 +121,29 @@ def test_a_gain_on_most_instances_does_not_pay_for_a_collapse_on_some():
     assert best["heuristics/rens"] == "off"
 
 
-def test_the_default_is_tried_where_the_leader_keeps_failing():
+@pytest.mark.parametrize("floor", [None, Rule.load("general")])
+def test_the_start_is_tried_where_the_leader_keeps_failing(floor):
     lean, rng = {"separating/gomory": "off"}, np.random.default_rng(0)
-    sampler = Sampler(Space(), Memory(), TIME, Allowance(600), 3)
-    ledger = [Entry(instance=k, choice={}, outcome="finished", seconds=1) for k in (0, 1)]
+    sampler = Sampler(space := Space(floor=floor), Memory(), TIME, Allowance(600), 3)
+    ledger = [
+        Entry(instance=k % 2, choice=space.start, outcome="finished", seconds=1) for k in range(5)
+    ]
     ledger += [
         Entry(instance=k % 2, choice=lean, outcome="finished", seconds=0.1) for k in range(20)
     ]
     ledger += [Entry(instance=2, choice=lean, outcome="stopped", seconds=2)] * 2
     sampler.tell(ledger, 0)
     trials = [sampler.ask(rng, 30, 0.5) for _ in range(40)]
-    assert [trial.instance for trial in trials if not trial.choice] == [2]
+    assert [trial.instance for trial in trials if trial.choice == space.start] == [2]
 
 
 @pytest.mark.parametrize(("stops", "lost"), [([7, 7], set()), ([9], set()), ([9, 9], {0})])
-def test_an_instance_is_lost_only_once_long_solves_have_shown_it(stops, lost):
-    ledger = [Entry(instance=0, choice={}, outcome="finished", seconds=1)]
+@pytest.mark.parametrize("start", [{}, {"kernel": "start"}])
+def test_an_instance_is_lost_only_once_long_solves_have_shown_it(stops, lost, start):
+    ledger = [Entry(instance=0, choice=start, outcome="finished", seconds=1)]
+    ledger += [Entry(instance=0, choice={}, outcome="finished", seconds=30)]
     ledger += [Entry(instance=0, choice={"a": "off"}, outcome="stopped", seconds=s) for s in stops]
-    assert costs_of(ledger, TIME, math.inf).lost == lost
+    assert costs_of(ledger, TIME, math.inf, start).lost == lost
 
 
 @pytest.mark.parametrize(("effect", "kernel"), [(-0.5, "evolved 1"), (0.5, "whole")])
@@ -179,9 +184,10 @@ def test_a_starting_rule_stands_until_it_is_beaten():
 @pytest.mark.parametrize("seed", range(3))
 def test_weights_must_beat_the_best_of_scips_scores_not_just_its_default(seed):
     def effects(choice, _):
-        return {"fitted": -0.4, "inference": -0.9}.get(choice.get("score"), 0.0)
+        return {"evolved 1": -0.4, "inference": -0.9}.get(choice.get("score"), 0.0)
 
-    best, _ = simulate(effects, 250, seed, space=Space(Family(fitted={"ncon": 1.0})))
+    evolved = Evolved(members={"weights": {"ncon": 1.0}}, effect=-0.4)
+    best, _ = simulate(effects, 250, seed, evolved=[evolved])
     assert best["score"] == "inference"
 
 
@@ -208,30 +214,12 @@ def test_a_fit_reads_a_bounded_part_of_a_long_ledger_and_passes_over_unknown_nam
     assert chosen.sum(axis=1).tolist() == [0] + [1] * (MOST_ROWS - 2)
 
 
-def test_a_solve_that_is_stopped_counts_by_its_cap_or_by_its_gap():
-    def entry(instance, outcome, bound):
-        bounds = {"objective": 100, "dual_bound": bound, "root_bound": 80, "nodes": 1000}
-        return Entry(instance=instance, choice={}, outcome=outcome, seconds=2, **bounds)
-
-    ledger = [entry(0, "finished", 100), entry(0, "stopped", 90), entry(0, "failed", None)]
-    ledger += [entry(1, "stopped", 96), entry(1, "stopped", 88)]
-    costs = costs_of(ledger, TIME, math.inf)
-    assert costs.censored.tolist() == [False, True, False, False, False]
+def test_a_stopped_solve_costs_at_least_its_cap_and_a_failed_one_more():
+    ends = ("finished", "stopped", "failed")
+    ledger = [Entry(instance=0, choice={}, outcome=outcome, seconds=2) for outcome in ends]
+    costs = costs_of(ledger, TIME, math.inf, {})
+    assert costs.censored.tolist() == [False, True, False]
     assert costs.logs[0] < costs.logs[1] < costs.logs[2]
-    assert costs.logs[0] < costs.logs[3] < costs.logs[4] - 0.5
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize("objective", [1000, None])
-def test_a_hopeless_bound_shows_behind_poor_solutions_or_none(sign, objective):
-    def entry(root, bound):
-        bounds = {"root_bound": sign * root, "dual_bound": sign * bound, "nodes": 1000}
-        bounds["objective"] = objective and sign * objective
-        return Entry(instance=0, choice={}, outcome="stopped", seconds=2, **bounds)
-
-    best, near, hopeless = costs_of([entry(90, 92), entry(89.9, 91.9), entry(70, 72)], TIME, 9).logs
-    assert best < near < best + 0.1
-    assert hopeless > best + 1.5
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -262,7 +250,7 @@ def test_every_level_holds_valid_effort_settings():
 @given(st.integers(0, 10**6))
 def test_every_choice_is_a_rule_that_its_file_holds_and_that_keeps_what_is_fixed(seed):
     fixed = {"heuristics/*/freq": 3, "separating/maxroundsroot": 7}
-    space = Space(Family(classes=["a*", "b*"], spreads={"ncon": 0.2}), fixed=fixed)
+    space = Space(Family(classes=["a*", "b*"], evolved=evolved_weights(2)), fixed=fixed)
     rule = space.rule(random_choice(seed, space))
     rule.save("rule.json")
     assert Rule.load("rule.json") == rule
@@ -314,10 +302,10 @@ def test_classes_come_from_names_or_else_from_structure(names, classes):
         ({}, "weights"),
         ({"evolved_at": 900}, "search"),
         ({"evolved_at": 700, "must_evolve": True}, "test"),
-        ({"solves_left": 500}, "search"),
+        ({"solves_left": 250}, "search"),
         ({"tree_share": 0.1}, "search"),
-        ({"entries": 100}, "search"),
-        ({"entries": 100, "must_evolve": True}, "weights"),
+        ({"entries": 100, "spent": 0.2}, "search"),
+        ({"solves_left": 250, "must_evolve": True}, "weights"),
         ({"solves_left": 0}, "test"),
     ],
 )

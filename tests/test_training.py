@@ -102,14 +102,13 @@ def test_default_training_gains_by_counts():
 @pytest.mark.parametrize("seed", range(2))
 def test_training_finds_a_rule_with_fewer_iterations_within_its_solves(seed):
     # Against SCIP's poorest branching, the gain is far beyond the luck of a seed.
-    blind = Rule(weights={"rel_score": -1}, settings="lean")
+    blind = Rule(weights={"psc_score": -1}, settings="lean")
     options = QUICK_TRAINING | {"features": "all", "solves": 200, "start": blind, "seed": seed}
     trained = fastbranch.train(SMALL, **options)
     best = found_by(trained)
     found = fastbranch.evaluate(best, on=SMALL, count=30, baseline=blind)
     assert found.rules[0].ratios["iterations"].geometric_ci[1] < 1
     assert 170 <= trained.rule.training["solves"] <= 200
-    assert "locks_down" not in best.weights  # always 0 on a knapsack
 
 
 def test_tuning_everything_keeps_what_the_user_fixed():

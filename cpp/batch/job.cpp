@@ -73,9 +73,6 @@ void configure(SCIP* scip, const Job& job, Watchdog& watchdog, Result& result) {
                [&result](SCIP* /*scip*/, const std::string& text) {
                    result.heldBack.push_back(text);
                });
-        if (job.keepSamples) {
-            sessionIn(scip)->brancher().startSampling();
-        }
     }
 }
 
@@ -123,8 +120,6 @@ void recordSearch(SCIP* scip, Result& result) {
         result.guard = nameOf(guardAction(scip));
         result.scoringCalls = brancher->calls();
         result.scoringSeconds = brancher->scoringSeconds();
-        result.spreads = brancher->scorer().spreads();
-        result.samples = brancher->samples();
         if (const auto tally = session->tally()) {
             result.seconds += tally->helperSeconds;
         }
@@ -158,7 +153,6 @@ void run(const Job& job, Watchdog& watchdog, Result& result) {
     recordSolution(scip, job, result);
     recordSearch(scip, result);
     result.incumbents = trace.incumbents();
-    result.rootBound = finite(scip, trace.rootBound().value_or(SCIPinfinity(scip)));
     result.rootSeconds = trace.rootSeconds(result.seconds);
     if (job.keepProfile) {
         result.profile = profileOf(scip);

@@ -4,7 +4,6 @@
 #include "batch/cap.h"
 #include "batch/profile.h"
 #include "batch/trace.h"
-#include "branching/sampler.h"
 #include "rules/rule.h"
 #include "scip/problem.h"
 
@@ -24,7 +23,6 @@ struct Job {
     std::optional<double> timeLimit;
     std::shared_ptr<Cap> cap; // may be null
     bool keepSolution = false;
-    bool keepSamples = false; // of a rule that does not strong branch
     bool keepProfile = false;
     bool keepRoot = false; // ends the solve where the kernel would take over
     int threads = 1;       // of the kernel
@@ -47,11 +45,8 @@ struct Result {
     double wallSeconds = 0.0;
     long long scoringCalls = 0;
     double scoringSeconds = 0.0;
-    std::vector<std::pair<std::string_view, double>> spreads; // see Scorer
-    std::vector<std::pair<std::string, double>> solution;     // nonzeros
-    Samples samples;
+    std::vector<std::pair<std::string, double>> solution; // nonzeros
     Incumbents incumbents;
-    std::optional<double> rootBound;
     double rootSeconds = 0.0;
     Profile profile;
     std::optional<kernel::Root> root;

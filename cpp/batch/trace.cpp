@@ -44,9 +44,6 @@ void Trace::noteIncumbent(SCIP* scip) {
 
 void Trace::noteNode(SCIP* scip) {
     const int depth = SCIPgetDepth(scip);
-    if (depth > 0 && !rootBound_) {
-        rootBound_ = SCIPgetDualbound(scip);
-    }
     if (atRoot_ != (depth == 0)) {
         const double now = watchdog_->spent(Cost::time);
         rootSeconds_ = rootSeconds(now);

@@ -3,7 +3,6 @@
 
 #include "batch/watchdog.h"
 
-#include <optional>
 #include <utility>
 #include <vector>
 
@@ -18,8 +17,6 @@ public:
     void follow(SCIP* scip);
 
     [[nodiscard]] const Incumbents& incumbents() const { return incumbents_; }
-    // The dual bound after the first branching.
-    [[nodiscard]] std::optional<double> rootBound() const { return rootBound_; }
     // Before the first branching, and again after each restart.
     [[nodiscard]] double rootSeconds(double allSeconds) const {
         return rootSeconds_ + (atRoot_ ? allSeconds - rootEntered_ : 0.0);
@@ -34,7 +31,6 @@ private:
 
     const Watchdog* watchdog_;
     Incumbents incumbents_;
-    std::optional<double> rootBound_;
     bool atRoot_ = true;
     double rootEntered_ = 0.0;
     double rootSeconds_ = 0.0;

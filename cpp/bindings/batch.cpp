@@ -29,9 +29,8 @@ py::dict toDict(const Result& result) {
         "seconds"_a = result.seconds, "wall_seconds"_a = result.wallSeconds,
         "scoring_calls"_a = result.scoringCalls, "scoring_seconds"_a = result.scoringSeconds,
         "guard"_a = result.guard, "reason"_a = lenientText(result.reason), "solution"_a = solution,
-        "_spreads"_a = result.spreads, "_samples"_a = result.samples,
-        "_incumbents"_a = result.incumbents, "_root_bound"_a = result.rootBound,
-        "_root_seconds"_a = result.rootSeconds, "_profile"_a = result.profile,
+        "_incumbents"_a = result.incumbents, "_root_seconds"_a = result.rootSeconds,
+        "_profile"_a = result.profile,
         "_root"_a = result.root ? py::object(arraysOf(*result.root)) : py::none());
 }
 
@@ -85,8 +84,8 @@ private:
 
 Job makeJob(std::shared_ptr<Problem> problem, std::shared_ptr<Rule> rule,
             const SharedParameters& parameters, int seed, std::optional<double> timeLimit,
-            std::shared_ptr<Cap> cap, bool keepSolution, bool keepSamples, bool keepProfile,
-            bool keepRoot, int threads) {
+            std::shared_ptr<Cap> cap, bool keepSolution, bool keepProfile, bool keepRoot,
+            int threads) {
     return {.problem = std::move(problem),
             .rule = std::move(rule),
             .parameters = parameters.values,
@@ -94,7 +93,6 @@ Job makeJob(std::shared_ptr<Problem> problem, std::shared_ptr<Rule> rule,
             .timeLimit = timeLimit,
             .cap = std::move(cap),
             .keepSolution = keepSolution,
-            .keepSamples = keepSamples,
             .keepProfile = keepProfile,
             .keepRoot = keepRoot,
             .threads = threads};
@@ -112,8 +110,8 @@ void bindBatch(py::module_& module) {
         .def(py::init<Cost, double, double, double>());
     py::class_<Job>(module, "Job")
         .def(py::init(&makeJob), "problem"_a.none(false), "rule"_a, "parameters"_a, "seed"_a,
-             "time_limit"_a, "cap"_a, "keep_solution"_a, "keep_samples"_a, "keep_profile"_a,
-             "keep_root"_a, "threads"_a);
+             "time_limit"_a, "cap"_a, "keep_solution"_a, "keep_profile"_a, "keep_root"_a,
+             "threads"_a);
     py::class_<BatchHandle>(module, "Batch")
         .def(py::init<std::vector<Job>, std::size_t>())
         .def("extend", &BatchHandle::extend)

@@ -28,8 +28,6 @@ SCIP_RESULT Brancher::branch() {
             return result;
         }
         timed([&] { scorer_.finishScores(); });
-    } else if (sampler_) {
-        sampler_->visit(scip_, scorer_);
     }
     return branchOn(scorer_.best());
 }

@@ -1,11 +1,9 @@
 // Branches at a node: strong branching by SCIP's reliability engine, the choice by our scores.
 #pragma once
 
-#include "branching/sampler.h"
 #include "branching/scorer.h"
 
 #include <chrono>
-#include <optional>
 #include <vector>
 
 namespace fastbranch {
@@ -16,9 +14,6 @@ public:
 
     // At a node whose LP is solved and fractional.
     SCIP_RESULT branch();
-
-    void startSampling() { sampler_.emplace(); }
-    [[nodiscard]] Samples samples() const { return sampler_ ? sampler_->samples() : Samples{}; }
 
     Scorer& scorer() { return scorer_; }
     [[nodiscard]] long long calls() const { return calls_; }
@@ -35,7 +30,6 @@ private:
 
     SCIP* scip_;
     Scorer scorer_;
-    std::optional<Sampler> sampler_;
     std::vector<SCIP_VAR*> variables_; // the engine takes its candidates as three arrays
     std::vector<double> values_;
     std::vector<double> fractions_;

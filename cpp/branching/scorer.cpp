@@ -22,10 +22,7 @@ double meanMagnitude(std::span<const double> values) {
 
 } // namespace
 
-Scorer::Scorer(SCIP* scip, Weights weights)
-    : weights_(std::move(weights)), spreads_(weights_.terms.size()) {
-    context_.scip = scip;
-}
+Scorer::Scorer(SCIP* scip, Weights weights) : weights_(std::move(weights)) { context_.scip = scip; }
 
 void Scorer::startRun() {
     columnsBuilt_ = false;
@@ -77,22 +74,11 @@ void Scorer::finishScores() {
 }
 
 void Scorer::addTerms(bool changedByStrongBranching, std::vector<double>& scores) {
-    for (std::size_t k = 0; k < weights_.terms.size(); ++k) {
-        if (weights_.terms[k].feature->changedByStrongBranching() == changedByStrongBranching) {
-            spreads_[k].sum += addTerm(weights_.terms[k], scores);
-            ++spreads_[k].count;
+    for (const Term& term : weights_.terms) {
+        if (term.feature->changedByStrongBranching() == changedByStrongBranching) {
+            addTerm(term, scores);
         }
     }
-}
-
-std::vector<std::pair<std::string_view, double>> Scorer::spreads() const {
-    std::vector<std::pair<std::string_view, double>> named;
-    named.reserve(spreads_.size());
-    for (std::size_t k = 0; k < spreads_.size(); ++k) {
-        named.emplace_back(weights_.terms[k].feature->name,
-                           spreads_[k].sum / std::max(spreads_[k].count, 1.0));
-    }
-    return named;
 }
 
 std::span<const double> Scorer::values(const Feature& feature) {
@@ -103,30 +89,15 @@ std::span<const double> Scorer::values(const Feature& feature) {
     return values_;
 }
 
-std::span<const double> Scorer::scaled(const Feature& feature) {
-    const double mean = meanMagnitude(values(feature));
-    for (double& value : values_) {
-        value = std::isnormal(mean) ? value / (mean + std::abs(value)) : 0.0;
-    }
-    return values_;
-}
-
-// Returns the spread of g(t) among the candidates.
-double Scorer::addTerm(const Term& term, std::vector<double>& scores) {
+void Scorer::addTerm(const Term& term, std::vector<double>& scores) {
     const auto raw = values(*term.feature);
     const double mean = meanMagnitude(raw);
     if (!std::isnormal(mean)) {
-        return 0.0;
+        return;
     }
-    double lowest = 1.0;
-    double highest = -1.0;
     for (std::size_t k = 0; k < raw.size(); ++k) {
-        const double magnitude = mean + std::abs(raw[k]);
-        scores[k] += term.weight * raw[k] / magnitude; // t / (1 + |t|)
-        lowest = std::min(lowest, raw[k] / magnitude);
-        highest = std::max(highest, raw[k] / magnitude);
+        scores[k] += term.weight * raw[k] / (mean + std::abs(raw[k])); // t / (1 + |t|)
     }
-    return highest - lowest;
 }
 
 const Candidate& Scorer::best() const {

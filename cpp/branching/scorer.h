@@ -28,19 +28,15 @@ public:
 
     // A feature's raw values; the rule must weigh it.
     std::span<const double> values(const Feature& feature);
-    // The same as they enter the score: g(t).
-    std::span<const double> scaled(const Feature& feature);
 
     [[nodiscard]] const Weights& weights() const { return weights_; }
     [[nodiscard]] std::span<const Candidate> candidates() const { return candidates_; }
-    // For each term, how far its g(t) lay apart among the candidates, on average over the nodes.
-    [[nodiscard]] std::vector<std::pair<std::string_view, double>> spreads() const;
     PurePseudocosts& purePseudocosts() { return pure_; }
 
 private:
     void copyCandidates();
     void addTerms(bool changedByStrongBranching, std::vector<double>& scores);
-    double addTerm(const Term& term, std::vector<double>& scores);
+    void addTerm(const Term& term, std::vector<double>& scores);
 
     Weights weights_;
     FeatureContext context_;
@@ -51,12 +47,6 @@ private:
     std::vector<double> fixedScores_;
     std::vector<double> scores_;
     std::vector<int> order_;
-
-    struct Spread {
-        double sum = 0.0;
-        double count = 0.0;
-    };
-    std::vector<Spread> spreads_; // by term
 };
 
 } // namespace fastbranch

@@ -375,10 +375,6 @@
     X(SCIP_RETCODE, SCIPupdateNodeLowerbound, (SCIP*, SCIP_NODE*, double)) \
     X(int, SCIPgetDepth, (SCIP*)) \
     X(double, SCIPgetLPObjval, (SCIP*)) \
-    X(SCIP_RETCODE, SCIPstartStrongbranch, (SCIP*, unsigned)) \
-    X(SCIP_RETCODE, SCIPendStrongbranch, (SCIP*)) \
-    X(SCIP_RETCODE, SCIPgetVarStrongbranchFrac, (SCIP*, SCIP_VAR*, int, unsigned, double*, double*, \
-        unsigned*, unsigned*, unsigned*, unsigned*, unsigned*, unsigned*, unsigned*)) \
     X(long long, SCIPgetVarStrongbranchNode, (SCIP*, SCIP_VAR*)) \
     X(SCIP_RETCODE, SCIPgetVarStrongbranchLast, (SCIP*, SCIP_VAR*, double*, double*, unsigned*, unsigned*, double*, double*)) \
     X(double, SCIPgetVarPseudocostVal, (SCIP*, SCIP_VAR*, double)) \

@@ -163,7 +163,6 @@ class Job:
         time_limit: float | None,
         cap: Cap | None,
         keep_solution: bool,
-        keep_samples: bool,
         keep_profile: bool,
         keep_root: bool,
         threads: int,

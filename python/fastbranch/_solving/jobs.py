@@ -46,7 +46,6 @@ class Job:
     time_limit: float | None = None
     cap: Cap | None = None
     keep_solution: bool = False
-    keep_samples: bool = False
     keep_profile: bool = False
     keep_root: bool = False  # ends the solve where the kernel would take over
     threads: int = 1  # of the kernel, or of the rival
@@ -87,10 +86,7 @@ class Result:
     guard: GuardAction = ""
     reason: str = ""  # why a part of the rule was held back, or the kernel stayed out
     solution: dict[str, float] = field(default_factory=dict, repr=False)
-    _spreads: Sequence[tuple[str, float]] = field(default=(), repr=False)  # of each feature
-    _samples: Mapping[str, list[float]] = field(default_factory=dict, repr=False)  # see sampler.h
     _incumbents: Sequence[tuple[float, float]] = field(default=(), repr=False)  # seconds, objective
-    _root_bound: float | None = field(default=None, repr=False)
     _root_seconds: float = field(default=0.0, repr=False)
     _profile: Mapping[str, tuple[float, float]] = field(default_factory=dict, repr=False)
     _root: Mapping[str, Any] | None = field(default=None, repr=False)  # for `core.Root`

@@ -1,6 +1,8 @@
 """The options that several commands share, validated in one place."""
 
 import math
+import re
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -36,6 +38,24 @@ def _as_fraction(gap: Any) -> float:
 
 
 Gap = Annotated[float, BeforeValidator(_as_fraction)]  # SCIP's limits/gap
+
+
+_UNITS = {"h": 3600, "m": 60, "min": 60, "s": 1, "": 1}
+_DURATION = re.compile(r"([0-9]+(?:\.[0-9]+)?) *(h|min|m|s|$) *")
+
+
+def _as_seconds(duration: Any) -> Any:
+    if isinstance(duration, timedelta):
+        return duration.total_seconds()
+    if not isinstance(duration, str):
+        return duration
+    text = duration.strip().lower()
+    if not text or _DURATION.sub("", text):
+        raise InputError(f"expected a duration such as 90s, 10m or 1h30m, not {duration!r}")
+    return sum(float(number) * _UNITS[unit] for number, unit in _DURATION.findall(text))
+
+
+Duration = Annotated[Seconds, BeforeValidator(_as_seconds)]
 
 
 def _resolved(settings: Any) -> Settings | None:

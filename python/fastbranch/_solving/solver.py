@@ -78,7 +78,6 @@ def native_jobs(jobs: Sequence[Job]) -> list[core.Job]:
             job.time_limit,
             caps.get(job.cap),
             job.keep_solution,
-            job.keep_samples,
             job.keep_profile,
             job.keep_root,
             job.threads,

@@ -117,6 +117,12 @@ class Arena:
         return fmean(seconds) / self.solver.threads
 
     @property
+    def easy_seconds(self) -> float:
+        """What the search expects of its best rule on the easiest third of the instances."""
+        expected = sorted(own for _, own in self.state.memory.costs) or [math.inf]
+        return expected[len(expected) // 3]
+
+    @property
     def _rivals(self) -> int:
         return 1 + bool(self.state.floor) + bool(self.state.standing or self.state.start)
 

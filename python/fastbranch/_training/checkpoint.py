@@ -30,6 +30,7 @@ class Point(Document):
 class Evolution(Document):
     origin: Rule
     in_kernel: bool = False
+    on_roots: bool = False  # the kernel runs alone; or else the cases are whole solves
     until: float | None = None  # a share of the budget
     first: int = 0  # of the curve's points; earlier ones are from another origin
     entries: int = 0  # that the ledger had then

@@ -1,9 +1,7 @@
 """Everything that a training run can be told, validated in one place."""
 
 import os
-import re
 from collections.abc import Mapping
-from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -17,6 +15,7 @@ from fastbranch._rules import features as _features
 from fastbranch._rules.rule import Rule, shipped_names
 from fastbranch._solving.options import (
     Count,
+    Duration,
     Gap,
     ResolvedSettings,
     Seconds,
@@ -40,8 +39,6 @@ _PAPER = {
 }
 _DEFAULT_SECONDS = 600.0
 _STARTS = ("relpscost", "zero")
-_UNITS = {"h": 3600, "m": 60, "min": 60, "s": 1, "": 1}
-_DURATION = re.compile(r"([0-9]+(?:\.[0-9]+)?) *(h|min|m|s|$) *")
 
 
 class TrainConfig(Document):
@@ -52,7 +49,7 @@ class TrainConfig(Document):
     format: Literal[1] = 1
     sources: list[str] = Field(default_factory=list)
     preset: Literal["paper"] | None = None
-    budget: Seconds | None = None
+    budget: Duration | None = None
     solves: Annotated[int, Field(ge=50)] | None = None
     iterations: Count | None = None
     metric: Literal["time", "slowest", "nodes", "iterations", "gap", "primal"] = "time"
@@ -145,18 +142,6 @@ class TrainConfig(Document):
             seen = {key: value for key, value in start.training.items() if key == "seen"}
             return start.model_copy(update={"training": seen})
         return start
-
-    @field_validator("budget", mode="before")
-    @classmethod
-    def _as_seconds(cls, budget: Any) -> Any:
-        if isinstance(budget, timedelta):
-            return budget.total_seconds()
-        if not isinstance(budget, str):
-            return budget
-        text = budget.strip().lower()
-        if not text or _DURATION.sub("", text):
-            raise InputError(f"expected a duration such as 90s, 10m or 1h30m, not {budget!r}")
-        return sum(float(number) * _UNITS[unit] for number, unit in _DURATION.findall(text))
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -26,7 +26,7 @@ def steps(arena: Arena, evolution: Evolution) -> Iterator[None]:
     if evolution.until is None:
         left = arena.test_starts - arena.budget.share_spent
         evolution.until = arena.test_starts - config.select * (1 - _SHARE) * left
-    cases = (Roots if evolution.in_kernel else Solves)(arena, evolution)
+    cases = (Roots if evolution.on_roots else Solves)(arena, evolution)
     evolution.genes = evolution.genes or _genes(arena, evolution, cases)
     genome = Genome(evolution, short=not config._is_elitist)
     method = (protocol if config._is_elitist else cma).iterations(state, evolution, genome, cases)
@@ -57,7 +57,7 @@ def _latest(arena: Arena, evolution: Evolution) -> tuple[list[float], float]:
     if arena.config._is_elitist:
         return curve[-1].position, 0.0
     recent = curve[-max(len(curve) // 4, 1) :]
-    share = arena.state.memory.kernel_share if evolution.in_kernel else 1.0
+    share = arena.state.memory.kernel_share if evolution.on_roots else 1.0
     effect = share * fmean(math.log(point.fitness) for point in recent)
     return list(np.mean([point.position for point in recent], axis=0)), effect
 
@@ -66,10 +66,7 @@ def _genes(arena: Arena, evolution: Evolution, cases: Roots | Solves) -> dict[st
     """None if the kernel gets only subtrees, which leaves no roots to evolve on."""
     if arena.config._is_elitist:
         return protocol.genes(arena.config, evolution)
-    if isinstance(cases, Solves):
-        return genes_of_tree(evolution.origin, arena.config.features, arena.state.memory.spreads)
-    first = cases.batch(_FIRST_CASES)
-    frozen = [item for case in first for item in case.run.root.arrays["frozen"].items()]
-    varying = {name for name, values in frozen if len(set(values)) > 1}
-    whole = all(case.is_whole for case in first)
-    return genes_of_kernel(arena.config.features, varying, whole=whole) if first else {}
+    if not evolution.in_kernel:
+        return genes_of_tree(evolution.origin, arena.config.features)
+    roots = cases.batch(_FIRST_CASES) if isinstance(cases, Roots) else None
+    return {} if roots == [] else genes_of_kernel(arena.config.features, roots)

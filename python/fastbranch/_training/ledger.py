@@ -11,7 +11,7 @@ _LEAST_SHARE = 5e-4
 
 
 class Entry(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    model_config = ConfigDict(frozen=True, extra="ignore")  # stored ledgers have more
 
     instance: int  # its place in the training stream
     choice: Choice
@@ -21,7 +21,6 @@ class Entry(BaseModel):
     iterations: int = 0
     objective: float | None = None
     dual_bound: float | None = None
-    root_bound: float | None = None
     tree_share: float = 0.0  # of the time
     profile: dict[str, tuple[float, float]] = {}  # each plugin's share of the time, and its yield
     incumbents: list[tuple[float, float]] = []  # only where no proof is needed
@@ -47,7 +46,6 @@ class Entry(BaseModel):
             iterations=result.iterations,
             objective=result.objective,
             dual_bound=result.dual_bound,
-            root_bound=result._root_bound,
             tree_share=round(1 - result._root_seconds / max(result.seconds, 1e-9), 3),
             profile={
                 name: (round(seconds / wall, 4), found)

@@ -26,7 +26,6 @@ class Memory(Family):
     entries: int = 0  # in the ledger
     saved_entries: int = 0
     saved_bytes: int = 0
-    own_seconds: float = 0.0  # in fitting
     left_out: list[str] = Field(default_factory=list)  # groups of changes that are not safe
     scales: dict[str, float] = Field(default_factory=dict)  # logs, of the model's prior
     centre: Choice = Field(default_factory=dict)  # where it explores

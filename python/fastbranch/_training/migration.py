@@ -7,6 +7,8 @@ from fastbranch._training.checkpoint import Checkpoint
 from fastbranch._training.config import TrainConfig
 from fastbranch._training.memory import Memory
 from fastbranch._training.paper.protocol import starting_rule
+from fastbranch._training.space.factors import SCORE
+from fastbranch._training.space.family import EVOLVED
 from fastbranch._training.splits import LEAST_TO_SPLIT, shuffled
 
 _MOST_TEST_CASES = 1000  # in format 3
@@ -26,6 +28,14 @@ def _from_format_3(stored: Mapping[str, Any], config: TrainConfig) -> dict[str, 
     if not memory.get("is_measured", True):
         memory["changes"] = [change | {"worth": None} for change in memory.get("changes", [])]
     fields = {**stored, "format": 4, "memory": memory}
+    best = memory.get("best", {})
+    if best.get(SCORE) == "fitted" or any(name.startswith("term/") for name in best):
+        # The search had other ways to weights. Those that it found stay on as a choice.
+        members = {"weights": stored["best"]["weights"]}
+        memory["evolved"] = [*memory.get("evolved", []), {"members": members, "effect": 0.0}]
+        memory["centre"] = memory["best"] = best | {SCORE: f"{EVOLVED}{len(memory['evolved'])}"}
+    if evolution := stored.get("evolution"):
+        fields["evolution"] = evolution | {"on_roots": evolution.get("in_kernel", False)}
     fields["test_drawn"] = len(plan["instances"]) if plan else 0
     if stored.get("standing") and not plan:
         fields["tested"] = stored.get("held_out", [])

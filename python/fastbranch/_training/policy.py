@@ -8,9 +8,9 @@ from typing import Literal
 # it has little more to learn, and after which it ends.
 _SETTLED, _EXHAUSTED, _ENDED = 7, 20, 100
 _SEARCH_SHARE = 0.35  # that the search keeps until it is exhausted
-_BRANCHING_MATTERS, _KERNEL_MATTERS = 0.3, 0.25  # the shares of the time in each one's tree
-_KERNELS_DUE = 0.65  # of the budget before the test, if all the time is the kernel's
-_LEAST_KERNEL_RUNS = 1000
+_MATTERS = 0.25  # a tree's share of the time
+_EVOLUTIONS_DUE = 0.8  # of the budget before the test, if all the time is the kernel's
+_LEAST_KERNEL_RUNS, _LEAST_SOLVES = 1000, 300  # for an evolution
 _ASIDE = 400  # solves before an evolution that the user asked for, and half as many after it
 
 
@@ -29,13 +29,14 @@ class Situation:
 
 
 def next_use(now: Situation) -> Literal["search", "kernel", "weights", "test"]:
-    """Weights need thousands of whole solves, so they must get more than the search has had.
-
-    The kernel's runs are cheap however hard the instances are, so it need not wait for the search.
-    """
+    """Evolution needs many cases. The kernel's are cheap, however hard the instances are."""
     each = now.entries / max(now.live_levels, 5)
     is_ripe = each >= _EXHAUSTED or (each >= _SETTLED and now.spent >= _SEARCH_SHARE)
-    in_kernel = now.kernel_share >= _KERNEL_MATTERS
+    in_kernel = now.kernel_share >= _MATTERS
+    share = now.kernel_share if in_kernel else now.tree_share
+    needed = min(_LEAST_SOLVES, _EXHAUSTED * max(now.live_levels, 5))  # less if little else is left
+    can_pay = now.runs_left >= _LEAST_KERNEL_RUNS if in_kernel else now.solves_left >= needed
+    turn = now.ends * (1 - _EVOLUTIONS_DUE * share) if in_kernel else _SEARCH_SHARE
     if now.solves_left <= 0:
         return "test"
     if now.evolved_at is not None:
@@ -45,15 +46,6 @@ def next_use(now: Situation) -> Literal["search", "kernel", "weights", "test"]:
         unbudgeted = math.isinf(now.solves_left) and now.entries >= _ASIDE
         if is_ripe or unbudgeted or now.spent >= _SEARCH_SHARE:
             return "kernel" if in_kernel else "weights"
-    elif in_kernel and now.runs_left >= _LEAST_KERNEL_RUNS:
-        if is_ripe or now.spent >= now.ends * (1 - _KERNELS_DUE * now.kernel_share):
-            return "kernel"
-    elif is_ripe and now.tree_share >= _BRANCHING_MATTERS and now.solves_left >= now.entries:
-        return "weights"
+    elif (is_ripe or now.spent >= turn) and can_pay and share >= _MATTERS:
+        return "kernel" if in_kernel else "weights"
     return "test" if each >= _ENDED else "search"
-
-
-def studies_features(now: Situation) -> bool:
-    """Once the settings are roughly known, since weights do not carry over between settings."""
-    is_ripe = now.entries >= 80 or (now.entries >= 16 and now.spent >= 0.15)
-    return is_ripe and now.tree_share >= _BRANCHING_MATTERS and now.solves_left >= 40

@@ -45,8 +45,13 @@ def _stages(arena: Arena) -> Generator[None]:
             starting_rule(config) if config._only_evolves else search.origin(in_kernel=in_kernel)
         )
         first, entries = len(state.curve), len(state.ledger)
+        # Whole solves show the kernel as a user meets it: in its opening, and beside SCIP.
+        is_quick = (
+            arena.objective.in_seconds and arena.easy_seconds < arena.allowance.quick < math.inf
+        )
+        on_roots = in_kernel and (config._is_elitist or not is_quick)
         state.evolution = Evolution(
-            origin=origin, in_kernel=in_kernel, first=first, entries=entries
+            origin=origin, in_kernel=in_kernel, on_roots=on_roots, first=first, entries=entries
         )
         state.best = origin if config._only_evolves else state.best
         yield
@@ -118,10 +123,8 @@ def _doing(state: Checkpoint) -> str:
     if state.stage == "test":
         return f"{doing}, {len(state.test_plan.instances) if state.test_plan else 0:,} cases"
     is_known = memory.milestones and memory.is_measured and state.stage == "search"
-    gain = memory.milestones[-1].speedup if is_known else None
-    return (
-        f"{doing}, a gain of about {gain:.1f} so far" if gain and not state.found_nothing else doing
-    )
+    gain = memory.milestones[-1].speedup if is_known and not state.found_nothing else None
+    return f"{doing}, a gain of about {gain:.1f} so far" if gain else doing
 
 
 def new_run(

@@ -19,7 +19,6 @@ from fastbranch._training.search.sampler import FIRST_INSTANCES, Sampler, Trial
 from fastbranch._training.space.classes import classes_of, short_rows_of
 from fastbranch._training.space.factors import KERNEL
 from fastbranch._training.space.space import Space
-from fastbranch._training.weights.sampling import study_features
 
 _SEED = "randomization/randomseedshift"
 _OWN_SHARE = 0.035  # of the wall time, for fitting
@@ -41,28 +40,6 @@ class Search:
         self._unsafe = set().union(*(safety.held_back(each, defaults()) for each in problems))
         admitted = [safety.admits(each) | {"settings", "branching"} for each in problems]
         self._parts = arena.config._parts.intersection(*admitted)
-        self._sampler = self._new_sampler()
-        self._memory.left_out = sorted(
-            arena.config._parts - self._parts | self._sampler.space.left_out
-        )
-
-    def steps(self) -> Iterator[None]:
-        """Yields whenever the state may be saved."""
-        arena = self._arena
-        with feeding(arena.solver, timed=False) as feed:
-            while self._fit() == "search":
-                (self._solve_a_while if arena.objective.is_timed else self._solve_batch)(feed)
-                if self._memory.spreads is None and policy.studies_features(self._situation()):
-                    self._imitate()
-                yield
-        self._fit(final=True)
-
-    def origin(self, *, in_kernel: bool) -> Rule:
-        """Of an evolution."""
-        return self._sampler.space.rule(self._memory.best, by_weights=not in_kernel)
-
-    def _new_sampler(self) -> Sampler:
-        arena = self._arena
         space = Space(
             self._memory,
             parts=self._parts,
@@ -73,7 +50,22 @@ class Search:
             start=self._state.start,
             floor=self._state.floor,
         )
-        return Sampler(space, self._memory, arena.objective, arena.allowance, arena.splits.most)
+        most = arena.splits.most
+        self._sampler = Sampler(space, self._memory, arena.objective, arena.allowance, most)
+        self._memory.left_out = sorted(arena.config._parts - self._parts | space.left_out)
+
+    def steps(self) -> Iterator[None]:
+        """Yields whenever the state may be saved."""
+        arena = self._arena
+        with feeding(arena.solver, timed=False) as feed:
+            while self._fit() == "search":
+                (self._solve_a_while if arena.objective.is_timed else self._solve_batch)(feed)
+                yield
+        self._fit(final=True)
+
+    def origin(self, *, in_kernel: bool) -> Rule:
+        """Of an evolution."""
+        return self._sampler.space.rule(self._memory.best, by_weights=not in_kernel)
 
     def _situation(self) -> policy.Situation:
         arena, state, ends = self._arena, self._state, self._arena.test_starts
@@ -101,7 +93,6 @@ class Search:
             if state.floor and not state.start and self._memory.best == self._sampler.space.start:
                 state.best = state.floor  # which the space may spell in another way
         self._fitting = time.thread_time() - began
-        self._memory.own_seconds += self._fitting
         if not final:
             self.next_use = policy.next_use(self._situation())
             only_evolves = state.config._only_evolves and state.evolution is None
@@ -182,16 +173,3 @@ class Search:
                 "larger budget or --time-limit, easier instances, --gap or --metric gap",
                 stacklevel=1,
             )
-
-    def _imitate(self) -> None:
-        """Finds the features that vary on this family, and the weights that imitation suggests."""
-        arena, memory = self._arena, self._memory
-        if arena.config._is_elitist:
-            return
-        branched = [e for e in reversed(self._state.ledger) if e.nodes > 3 and e.instance >= 0]
-        # On an instance that does not finish, the time for samples may all go to the root.
-        branched.sort(key=lambda entry: not entry.is_finished)
-        cases = [arena.case(k) for k in dict.fromkeys(entry.instance for entry in branched)]
-        like = self._sampler.space.rule(memory.centre, by_weights=True)
-        memory.spreads, memory.fitted = study_features(arena, like, cases)
-        self._sampler = self._new_sampler()

@@ -32,7 +32,7 @@ class Beliefs:
         self.prior = Prior(encoding, ledger, encoding.choices([memory.centre])[0], objective)
         self.entries = self.prior.entries
         self.ended = [entry.is_finished or not objective.cost for entry in self.entries]
-        self.costs = costs_of(self.entries, objective, horizon)
+        self.costs = costs_of(self.entries, objective, horizon, self.space.start)
         self._logs = logs = defaultdict(float, memory.scales)
         self._keys = [
             (f"{name}: {label}", f"group: {factor.group}")

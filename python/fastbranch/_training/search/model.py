@@ -19,7 +19,6 @@ from fastbranch._training.search.costs import Array, Costs
 
 _REACH = 0.75  # in log cost: the distance over which effects stay much the same
 _INSTANCE_VARIANCE = 2.0
-_FORETOLD_VARIANCE = 0.08
 _FIRST_GUESS = 0.35  # of how far a censored cost lies beyond its bound
 _FEW_ROWS = 300  # up to which a second pass over the censored ones costs next to nothing
 _AIMED_HARDNESS = 0.4  # above the average: costly instances are where a user's time goes
@@ -50,12 +49,11 @@ class Model:
         usual = bounds @ self._members / self._members.sum(axis=0)
         targets = np.where(censored, np.maximum(bounds + _FIRST_GUESS, usual[self._owner]), bounds)
         extra = np.where(censored, 2 * _FIRST_GUESS**2, 0.0)
-        foretold = _FORETOLD_VARIANCE * costs.foretold
         self._set_hardness(usual)
-        self._solve(targets, extra + foretold)
+        self._solve(targets, extra)
         for _ in range(censored.any() * (1 + (len(bounds) < _FEW_ROWS))):
             targets, extra = self._censored_sites(targets, extra, bounds, censored)
-            self._solve(targets, extra + foretold)
+            self._solve(targets, extra)
 
         aimed = float(ndtri(quantile)) if quantile else _AIMED_HARDNESS
         gain, hardness = 1 + shape["growth"] * aimed, shape["hardness"] * aimed

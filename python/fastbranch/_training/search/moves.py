@@ -10,16 +10,14 @@ from fastbranch._training.search.beliefs import Beliefs
 from fastbranch._training.search.costs import Array
 from fastbranch._training.search.model import SHAPE, root_of
 from fastbranch._training.space import factors
-from fastbranch._training.space.factors import KERNEL, SCORE, STRONG, TERM, Choice, Move
+from fastbranch._training.space.factors import KERNEL, SCORE, STRONG, Choice, Move
 
 _LEAST_EFFECT = 0.002  # in log cost
 _RISK = 0.45**2  # the variance of one trial's effect: beyond it, too many solves end at their cap
-_NEW_TERMS = 2  # in one choice
-_SOLVES_A_TERM = 250  # terms are many and mostly useless, so a short ledger can afford few
 _CAUTION = 0.25  # standard deviations that a move of the centre must gain
 _RIVALS = 60  # latest choices that may replace the centre whole
 # What a change must be worth to be kept: so much, and so many standard deviations more.
-_WORTH_A_SETTING, _WORTH_A_WEIGHT = (0.004, 0.3), (0.015, 0.5)
+_LEAST_WORTH, _DEVIATIONS = 0.004, 0.3
 _PRICE_OF_BREVITY = 0.03  # in log cost
 _CERTAIN = 0.01  # a standard deviation
 _FEW_SOLVES, _SOLVES_A_GUESS = 40, 3  # that finished: beyond the first, so many allow one guess
@@ -38,10 +36,6 @@ def with_kernel(beliefs: Beliefs) -> list[Choice]:
     return [bare | all_off(beliefs, "cuts"), bare] if KERNEL in beliefs.space.factors else []
 
 
-def without_terms(choice: Choice) -> dict[str, str | None]:
-    return {name: None for name in choice if name.startswith(TERM)}
-
-
 class Neighbourhood:
     """The moves from a centre, with the joint distribution of their effects."""
 
@@ -52,7 +46,7 @@ class Neighbourhood:
         for group in ("cuts", "heuristics", "presolving"):
             moves.append(all_off(beliefs, group))
             moves.append({name: None for name in centre if space.factors[name].group == group})
-        moves += [without_terms(centre), {SCORE: None, STRONG: None}]
+        moves.append({SCORE: None, STRONG: None})
         if centre.get(KERNEL) in (None, space.start.get(KERNEL)):
             moves += with_kernel(beliefs)
         distinct = {frozenset(space.moved(centre, move).items()): move for move in reversed(moves)}
@@ -64,8 +58,7 @@ class Neighbourhood:
     def trial(self, rng: np.random.Generator, temperature: float) -> Choice:
         """Thompson sampling: the best choice if the effects were as in one draw."""
         draw = self._effects + temperature * self._root @ rng.standard_normal(len(self.moves))
-        affordable = len(self._beliefs.entries) / _SOLVES_A_TERM + rng.random()
-        return self._combined(draw, _RISK, min(int(affordable), _NEW_TERMS))
+        return self._combined(draw, _RISK)
 
     def improved(self) -> Choice:
         """The centre, or a choice that is expected to be better."""
@@ -75,7 +68,7 @@ class Neighbourhood:
         rivals = [self.centre, *rivals, {}, self._beliefs.space.start, *latest]
         return _likeliest_best(self._beliefs, self.centre, rivals)
 
-    def _combined(self, effects: Array, risk: float, new_terms: int = _NEW_TERMS) -> Choice:
+    def _combined(self, effects: Array, risk: float) -> Choice:
         space, choice = self._beliefs.space, self.centre
         touched: set[str] = set()
         for k in np.argsort(effects, kind="stable"):
@@ -84,12 +77,8 @@ class Neighbourhood:
                 break
             if touched and (self._variances[k] > risk or not touched.isdisjoint(move)):
                 continue
-            moved = space.moved(choice, move)
-            terms = sum(name.startswith(TERM) for name in touched | move.keys())
-            fits = len(space.weights(moved)) <= max(factors.MOST_TERMS, len(space.weights(choice)))
-            if fits and (terms <= new_terms or not any(TERM in name for name in move)):
-                choice, risk = moved, risk - self._variances[k]
-                touched |= move.keys()
+            choice, risk = space.moved(choice, move), risk - self._variances[k]
+            touched |= move.keys()
         return choice
 
 
@@ -102,7 +91,7 @@ def plainest(beliefs: Beliefs, choice: Choice) -> Choice:
         for name, factor in space.factors.items()
         if name in (STRONG, factors.CHILD, SCORE)
     ]
-    rivals = [space.moved(choice, without_terms(choice) | dict(m)) for m in product(*options)]
+    rivals = [space.moved(choice, dict(m)) for m in product(*options)]
     return _likeliest_best(beliefs, choice, rivals)
 
 
@@ -120,10 +109,8 @@ def pruned(beliefs: Beliefs, choice: Choice) -> Choice:
         doubts = dict(zip(without, spreads.tolist(), strict=True))
         idle = {}  # with its price
         for name, worth in worths.items():
-            is_weight = name.startswith(TERM) or (name == SCORE and choice[name] != "start")
-            least, deviations = _WORTH_A_WEIGHT if is_weight else _WORTH_A_SETTING
-            price = 0.0 if is_weight else max(worth - _LEAST_EFFECT, 0.0)
-            if worth < least + deviations * doubts[name] and price <= allowance:
+            price = max(worth - _LEAST_EFFECT, 0.0)
+            if worth < _LEAST_WORTH + _DEVIATIONS * doubts[name] and price <= allowance:
                 idle[name] = price
         if not idle:
             return choice

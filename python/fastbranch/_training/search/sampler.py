@@ -45,7 +45,7 @@ class Sampler:
         self._most = most
         self._advice: tuple[moves.Neighbourhood, Schedule] | None = None
         self._waiting: list[Choice] = []
-        self._checked: set[int] = set()  # by SCIP's default
+        self._checked: set[int] = set()  # by the start
         memory.centre = space.within(memory.centre if memory.entries else space.start)
 
     def ask(self, rng: np.random.Generator, number: int, progress: float) -> Trial:
@@ -58,9 +58,9 @@ class Sampler:
         goal = self._objective.goal(schedule.solves[instance], self._allowance.time_limit)
         if self._waiting:
             return Trial(instance, self._waiting.pop(0), schedule.cap(instance), goal)
-        if instance not in self._checked and schedule.needs_default(instance):
+        if instance not in self._checked and schedule.needs_start(instance):
             self._checked.add(instance)
-            return Trial(instance, {}, schedule.cap_of_default(instance), goal)
+            return Trial(instance, self.space.start, schedule.cap(instance) / 2, goal)
         temperature = float(np.interp(progress, (0, 1), _TEMPERATURES))
         return Trial(instance, around.trial(rng, temperature), schedule.cap(instance), goal)
 
@@ -101,11 +101,11 @@ class Sampler:
         """No choice may beat the user's start, what evolved or SCIP's scores on a prior alone."""
         memory, label = self._memory, f"{EVOLVED}{len(self._memory.evolved)}"
         owed = [{KERNEL: label}, {SCORE: label}]
-        if self.space.weights(memory.centre):
+        if self.space.has_weights(memory.centre):
             owed += [{SCORE: "pscost"}, {SCORE: "inference"}]
         start, tried = self.space.start, [entry.choice for entry in beliefs.entries]
         return [start] * (_OWED - tried.count(start) if start else 0) + [
-            self.space.moved(memory.centre, moves.without_terms(memory.centre) | move)
+            self.space.moved(memory.centre, move)
             for move in filter(self.space.within, owed)
             for _ in range(_OWED - sum(move.items() <= choice.items() for choice in tried))
         ]
@@ -115,7 +115,7 @@ class Sampler:
         best = moves.pruned(beliefs, memory.centre)
         plain = moves.plainest(beliefs, best)
         # Weights were picked from many for looking good.
-        if space.weights(best) and not _beats(beliefs, best, plain, _WORTH_WEIGHTS):
+        if space.has_weights(best) and not _beats(beliefs, best, plain, _WORTH_WEIGHTS):
             best = moves.pruned(beliefs, plain)
         best = moves.cautious(beliefs, best)
         if space.start and not _beats(beliefs, best, space.start, _WORTH_A_RULE):
@@ -128,7 +128,7 @@ class Sampler:
                 Change(words=level.words, worth=worth, parameters=[*level.settings])
             )
         training = (
-            {PLAIN_BRANCHING: space.branching_parameters(plain)} if space.weights(best) else {}
+            {PLAIN_BRANCHING: space.branching_parameters(plain)} if space.has_weights(best) else {}
         )
         return space.rule(best).model_copy(update={"training": training})
 
@@ -145,7 +145,7 @@ class Sampler:
         memory.costs = [
             (round(max(default[k], own[k] * latest.speedup), 4), round(own[k], 4)) for k in own
         ]
-        guessed = beliefs.costs.censored | beliefs.costs.foretold
+        guessed = beliefs.costs.censored
         by_default = [not entry.choice for entry in beliefs.entries]
         memory.is_measured = bool(guessed.mean() < 0.5 and not guessed[by_default].all())
 

@@ -15,8 +15,7 @@ from fastbranch._training.space.factors import Choice
 _CAP_FACTOR = 2.5  # times the centre's expected cost
 _NEW_FACTOR = 20.0  # times its cost on a usual instance
 _MOST_INSTANCES = 100  # at a time
-_IN_VAIN = 6  # instances, or solves under SCIP's default, none of which finished
-_UNENDING_SHARES = (0.25, 0.45)  # of the time, for such instances: at the start and at the end
+_IN_VAIN = 6  # instances, or solves of the start, none of which finished
 
 
 @dataclass(frozen=True)
@@ -25,6 +24,11 @@ class Allowance:
 
     core_seconds: float = math.inf
     time_limit: float = math.inf
+
+    @property
+    def quick(self) -> float:
+        """An evolution can afford enough of these."""
+        return self.core_seconds / 900
 
     @property
     def glance(self) -> float:
@@ -51,8 +55,9 @@ class Schedule:
         self._usual = median(self._expected.values())
         self._ending = {entry.instance for entry in beliefs.entries if entry.is_finished}
         self._unending = self.solves.keys() - self._ending if objective.in_seconds else set()
-        by_default = [entry.is_finished for entry in beliefs.entries if not entry.choice]
-        self._default_is_hopeless = len(by_default) >= _IN_VAIN and not any(by_default)
+        self._start = beliefs.space.start
+        by_start = [entry.is_finished for entry in beliefs.entries if entry.choice == self._start]
+        self._start_is_hopeless = len(by_start) >= _IN_VAIN and not any(by_start)
         self._costs = beliefs.costs
         self._weights: dict[int, float] = {}
         self._even_count = len(beliefs.entries) / len(self._expected)
@@ -70,13 +75,6 @@ class Schedule:
         for k in instances - self._weights.keys():
             self._weights[k] = self._weight(k, 2 - progress)
         weights = np.array([self._weights[k] for k in instances])
-        unending = np.array([k in self._unending and not self.needs_default(k) for k in instances])
-        if len(self._ending) > 1 and unending.any() and not unending.all():
-            # A gap says less than a finished solve, and costs more.
-            times = weights * [self._cost(k) for k in instances]
-            share = np.interp(progress, (0, 1), _UNENDING_SHARES)
-            allowed = times[~unending].sum() * share / (1 - share)
-            weights[unending] *= min(allowed / times[unending].sum(), 1.0)
         return instances[rng.choice(len(instances), p=weights / weights.sum())]
 
     def cap(self, instance: int) -> float:
@@ -95,19 +93,15 @@ class Schedule:
             return allowance.glance
         return min(_CAP_FACTOR * expected + objective.slack, allowance.ceiling)
 
-    def needs_default(self, instance: int) -> bool:
-        """Whether it is hard for the centre, and nobody knows if it is hard for SCIP's default."""
+    def needs_start(self, instance: int) -> bool:
+        """Whether it is hard for the centre, and nobody knows if it is hard for the start."""
         own = self.solves[instance]
-        if len(own) < 2 or self._default_is_hopeless or any(not entry.choice for entry in own):
+        if len(own) < 2 or self._start_is_hopeless or any(e.choice == self._start for e in own):
             return False
         return self._expected[instance] > 3 * self._usual or instance not in self._ending
 
-    def cap_of_default(self, instance: int) -> float:
-        """It only has to show whether the centre is far behind."""
-        return self.cap(instance) / 2
-
     def _is_failing(self, instance: int) -> bool:
-        """Of late, though SCIP's default finishes it and the search can wait far longer."""
+        """Of late, though the start finishes it and the search can wait far longer."""
         latest = [entry.is_finished for entry in self.solves[instance] if entry.choice][-3:]
         can_tell = self._costs.bearable.get(instance, math.inf) < self._allowance.ceiling
         return can_tell and len(latest) > 1 and not any(latest)
@@ -124,8 +118,8 @@ class Schedule:
             return 1.5 * weight
         if len(own) > 1 and all(entry.outcome == "failed" for entry in own):
             return 1e-6
-        if self.needs_default(instance) or self._is_failing(instance):
+        if self.needs_start(instance) or self._is_failing(instance):
             return 0.5
         weight *= cost / (cost + self._shift)  # choices differ little on a trivial instance
         weight /= 1 + len(own) / self._even_count  # no instance may speak for the family
-        return weight * (2 if len(own) < 3 else 1) / (1 if instance in self._ending else 2)
+        return weight * (2 if len(own) < 3 else 1) / (1 if instance in self._ending else 5)

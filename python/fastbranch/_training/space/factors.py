@@ -13,9 +13,8 @@ from fastbranch._rules.settings import Settings
 Choice = dict[str, str]
 Move = Mapping[str, str | None]  # None is SCIP's default
 
-STRONG, SCORE, CHILD, TERM = "strong branching", "score", "first child", "term/"
+STRONG, SCORE, CHILD = "strong branching", "score", "first child"
 KERNEL, WHOLE = "kernel", "whole"
-MOST_TERMS = 8  # of a rule that is easy to read
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,10 @@ from pydantic import Field
 from fastbranch._base.documents import Document
 from fastbranch._rules.rule import Rule
 from fastbranch._rules.settings import Settings
-from fastbranch._training.space.factors import KERNEL, TERM, WHOLE, Factor, Level
+from fastbranch._training.space.factors import KERNEL, WHOLE, Factor, Level
 
 EVOLVED = "evolved "
-STRENGTHS = {"+": 0.6, "++": 2.5, "-": -0.6, "--": -2.5}  # of a term, beside the gains' product
 PRIORITY = "priority/"
-LEAST_SPREAD = 0.02
 
 _TRUST = 0.5  # the part of evolution's gain that whole solves are expected to show
 
@@ -27,17 +25,12 @@ class Evolved(Document):
 class Family(Document):
     classes: list[str] | None = None  # of variables
     short_rows: float = 0.0  # their share
-    spreads: dict[str, float] | None = None  # of each feature at a node
-    fitted: dict[str, float] = Field(default_factory=dict)  # weights
     evolved: list[Evolved] = Field(default_factory=list)
 
 
 def scores(family: Family, start: Rule | None) -> dict[str, Level]:
     """Those by weights, for SCIP's own tree."""
-    levels = _evolved(family, "weights", "weights evolved by CMA-ES")
-    if family.fitted:
-        words, members = "weights fitted to strong branching", {"weights": scaled(family.fitted)}
-        levels["fitted"] = Level(words, mean=-0.02, spread=0.2, members=members)
+    levels = _evolved(family, "weights", "trained weights")
     if start and start.branching == "weights":
         own = {"weights": scaled(start.weights), "strong_branching": start.strong_branching}
         levels["start"] = Level("the starting rule's weights", spread=0.3, members=own)
@@ -72,19 +65,6 @@ def kernels(family: Family, start: Rule | None, *, timed: bool) -> dict[str, Fac
     }
     named = {KERNEL: levels, "kernel lns": lns, "kernel opening": opening}
     return {name: Factor(KERNEL, each, "kernel") for name, each in named.items()}
-
-
-def terms(family: Family, gains: str) -> Iterator[tuple[str, Factor]]:
-    """Each feature that varies, added to the feature `gains`."""
-    spreads = family.spreads or {}
-    for name, spread in spreads.items():
-        is_twin = name.replace("psc_", "rel_") in spreads.keys() - {name}
-        if spread >= LEAST_SPREAD and name != gains and not is_twin:
-            levels = {}
-            for sign, strength in STRENGTHS.items():
-                words = f"branch on {'high' if strength > 0 else 'low'} {name}"
-                levels[sign] = Level(words, {}, 0.02 + 0.03 * len(sign), 0.11, {}, sign[1:] or None)
-            yield TERM + name, Factor("weights", levels, "tree")
 
 
 def priorities(family: Family) -> Iterator[tuple[str, Factor]]:

@@ -14,7 +14,6 @@ from fastbranch._training.space.factors import (
     KERNEL,
     SCORE,
     STRONG,
-    TERM,
     Choice,
     Factor,
     Level,
@@ -44,10 +43,9 @@ class Space:
     ) -> None:
         """Counts get strong branching for free and can do without LPs, so only time sets those."""
         start = start or floor
-        self._family = family = family or learnt.Family()
-        self._fixed, self._features = fixed or {}, features
+        family, self._fixed = family or learnt.Family(), fixed or {}
         self._carried = effort_only(self._fixed)
-        # The feature that terms are added to: SCIP's own score, if the run may use it.
+        # The feature from which weights evolve: SCIP's own score, if the run may use it.
         self._gains = next(n for n in ("rel_score", "psc_score", *features) if n in features)
         factors = strategy_factors()
         score = factors[SCORE]
@@ -62,7 +60,6 @@ class Space:
         factors[SCORE] = score
         if "weights" in parts:
             score.levels.update(learnt.scores(family, start))
-            factors.update(learnt.terms(family, self._gains))
         if "priorities" in parts:
             factors.update(learnt.priorities(family))
         if KERNEL in parts:
@@ -84,10 +81,9 @@ class Space:
         """The choice after a move, without what then has no effect."""
         new = {name: level for name, level in {**choice, **move}.items() if level is not None}
         if SCORE in new and not self.level(SCORE, new).members:  # one of SCIP's own
-            if SCORE not in move and any(name == STRONG or name.startswith(TERM) for name in move):
+            if SCORE not in move and STRONG in move:
                 del new[SCORE]
             else:
-                new = {name: level for name, level in new.items() if not name.startswith(TERM)}
                 new |= self.within({STRONG: "none"})
         if KERNEL not in new:
             new = {name: level for name, level in new.items() if self.factors[name].group != KERNEL}
@@ -105,7 +101,7 @@ class Space:
             settings |= self.level(name, choice).settings
             for key, value in self.level(name, choice).members.items():
                 members[key] = members.get(key, {}) | value if isinstance(value, dict) else value
-        weights = self.weights(choice) or ({self._gains: 1.0} if by_weights else {})
+        weights = members.get("weights") or ({self._gains: 1.0} if by_weights else {})
         if STRONG in choice:
             members.pop("strong_branching", None)
         if choice.get(STRONG) == "none" and (weights or SCORE in choice):
@@ -122,21 +118,8 @@ class Space:
         # Not validated: SCIP takes longer to check settings than to solve a small instance.
         return rule.model_copy(update={"settings": settings | self._carried})
 
-    def weights(self, choice: Choice) -> dict[str, float]:
-        terms = {n.removeprefix(TERM): level for n, level in choice.items() if n.startswith(TERM)}
-        weights = {self._gains: 1.0} if terms else {}
-        if SCORE in choice:
-            weights = dict(self.level(SCORE, choice).members.get("weights", {}))
-        if choice.get(SCORE) == "fitted" and choice.get(STRONG) != "none":
-            # So that strong branching's findings count.
-            weights |= {"rel_score": 1.0} if "rel_score" in self._features else {}
-        spreads = self._family.spreads or {}
-        for name, level in terms.items():
-            added = (
-                learnt.STRENGTHS[level] * max(spreads.get(self._gains, 0.0), 0.3) / spreads[name]
-            )
-            weights[name] = weights.get(name, 0.0) + float(f"{added:.2g}")
-        return weights
+    def has_weights(self, choice: Choice) -> bool:
+        return SCORE in choice and bool(self.level(SCORE, choice).members.get("weights"))
 
     def branching_parameters(self, choice: Choice) -> Settings:
         """Those that the choice of SCIP's score, effort and child stands for."""

@@ -1,1 +1,1 @@
-"""Weights: imitation for a start, and evolution."""
+"""Evolution of weights, and of the kernel's knobs."""

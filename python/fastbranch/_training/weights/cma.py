@@ -14,7 +14,8 @@ from fastbranch._training.weights.solves import Solves
 _POPULATION = 16
 _GENERATIONS = 80  # the mini-batch is sized for about so many
 _LARGEST_BATCH, _UNBUDGETED_BATCH = 64, 8
-_DECAY = 0.04  # most of the kernel's genes have little say, and noise would carry them off
+# Large mutations stand out from the noise, and small steps keep it from carrying idle genes off.
+_LEARNING_RATE, _MOST_GROWTH = 0.25, 1.5  # of the mean; of sigma, which a slow mean would inflate
 # All that CMA.tell() changes. The library has no public way to save it but pickle.
 _STATE = ("_mean", "_sigma", "_C", "_p_sigma", "_pc", "_g")
 
@@ -25,6 +26,7 @@ def iterations(
     """While the budget lasts. A point's fitness is the mean's cost over the origin's."""
     config = state.config
     optimizer = CMA(np.zeros(genome.dimension), config.sigma, population_size=_POPULATION)
+    optimizer._cm = _LEARNING_RATE
     for name, value in evolution.optimizer.items():
         setattr(optimizer, name, np.array(value) if isinstance(value, list) else value)
     while (affordable := cases.affordable() / (_POPULATION + 2)) >= 1:
@@ -40,7 +42,7 @@ def iterations(
             return
         origin, mean, *population = config._objective.summary(costs)
         optimizer.tell(list(zip(positions, population, strict=True)))
-        optimizer._mean *= 1 - _DECAY * evolution.in_kernel
+        optimizer._sigma = min(optimizer._sigma, _MOST_GROWTH * config.sigma)
         evolution.optimizer = {
             name: np.asarray(getattr(optimizer, name)).tolist() for name in _STATE
         }

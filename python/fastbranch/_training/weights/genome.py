@@ -1,58 +1,51 @@
 """Maps an optimiser's real vectors to rules. The zero vector is the starting rule."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fastbranch._base.native import core
-from fastbranch._rules.rule import Rule, native_rule
+from fastbranch._rules.rule import Rule
 from fastbranch._training.checkpoint import Evolution
-from fastbranch._training.space.factors import CHILD, KERNEL, MOST_TERMS
-from fastbranch._training.space.family import LEAST_SPREAD, own_kernel
+from fastbranch._training.space.factors import CHILD, KERNEL
+from fastbranch._training.space.family import own_kernel
+from fastbranch._training.weights.roots import RootCase
 
 Vector = NDArray[np.float64]
 
 _CHILDREN, _CHILD_WIDTH = ("down", "auto", "up"), 0.6  # a third of the first samples change it
-_USUAL_SPREAD, _LARGEST_UNIT = 0.5, 4.0
-# These have no say in a run alone.
-OF_SCHEDULE = ("share", "size", "opening", "rooting", "boldness", "renewal", "idling", "lns")
+_MOST_TERMS = 12  # of a rule that is easy to read
+# The search sets some of these, and quick solves seldom reach the others.
+NOT_EVOLVED = ("share", "size", "boldness", "opening", "lns")
+OF_SCHEDULE = (*NOT_EVOLVED, "rooting", "renewal", "idling")  # have no say on a stored root
 _OF_SOLUTIONS = ("growth", "improving", "up_first")  # nor these in a proof alone
 # What one unit of the vector does to a weight, to the log of a knob, and to any other knob.
-_WEIGHT_STEP, _LOG_STEP, _STEP = 0.6, 2.5, 1.5
-_IDLE = 0.2  # a weight stays put within so many units, or dozens of stray ones would blur the score
+_WEIGHT_STEP, _LOG_STEP, _STEP = 3.0, 2.5, 1.5
+_IDLE = 0.1  # a gene stays put within so many units, or dozens of stray ones would blur the rule
 
 
-def genes_of_tree(
-    start: Rule, features: Sequence[str], spreads: Mapping[str, float] | None
-) -> dict[str, float]:
-    """Gives each feature the same say, and leaves out those that could have none."""
-    if not spreads:
-        return dict.fromkeys([*start.weights, *features], 1.0)
-    twins = not native_rule(start).strong_branches  # then psc_* and rel_* are the same
-    others = [
-        name
-        for name in features
-        if spreads.get(name, 0.0) >= LEAST_SPREAD
-        and not (twins and name.startswith("psc_") and f"rel_{name[4:]}" in features)
-    ]
-    return {
-        name: min(_USUAL_SPREAD / max(spreads.get(name, _USUAL_SPREAD), 1e-9), _LARGEST_UNIT)
-        for name in [*start.weights, *others]
-    }
+def genes_of_tree(start: Rule, features: Sequence[str]) -> dict[str, float]:
+    return dict.fromkeys([*start.weights, *_without_twins(features)], _WEIGHT_STEP)
 
 
-def genes_of_kernel(
-    features: Sequence[str], varying: Collection[str], *, whole: bool
-) -> dict[str, float]:
-    """The knobs and features that can have a say, if the cases are `whole` or else only proofs."""
-    own, idle = core.kernel_features(), OF_SCHEDULE + (() if whole else _OF_SOLUTIONS)
+def genes_of_kernel(features: Sequence[str], roots: Sequence[RootCase] | None) -> dict[str, float]:
+    """The knobs and features that can have a say on these roots, or else in whole solves."""
+    own, idle = core.kernel_features(), [*(OF_SCHEDULE if roots else NOT_EVOLVED)]
+    idle += [] if all(case.is_whole for case in roots or ()) else _OF_SOLUTIONS
+    frozen = [item for case in roots or () for item in case.run.root.arrays["frozen"].items()]
+    varying = {name for name, values in frozen if len(set(values)) > 1}
     names = [name for name, meaning in own.items() if meaning]  # those that only the kernel has
-    names += [name for name in features if name in own or name in varying]
+    names += [name for name in _without_twins(features) if name in own or name in varying]
     knobs = [name for name in core.kernel_knobs() if name not in idle]
     return dict.fromkeys(knobs, 1.0) | dict.fromkeys(names, _WEIGHT_STEP)
+
+
+def _without_twins(features: Sequence[str]) -> list[str]:
+    """psc_* differs from rel_* only by what strong branching saw."""
+    return [n for n in features if not (n.startswith("psc_") and f"rel_{n[4:]}" in features)]
 
 
 class Genome:
@@ -79,28 +72,25 @@ class Genome:
     def members(self, position: Vector | Sequence[float]) -> dict[str, Any]:
         """Those of a rule that the position sets."""
         weights, others = dict(self._weights), dict[str, Any]()
-        idle = _IDLE if self._short and self._kernel is not None else 0.0
-        for name, step in zip(self._genes, map(float, position), strict=False):
+        steps = np.sign(position) * np.maximum(np.abs(position) - _IDLE * self._short, 0)
+        for name, step in zip(self._genes, steps.tolist(), strict=False):
             if name == CHILD:
                 child = _CHILDREN.index(self._start.first_child) + round(step / _CHILD_WIDTH)
                 others["first_child"] = _CHILDREN[min(max(child, 0), 2)]
             elif name in self._knobs:
                 others[name] = self._knob(name, step)
             else:
-                weights[name] += self._units[name] * math.copysign(max(abs(step) - idle, 0), step)
+                weights[name] += self._units[name] * step
         weights = self._shortened(weights) if self._short else weights
         if self._kernel is not None:
             return {KERNEL: self._kernel | others | {"weights": weights}}
         return others | {"weights": weights, "strong_branching": self._start.strong_branching}
 
     def _shortened(self, weights: dict[str, float]) -> dict[str, float]:
-        def influence(name: str) -> float:
-            """Strong branching would end with the last rel_ feature."""
-            stays = name == "rel_score" and self._weights[name]
-            return math.inf if stays else abs(weights[name]) / self._units.get(name, 1.0)
-
-        ranked = sorted(filter(weights.get, weights), key=influence, reverse=True)
-        return {name: float(f"{weights[name]:.3g}") for name in ranked[:MOST_TERMS]}
+        """Strong branching would end with the last rel_ feature."""
+        first = "rel_score" if self._weights.get("rel_score") else None
+        ranked = sorted(filter(weights.get, weights), key=lambda n: (n != first, -abs(weights[n])))
+        return {name: float(f"{weights[name]:.3g}") for name in ranked[:_MOST_TERMS]}
 
     def _knob(self, name: str, step: float) -> float:
         usual, least, most, _ = self._knobs[name]
