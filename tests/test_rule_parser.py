@@ -56,3 +56,8 @@ def test_a_stored_rule_that_switches_scaling_off_opens_without_that():
     assert rule.settings == {"lp/pricing": "d"}
     assert effort_only({"lp/scaling": 0}) == {}
     assert loaded(settings={"lp/scaling": 2}).settings == {"lp/scaling": 2}
+
+
+@pytest.mark.parametrize(("feature", "oldest"), [("row_norm", 3), ("proofs", 4), ("failures", 4)])
+def test_a_kernels_feature_sets_the_format(feature, oldest):
+    assert Rule(weights={}, branching="scip", kernel={"weights": {feature: 1}}).format == oldest

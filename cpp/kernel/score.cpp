@@ -53,8 +53,9 @@ constexpr auto features = std::to_array<Feature>({
     {"lp_value", "", [](const History&, const Candidate& one) { return one.value; }},
     {"penalty_min", "gain of the first pivot in the weaker child", of<least, &Candidate::penalty>},
     {"penalty_max", "gain of the first pivot in the stronger child", of<most, &Candidate::penalty>},
-    {"proofs", "part in the proofs that closed nodes of late", active<&History::inProofs>},
-    {"failures", "part in the propagation that closed nodes of late", active<&History::inFailures>},
+    {"proofs", "part in the proofs that closed nodes of late", active<&History::inProofs>, 4},
+    {"failures", "part in the propagation that closed nodes of late", active<&History::inFailures>,
+     4},
     {"row_norm", "length of its row in the tableau",
      [](const History&, const Candidate& one) { return std::sqrt(one.norm); }},
 });

@@ -27,6 +27,7 @@ struct Feature {
     std::string_view name;
     std::string_view meaning; // empty if SCIP's nodes have the feature too
     double (*value)(const History&, const Candidate&);
+    int format = 3; // of rule files, the first that had it
 };
 
 // Those that the kernel computes. Any other keeps its value from the hand-over.

@@ -257,6 +257,11 @@ Rule parseRule(Field& content) {
             oldest = std::max<long long>(oldest, knob.format);
         }
     }
+    for (const kernel::Feature& feature : kernel::ownFeatures()) {
+        if (rule.kernel && rule.kernel->strategy.weights.contains(std::string(feature.name))) {
+            oldest = std::max<long long>(oldest, feature.format);
+        }
+    }
     content.at("format").content = oldest;
     return rule;
 }
