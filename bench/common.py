@@ -1,7 +1,7 @@
 """What the benchmarks share."""
 
 import time
-from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pyscipopt
@@ -16,11 +16,21 @@ from fastbranch._solving import strategy
 from fastbranch._solving.jobs import Case, Job
 from fastbranch._training.weights.genome import OF_SCHEDULE
 
-ABLATIONS = ("no kernel", "unevolved")
-
 
 def instances(source, count, seed=0):
     return sources.resolve(source, seed=seed).take(count, otherwise=count)
+
+
+def source_and_gap(word):
+    """As in `rosters@0.01`."""
+    source, _, gap = word.partition("@")
+    return source, float(gap or 0)
+
+
+def family_of(source):
+    """A folder is the `train` or `test` of its family."""
+    path = Path(source)
+    return path.parent.name if path.name in ("train", "test") else path.name.partition(":")[0]
 
 
 def jobs(some_instances, rule, settings):
@@ -28,14 +38,23 @@ def jobs(some_instances, rule, settings):
     return [Job(Case(instance), chosen) for instance in some_instances]
 
 
-def ablations(rule):
-    """By name: the rule without its kernel, and with the kernel's weights and knobs unevolved."""
+def with_kernel_of(rule, other):
+    """Its weights and knobs, under the rule's own schedule."""
     if rule.kernel is None:
-        return {}
-    plain = {name: value for name, value in rule.kernel.items() if name in OF_SCHEDULE}
-    unevolved = plain | ({"weights": core.kernel_weights()} if rule.weights else {})
-    kernels = {"no kernel": None} | ({"unevolved": unevolved} if unevolved != rule.kernel else {})
-    return {name: Rule(**dict(rule) | {"kernel": kernel}) for name, kernel in kernels.items()}
+        return rule
+    schedule = {name: value for name, value in rule.kernel.items() if name in OF_SCHEDULE}
+    search = {name: value for name, value in other.items() if name not in OF_SCHEDULE}
+    return Rule(**dict(rule) | {"kernel": schedule | search})
+
+
+VARIANTS = {
+    "no kernel": lambda rule: Rule(**dict(rule) | {"kernel": None}),
+    "unevolved": lambda rule: with_kernel_of(rule, {"weights": core.kernel_weights()}),
+    "as general": lambda rule: with_kernel_of(rule, Rule.load("general").kernel),
+    "unguarded": Rule.unguarded,
+    # Only its guard is left, so it fails on a family that needs cuts or heuristics.
+    "spoilt": lambda rule: Rule(weights={}, branching="scip", settings="lean", guard=rule.guard),
+}
 
 
 def record(status, seconds, objective, limit):
@@ -59,7 +78,6 @@ def solve_in_pyscipopt(path, rule, limit, gap=0.0, threads=1):
     model.optimize()
     seconds, status = time.perf_counter() - start, model.getStatus()
     return record(status, seconds, model.getPrimalbound(), limit) | {
-        "integral": model.getPrimalDualIntegral(),
         "guard": Rule.guard_action(model),
     }
 
@@ -87,11 +105,6 @@ def mean_of_ratios(ratios):
     """One for each family. The interval is over those, so it says what to expect of another."""
     mean, interval = intervals.mean(np.log(ratios).tolist())
     return spelt((np.exp(mean), interval and tuple(np.exp(interval))), 2)
-
-
-def actions(of_guard):
-    counts = Counter(filter(None, of_guard))
-    return ", ".join(f"{count} {action}" for action, count in counts.items()) or "applied"
 
 
 def spelt(ratio, digits=3):

@@ -24,7 +24,7 @@ if __name__ == "__main__":
     print(f"Training took {trained.rule.training['seconds']:.0f} s.")
     print(f"| Set | N | {' | '.join(METRICS)} |")
     for name, count in COUNTS.items():
-        unevolved = common.ablations(evolved)["unevolved"]
+        unevolved = common.VARIANTS["unevolved"](evolved)
         on = {"on": f"mkp:{name}", "count": count, "out": out / name}
         (found,) = fastbranch.evaluate(evolved, baseline=unevolved, **on).rules
         ratios = [found.ratios[metric] for metric in METRICS]

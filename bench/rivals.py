@@ -1,4 +1,4 @@
-"""What a user could do instead: SCIP's presets, HiGHS, CP-SAT or SMAC3."""
+"""What a user could do instead: HiGHS, CP-SAT or SMAC3."""
 
 import math
 import tempfile
@@ -6,12 +6,8 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-import pyscipopt
-
 import common
-from fastbranch import Rule
 from fastbranch._instances import sources
-from fastbranch._rules import settings as _settings
 from fastbranch._solving.feed import feeding
 from fastbranch._solving.jobs import Cap, Case, Job, finished
 from fastbranch._solving.rivals.process import RivalProcess
@@ -21,16 +17,8 @@ from fastbranch._training.space.classes import classes_of
 from fastbranch._training.space.family import Family
 from fastbranch._training.space.space import Space
 
-STORE = Path(__file__).with_name("rival_rules")
 SMAC_CAP = 5  # times the best time on the instance
 SMAC_SHIFT = 0.05
-
-
-def aggressive_heuristics():
-    model = pyscipopt.Model()
-    model.hideOutput()
-    model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.AGGRESSIVE)
-    return Rule(weights={}, branching="scip", settings=_settings.changes(model.getParams()))
 
 
 def highs(path, limit, threads=1, gap=0.0):
@@ -55,15 +43,6 @@ def _solve(rival, path, limit, threads, gap):
         result = process.solve(job)
     assert not result.message, result.message
     return common.record(result.status, result.wall_seconds, result.objective, limit)
-
-
-def stored(tuner, family, budget, train):
-    """A rival's rule is trained once, and kept in the repository. Delete it to train anew."""
-    path = STORE / f"{family}-{tuner}-{budget:g}s.json"
-    if not path.exists():
-        STORE.mkdir(exist_ok=True)
-        train().model_copy(update={"training": {}}).save(path)  # which names local paths
-    return Rule.load(path)
 
 
 def smac(source, budget, cores):
