@@ -58,7 +58,8 @@ def evaluate(
     verdicts speak of `metric`: time, or the primal integral. With `min_speedup`, the result's
     `gate` says whether every rule is shown to gain that much in it. Instances that a rule was
     trained on are left out, unless `include_training`. `against` adds other solvers, "highs" or
-    "cpsat", under the same limits.
+    "cpsat", under the same limits. Those count nodes in their own ways, and take a gap relative to
+    their incumbent, where SCIP takes the smaller bound.
 
     Raises DisagreementError if two rules give different answers, once all is solved and written.
     """

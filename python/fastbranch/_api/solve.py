@@ -44,7 +44,8 @@ def solve(
     """Solves each instance, in parallel. A failure is a result with the status "error".
 
     `solution` is a .sol file for a single instance, or a folder for one file each. The kernel
-    spreads each solve over `solve_threads`, so that fewer solves run at once.
+    spreads each solve over `solve_threads`, so that fewer solves run at once. It may be called from
+    several threads, after a `KeyboardInterrupt`, and after a `fork` unless solves were running.
     """
     options = Options(
         count=count,

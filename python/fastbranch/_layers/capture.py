@@ -31,7 +31,11 @@ def capture(
     overwritten, and no model saved twice. What cannot be saved is a warning when the block ends.
 
     The `label`, such as a date, starts the name of each file. With `solve=False` the block ends
-    as soon as it has saved a model, so open one for each.
+    as soon as it has saved a model, so open one for each. It stops only the thread that opened it.
+
+    A model that comes again keeps its first name and comments, but another objective limit makes
+    another model. Flags such as `initial=False` are not saved, and disjunctions keep 15 digits. A
+    `limits.set` in the folder holds for files without limits of their own.
     """
     path = Path(folder).expanduser().absolute()  # the program may change its directory
     make_folder(path)

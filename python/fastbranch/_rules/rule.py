@@ -120,8 +120,14 @@ class Rule(Document):
     def attach(self, model: pyscipopt.Model, *, threads: int = 1) -> None:
         """Makes the model solve with this rule. Your own parameters win.
 
-        Call it before `model.optimize()`. It replaces a rule that was attached before. The
-        kernel spreads each solve over `threads`.
+        Call it before `presolve()` or `optimize()`, or after `freeTransform()`. It replaces a rule
+        that was attached before. The kernel spreads each solve over `threads`.
+
+        A copy made before the solve or after `presolve()` has the rule too. A copy of a paused
+        solve takes the rule's values for its own. SCIP cannot change `lp/scaling` or
+        `misc/usesymmetry` during a solve, so where the rule wrote them, your new value waits for
+        `freeTransform()`. To see what you set, fastbranch wraps methods of `pyscipopt.Model` while
+        a model with a rule exists.
         """
         attach(model, native_rule(self, threads=threads))
 
@@ -129,7 +135,17 @@ class Rule(Document):
         """A `with` block in which each SCIP solve uses this rule. Your own parameters win.
 
         It sees PySCIPOpt, and PuLP, Pyomo, CVXPY and linopy where they solve through it. It
-        yields a list, which gets a `SolveRecord` as each solve ends.
+        yields a list, which gets a `SolveRecord` as each solve ends. The logger `fastbranch` gets
+        each as the attribute `solve`: at INFO if the whole rule applied, and else at WARNING.
+
+        When the block ends, each model gets its parameters back, but a paused solve keeps the rule
+        until `freeTransform()`. Warnings come then too, since Pyomo swallows output in a solve.
+
+        In nested blocks every `capture` saves, and the innermost `applied` gives the rule. A thread
+        or `asyncio` task that opens blocks uses only those, and that thread's other tasks use none.
+        Any other thread uses all open blocks, and the latest rule. A forked process stays inside
+        the block. Blocks wrap methods of `pyscipopt.Model`, so they miss one that was stored
+        before, as in `solve = model.optimize`.
         """
         return applied(native_rule(self, threads=threads))
 
