@@ -133,7 +133,11 @@ def compare_one(seed):
         used = core.kernel_counts(model.to_ptr(False))["nodes"] > 0
         if model.getStatus() != "optimal":
             return model.getStatus(), used, None
-        return problem.loss([model.getVal(variable) for variable in variables]), used, None
+        # Where the objective's terms are huge, two points can have the very same double for it.
+        ties = [each for each in model.getSols() if model.getSolObjVal(each) == model.getObjVal()]
+        losses = [problem.loss([model.getSolVal(each, v) for v in variables]) for each in ties]
+        own = problem.loss([model.getVal(variable) for variable in variables])
+        return 0 if own > 0 and 0 in losses else own, used, None
 
     loss, used, _ = apart(partial(solve, True))
     if loss == 0:

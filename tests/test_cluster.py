@@ -1,5 +1,6 @@
 """Solving on a real Dask scheduler with two worker processes."""
 
+import gc
 import pickle
 import signal
 import socket
@@ -136,6 +137,7 @@ def test_an_instance_travels_once_and_leaves_with_us(cluster, monkeypatch):
         return scatter(some, **options)
 
     def held():
+        gc.collect()  # a finished task may hold its jobs in a cycle
         return sum(cluster.client.run(lambda dask_worker: len(dask_worker.data)).values())
 
     monkeypatch.setattr(cluster.client, "scatter", counting)

@@ -21,7 +21,7 @@ OPTIMIZERS = ["cma", "one-plus-one"]
 
 def options(optimizer):
     """So few solves leave the weights no generation unless some are asked for."""
-    return QUICK_TRAINING | {"tune": "all", "optimizer": optimizer, "solves": 380, "iterations": 6}
+    return QUICK_TRAINING | {"tune": "all", "optimizer": optimizer, "solves": 420, "iterations": 6}
 
 
 def outcome(trained):
