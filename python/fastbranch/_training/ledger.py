@@ -11,7 +11,7 @@ _LEAST_SHARE = 5e-4
 
 
 class Entry(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="ignore")  # stored ledgers have more
+    model_config = ConfigDict(frozen=True, extra="forbid")
 
     instance: int  # its place in the training stream
     choice: Choice
@@ -21,6 +21,7 @@ class Entry(BaseModel):
     iterations: int = 0
     objective: float | None = None
     dual_bound: float | None = None
+    root_bound: float | None = None  # only stored ledgers have it
     tree_share: float = 0.0  # of the time
     profile: dict[str, tuple[float, float]] = {}  # each plugin's share of the time, and its yield
     incumbents: list[tuple[float, float]] = []  # only where no proof is needed
